@@ -1,0 +1,56 @@
+"""Array types, and conversion from whatever the caller holds."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from owasched.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+_Array = TypeVar("_Array", bound=np.ndarray)
+
+
+def frozen(array: _Array) -> _Array:
+    """Lock an array that we own, and return a view whose lock cannot be lifted."""
+    array.flags.writeable = False
+    return array.view()
+
+
+def as_floats(name: str, data: Any) -> Floats:
+    """Copy an array-like of real numbers to a new C-ordered float array."""
+    if np.ma.isMaskedArray(data) and data.dtype.kind in "biuf":
+        data = np.ma.filled(data.astype(np.float64), np.nan)
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths{_ragged(data)}") from None
+    if array.dtype.kind in "biuf":
+        return np.array(array, dtype=np.float64, order="C")
+    if array.dtype.kind in "mM":
+        raise InputError(f"{name} holds dates or time spans: convert them to numbers in one unit")
+    cells = np.asarray(data, dtype=object)
+    numbers = np.empty(cells.shape)
+    for place, cell in np.ndenumerate(cells):
+        try:
+            if isinstance(cell, (str, bytes, np.complexfloating)):
+                raise TypeError
+            numbers[place] = float(cell)
+        except (TypeError, ValueError, OverflowError) as error:
+            cause = "too large" if isinstance(error, OverflowError) else "not a real number"
+            raise InputError(f"{name}{_place(place)} is {cell!r:.60}, which is {cause}") from None
+    return numbers
+
+
+def _place(place: tuple[int, ...]) -> str:
+    if len(place) == 2:
+        return f" of job {place[1]} in scenario {place[0]} (counting from 0)"
+    return f"[{', '.join(map(str, place))}]" if place else ""
+
+
+def _ragged(rows: Any) -> str:
+    sizes = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
+    odd = next((i for i, size in enumerate(sizes) if size != sizes[0]), None)
+    return "" if odd is None else f": row 0 has {sizes[0]} values and row {odd} has {sizes[odd]}"

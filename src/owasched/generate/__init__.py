@@ -1,0 +1,5 @@
+"""Seeded instances to experiment on."""
+
+from owasched.generate.families import standard
+
+__all__ = ["standard"]

@@ -1,0 +1,242 @@
+"""The problem's data, checked once."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from owasched.arrays import Floats, Ints, as_floats, frozen
+from owasched.errors import InputError
+from owasched.precedence import Graph, build_graph, checked_arcs, topological_order
+
+# Sums of times, sums of weights, due dates and costs stay below this, which leaves the kernels
+# room to multiply two of them.
+LARGEST = 1e150
+
+_FIELDS = (
+    "processing",
+    "due",
+    "weight",
+    "precedence",
+    "job_names",
+    "scenario_names",
+    "probability",
+)
+
+
+class Instance:
+    """Jobs for one machine, under K scenarios. Immutable and picklable.
+
+    Parameters
+    ----------
+    processing, due, weight
+        K×n array-likes with one row a scenario, or vectors of length n that hold in every
+        scenario. A due date may be negative or ``inf``. Weights default to 1.
+    precedence
+        Pairs ``(before, after)`` of 0-based indices or job names.
+    job_names, scenario_names
+        Distinct names. The default is the text labels of a data frame, or J1… and S1….
+    probability
+        K positive numbers, scaled to sum to 1. Equal by default.
+    """
+
+    processing: Floats
+    due: Floats | None
+    weight: Floats
+    precedence: Ints
+    probability: Floats
+    n_jobs: int
+    n_scenarios: int
+    _equally_likely: bool
+
+    def __init__(
+        self,
+        processing: ArrayLike,
+        due: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        precedence: Iterable[Any] = (),
+        job_names: Iterable[Any] | None = None,
+        scenario_names: Iterable[Any] | None = None,
+        probability: ArrayLike | None = None,
+    ) -> None:
+        if processing is None:
+            raise InputError("processing is required")
+        given = {"processing": processing, "due": due, "weight": weight}
+        arrays = {name: as_floats(name, data) for name, data in given.items() if data is not None}
+        k, n = _common_shape(arrays)
+        state = self.__dict__
+        state.update(n_jobs=n, n_scenarios=k, due=None)
+
+        job_labels, scenario_labels = _frame_labels(given)
+        for field, names, labels, size in (
+            ("job_names", job_names, job_labels, n),
+            ("scenario_names", scenario_names, scenario_labels, k),
+        ):
+            if names is not None or labels is not None:
+                state[field] = _checked_names(field, labels if names is None else names, size)
+
+        arrays.setdefault("weight", np.ones(n))
+        for name, array in arrays.items():
+            self._check_values(name, array)
+            state[name] = frozen(array if array.ndim == 2 else np.tile(array, (k, 1)).copy())
+        self._check_magnitudes()
+        state["precedence"] = frozen(checked_arcs(precedence, n, lambda: self.job_names))
+        state["probability"] = frozen(self._checked_probability(probability))
+        state["_equally_likely"] = probability is None or not np.ptp(self.probability)
+
+    @cached_property
+    def job_names(self) -> tuple[str, ...]:
+        return tuple(f"J{j + 1}" for j in range(self.n_jobs))
+
+    @cached_property
+    def scenario_names(self) -> tuple[str, ...]:
+        return tuple(f"S{i + 1}" for i in range(self.n_scenarios))
+
+    def replace(self, **changes: Any) -> "Instance":
+        """Return a new instance with some of the constructor's arguments changed."""
+        kept = {field: self.__dict__.get(field) for field in _FIELDS}
+        if self._equally_likely:
+            kept["probability"] = None
+        return Instance(**{**kept, **changes})
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return build_graph(self.precedence, self.n_jobs)
+
+    def _feasible_order(self) -> Ints:
+        if (self.precedence[:, 0] < self.precedence[:, 1]).all():
+            return np.arange(self.n_jobs)
+        return topological_order(self._graph)
+
+    def _check_values(self, name: str, array: Floats) -> None:
+        low, high = array.min(), array.max()  # NaN spreads to both
+        if name == "due":
+            if low >= -LARGEST:
+                return
+            bad = ~(array >= -LARGEST)
+        elif low >= 0 and high <= LARGEST:
+            return
+        else:
+            bad = ~((array >= 0) & (array <= LARGEST))
+        *row, job = np.unravel_index(bad.argmax(), array.shape)
+        value = array[(*row, job)]
+        if np.isnan(value):
+            cause = "NaN, not a number"
+        elif value < 0 and name != "due":
+            cause = f"{value:g}, but it cannot be negative"
+        elif np.isinf(value):
+            cause = f"{value:g}, but it must be finite" + (" or +inf" if name == "due" else "")
+        else:
+            cause = f"{value:g}, and a magnitude over {LARGEST:g} could overflow"
+        scenario = f"scenario {self.scenario_names[row[0]]!r}" if row else "every scenario"
+        raise InputError(f"{name} of job {self.job_names[job]!r} in {scenario} is {cause}")
+
+    def _check_magnitudes(self) -> None:
+        span = self.processing.sum(axis=1)
+        if self.due is not None:
+            span -= np.minimum(self.due.min(axis=1), 0)
+        with np.errstate(over="ignore"):
+            reach = np.maximum(span, 1) * np.maximum(self.weight.sum(axis=1), 1)
+        if reach.max() > LARGEST:
+            i = int(reach.argmax())
+            job = int(np.maximum(self.processing[i], self.weight[i]).argmax())
+            raise InputError(
+                f"costs in scenario {self.scenario_names[i]!r} could overflow: total time × total "
+                f"weight is over {LARGEST:g} (job {self.job_names[job]!r} has the largest time or "
+                "weight). Use larger units."
+            )
+
+    def _checked_probability(self, probability: ArrayLike | None) -> Floats:
+        k = self.n_scenarios
+        if probability is None:
+            return np.full(k, 1 / k)
+        mass = as_floats("probability", probability)
+        if mass.shape != (k,):
+            raise InputError(f"probability has shape {mass.shape}, but there are {k} scenarios")
+        bad = ~((mass > 0) & np.isfinite(mass))
+        if bad.any():
+            i = int(bad.argmax())
+            raise InputError(
+                f"probability of scenario {self.scenario_names[i]!r} is {mass[i]:g}, "
+                "but it must be positive and finite"
+            )
+        if not np.ptp(mass):
+            return np.full(k, 1 / k)
+        # Values that already sum to 1 stay as they are, so that files round-trip exactly.
+        if mass.max() <= 1 and abs(mass.sum() - 1) <= k * np.finfo(float).eps:
+            return mass
+        mass = np.ldexp(mass, -np.frexp(mass.max())[1])
+        return np.maximum(mass / mass.sum(), np.finfo(float).smallest_normal)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an Instance is immutable: use replace() to get a changed copy")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Instance, tuple(self.__dict__.get(field) for field in _FIELDS)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        pairs = ((getattr(self, field), getattr(other, field)) for field in _FIELDS)
+        return all(a == b if isinstance(a, tuple) else np.array_equal(a, b) for a, b in pairs)
+
+    def __hash__(self) -> int:
+        return hash((self.processing.shape, float(self.processing.sum())))
+
+    def __repr__(self) -> str:
+        arcs = len(self.precedence)
+        return f"<Instance: {self.n_jobs} jobs, {self.n_scenarios} scenarios, {arcs} arcs>"
+
+
+def _common_shape(arrays: dict[str, Floats]) -> tuple[int, int]:
+    shapes = {name: array.shape for name, array in arrays.items()}
+    for name, shape in shapes.items():
+        if len(shape) not in (1, 2):
+            raise InputError(f"{name} must be K×n or a vector of n values, but has shape {shape}")
+        if 0 in shape:
+            raise InputError(f"{name} has shape {shape}: at least one job and scenario are needed")
+    jobs = {shape[-1] for shape in shapes.values()}
+    scenarios = {shape[0] for shape in shapes.values() if len(shape) == 2} or {1}
+    if len(jobs) > 1 or len(scenarios) > 1:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        what = "jobs (columns)" if len(jobs) > 1 else "scenarios (rows)"
+        raise InputError(f"the shapes disagree on the number of {what}: {listed}")
+    return scenarios.pop(), jobs.pop()
+
+
+def _frame_labels(given: dict[str, Any]) -> list[list[str] | None]:
+    """Return the text labels that data frames give jobs and scenarios, which must agree."""
+    seen: list[dict[str, list[str]]] = [{}, {}]
+    for name, data in given.items():
+        for found, axis in zip(seen, reversed(getattr(data, "axes", ())), strict=False):
+            if all(isinstance(label, str) for label in axis):
+                found[name] = list(axis)
+    for what, found in zip(("job", "scenario"), seen, strict=True):
+        first = next(iter(found), "")
+        for name, labels in found.items():
+            for at, (a, b) in enumerate(zip(found[first], labels, strict=True)):
+                if a != b:
+                    raise InputError(
+                        f"the data frames label {what} {at} differently: {a!r} in {first} and "
+                        f"{b!r} in {name}. Give them the same labels in the same order."
+                    )
+    return [next(iter(found.values()), None) for found in seen]
+
+
+def _checked_names(field: str, names: Any, size: int) -> tuple[str, ...]:
+    if isinstance(names, (str, set)) or not isinstance(names, Iterable):
+        raise InputError(f"{field} must be a sequence of {size} names, not {names!r:.60}")
+    texts = tuple(map(str, names))
+    if len(texts) != size:
+        raise InputError(f"{field} has {len(texts)} names, but {size} are needed")
+    if "" in texts:
+        raise InputError(f"{field}[{texts.index('')}] is empty")
+    if len(set(texts)) < size:
+        raise InputError(f"{field} has {Counter(texts).most_common(1)[0][0]!r} more than once")
+    return texts

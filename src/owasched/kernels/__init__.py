@@ -1,0 +1,1 @@
+"""Compiled code: arrays and scalars in and out, one algorithm a file."""

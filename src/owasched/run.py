@@ -1,0 +1,138 @@
+"""One search in progress: the request, the best schedule so far and the proven bound."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from owasched.arrays import Floats, Ints
+from owasched.clock import Timer
+from owasched.instance import Instance
+from owasched.objectives import Objective
+from owasched.result import TOLERANCE
+from owasched.rule import Rule
+
+
+@cache
+def _criterion_kernel() -> Callable[..., float]:
+    from owasched.kernels.criterion import criterion_value
+
+    return criterion_value
+
+
+def value_of(rule: Rule, costs: Floats) -> float:
+    """The criterion of K finite costs."""
+    if rule.rank:
+        return sorted(costs.tolist())[-rule.rank]
+    return _criterion_kernel()(rule.data, np.array(costs), np.arange(len(costs)))
+
+
+class Run:
+    """What a method gets, and where it puts what it finds. Threads may share it.
+
+    A method minimises the rule applied to the costs less `offset`. It calls `offer` with every
+    good schedule and `raise_bound` with every bound as it goes, because the caller may take the
+    result at any moment. It returns soon after `done` turns true.
+
+    Attributes
+    ----------
+    offset
+        Each scenario's own optimum under regret, and zeros otherwise.
+    order, costs, value
+        The best schedule so far, its costs less `offset`, and their criterion.
+    engine
+        The name that the result reports as its method.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        rule: Rule,
+        timer: Timer,
+        *,
+        offset: Floats | None = None,
+        regret: bool = False,
+        gap: float = 0.0,
+        threads: int = 1,
+        seed: int = 0,
+    ) -> None:
+        self.instance = instance
+        self.objective = objective
+        self.rule = rule
+        self.timer = timer
+        self.offset: Floats = np.zeros(instance.n_scenarios) if offset is None else offset
+        self.regret = regret
+        self.gap = gap
+        self.threads = threads
+        self.seed = seed
+
+        self.order: Ints | None = None
+        self.costs: Floats | None = None
+        self.value = math.inf
+        self.bound = 0.0
+        self.guarantee: float | None = None
+        self.engine = ""
+        self.lock = threading.Lock()
+
+    def offer(self, order: Ints) -> float:
+        """Score a feasible order, keep a copy if it is the best so far, and return its value."""
+        order = np.array(order, dtype=np.int64)
+        costs = self.objective.costs(self.instance, order)
+        costs -= self.offset
+        value = value_of(self.rule, costs)
+        with self.lock:
+            if value < self.value:
+                self.order, self.costs, self.value = order, costs, value
+        return value
+
+    def raise_bound(self, bound: float) -> None:
+        """Record a proven lower bound on the optimum."""
+        with self.lock:
+            if bound > self.bound:
+                self.bound = float(bound)
+
+    def prove(self) -> None:
+        """Record that no schedule is better than the best one offered."""
+        if self.order is None:
+            raise RuntimeError("there is no schedule to prove optimal")
+        self.raise_bound(self.value)
+
+    @property
+    def target(self) -> float:
+        """The bound that would close the requested gap."""
+        return (
+            self.value * (1 - max(self.gap, TOLERANCE / 2)) if self.order is not None else math.inf
+        )
+
+    @property
+    def stopped(self) -> bool:
+        """Whether time has run out or the caller has asked to stop."""
+        return not self.timer.remaining
+
+    @property
+    def done(self) -> bool:
+        """Whether the requested gap is proved, or the run is stopped."""
+        return self.bound >= self.target or self.stopped
+
+    def sibling(self, **changes: Any) -> "Run":
+        """A new run with no schedule or bound, on the same timer, for a changed request."""
+        fields = ("instance", "objective", "rule", "timer", "regret", "gap", "threads", "seed")
+        request = {name: getattr(self, name) for name in fields}
+        if "instance" not in changes:
+            request["offset"] = self.offset
+        return Run(**(request | changes))
+
+    @contextmanager
+    def phase(self, seconds: float) -> Iterator[None]:
+        """Within this block the run counts as stopped after `seconds`."""
+        whole = self.timer
+        with whole.limited(seconds) as self.timer:
+            try:
+                yield
+            finally:
+                self.timer = whole

@@ -1,0 +1,210 @@
+"""The door: checks a request, runs one method from the table and builds the result."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from owasched.arrays import Floats, Ints
+from owasched.clock import Timer, now
+from owasched.criteria import CriterionLike, as_criterion, bind
+from owasched.errors import InputError, real_number, whole_number
+from owasched.instance import Instance
+from owasched.objectives import Method, find_objective
+from owasched.precedence import checked_order
+from owasched.progress import Callback, Display, Reporter
+from owasched.result import Evaluation, Progress, Result, relative_gap
+from owasched.run import Run, value_of
+from owasched.supervisor import supervise
+from owasched.threads import thread_count
+
+_OPTIMA_SHARE = 0.5  # of the time limit, for the scenarios' own optima under regret
+
+
+def solve(
+    instance: Instance,
+    objective: str,
+    criterion: CriterionLike = "max",
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    regret: bool = False,
+    initial: Iterable[Any] | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: bool | Callback = False,
+) -> Result:
+    """Order the jobs so that the criterion of the scenario costs is least.
+
+    Parameters
+    ----------
+    objective
+        ``"max_tardiness"`` or ``"weighted_completion"``.
+    criterion
+        A criterion object, a string such as ``"hurwicz:0.7"``, or K OWA weights.
+    method
+        ``"auto"``, or the name of one algorithm.
+    time_limit
+        Seconds, not counting compilation. The best schedule so far is then returned.
+    gap
+        Stop once this relative gap is proved. 0 means optimal within 1e-9.
+    regret
+        Apply the criterion to each cost less that scenario's own optimum.
+    initial
+        A feasible order, as indices or names. The result is never worse.
+    threads
+        At most this many. The default is all cores, or one inside a worker thread or process.
+    seed
+        Seeds the local search.
+    progress
+        True to show progress on standard error, or a function that takes a `Progress` and
+        returns True to stop the search.
+
+    Raises
+    ------
+    InputError
+        The request is wrong, or the method does not apply to it.
+    KeyboardInterrupt
+        On Ctrl-C. Its ``result`` attribute holds the best schedule so far, or None.
+    """
+    if not (callable(progress) or isinstance(progress, (bool, np.bool_)) or progress is None):
+        raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
+    run = _new_run(instance, objective, criterion, regret, time_limit)
+    run.gap = min(real_number("gap", gap), 1.0)
+    run.seed = whole_number("seed", seed, 0)
+    run.engine = method
+    if threads is not None:
+        whole_number("threads", threads, 1)
+    chosen = run.objective.choose(method, run)
+    search = _Search(run, chosen, None if initial is None else _checked(run, initial, "initial"))
+
+    if not (regret or progress) and chosen.instant(run):
+        search.work()
+        return search.result()
+
+    run.threads = thread_count(threads)
+    display = Display() if progress and not callable(progress) else None
+    callback = progress if callable(progress) else display
+    reporter = Reporter(callback, search.progress, run.timer) if callback else None
+    try:
+        supervise(search.work, run.timer, reporter.tick if reporter else None)
+        result = search.result()
+        if callback:
+            callback(Progress(result.value, result.lower_bound, result.gap, result.runtime))
+    except KeyboardInterrupt as interrupt:
+        interrupt.result = None if run.order is None else search.result()  # type: ignore[attr-defined]
+        raise
+    finally:
+        if display:
+            display.close()
+    return result
+
+
+def evaluate(
+    instance: Instance,
+    order: Iterable[Any],
+    objective: str,
+    criterion: CriterionLike = "max",
+    *,
+    regret: bool = False,
+    time_limit: float | None = None,
+) -> Evaluation:
+    """Score a feasible order, given as job indices or names.
+
+    `time_limit` bounds the search for the scenarios' own optima, which only regret needs.
+    """
+    run = _new_run(instance, objective, criterion, regret, time_limit)
+    costs = run.objective.costs(instance, _checked(run, order, "order"))
+    if not regret:
+        return Evaluation(costs, value_of(run.rule, costs))
+    low, exact = regret_baseline(run)
+    costs = np.maximum(costs - low, 0.0)
+    return Evaluation(costs, value_of(run.rule, costs), exact)
+
+
+def regret_baseline(run: Run) -> tuple[Floats, bool]:
+    """Return what regrets are measured from, and whether those are the proved optima."""
+    found = [(np.zeros(run.instance.n_scenarios), False)]
+
+    def work() -> None:
+        low, high = run.objective.scenario_optima(run)
+        found.append((low, np.array_equal(low, high)))
+
+    run.threads = thread_count(None)
+    supervise(work, run.timer, None)
+    return found[-1]
+
+
+def _new_run(
+    instance: Instance,
+    objective: str,
+    criterion: CriterionLike,
+    regret: bool,
+    time_limit: float | None,
+) -> Run:
+    found = find_objective(objective)
+    found.check(instance)
+    if not isinstance(regret, (bool, np.bool_)):
+        raise InputError(f"regret must be True or False, not {regret!r:.60}")
+    rule = bind(as_criterion(criterion), instance)
+    timer = Timer(math.inf if time_limit is None else real_number("time_limit", time_limit))
+    return Run(instance, found, rule, timer, regret=bool(regret))
+
+
+def _checked(run: Run, order: Iterable[Any], what: str) -> Ints:
+    instance = run.instance
+    return checked_order(
+        order, instance.n_jobs, instance.precedence, lambda: instance.job_names, what
+    )
+
+
+class _Search:
+    """A method at work on a run, and the result as it stands.
+
+    Under regret a scenario's own optimum may be known only to lie between `low` and the run's
+    offset. Bounds against the offset hold for the true regret, and regrets against `low` are at
+    least the true ones, so the reported gap covers both.
+    """
+
+    def __init__(self, run: Run, method: Method, initial: Ints | None) -> None:
+        self.run = run
+        self.method = method
+        self.initial = initial
+        self.low = run.offset
+        self.exact = False if run.regret else None
+        self.started = now()
+
+    def work(self) -> None:
+        run = self.run
+        if run.regret:
+            with run.phase(run.timer.remaining * _OPTIMA_SHARE):
+                low, high = run.objective.scenario_optima(run.sibling(regret=False, gap=0.0))
+            with run.lock:
+                self.low, run.offset, self.exact = low, high, np.array_equal(low, high)
+        if self.initial is not None:
+            run.offer(self.initial)
+        self.method.solve(run)
+
+    def progress(self) -> Progress:
+        if self.run.order is None:
+            return Progress(math.inf, self.run.bound, 1.0, now() - self.started)
+        result = self.result()
+        value, bound = result.value, result.lower_bound
+        return Progress(value, bound, relative_gap(value, bound), result.runtime)
+
+    def result(self) -> Result:
+        run = self.run
+        if run.order is None:  # stopped before the method had a schedule
+            run.offer(run.instance._feasible_order() if self.initial is None else self.initial)
+        with run.lock:
+            order, costs, value, bound = run.order, run.costs, run.value, run.bound
+            low, exact = self.low, self.exact
+        assert order is not None and costs is not None
+        if run.regret:
+            costs = np.maximum(run.objective.costs(run.instance, order) - low, 0.0)
+            bound, value = min(bound, max(value, 0.0)), value_of(run.rule, costs)
+        guarantee = None if exact is False else run.guarantee
+        runtime = now() - self.started
+        return Result(order, costs, value, min(bound, value), guarantee, run.engine, runtime, exact)

@@ -1,0 +1,93 @@
+"""How many threads a solve may use, and how work is spread over them safely."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+_Item = TypeVar("_Item")
+_Out = TypeVar("_Out")
+
+_forked = False
+
+
+def _note_fork() -> None:
+    global _forked
+    _forked = True
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_note_fork)
+
+
+def _layer() -> Any:
+    """Numba's threading module if its layer is running. Asking must not start it."""
+    module = sys.modules.get("numba.np.ufunc.parallel")
+    return module if getattr(module, "_is_initialized", False) else None
+
+
+# A layer that was running before we were imported may have come through a fork that we missed.
+_inherited_layer = _layer() is not None
+
+
+def _in_worker_process() -> bool:
+    process = sys.modules.get("multiprocessing.process")
+    return _forked or (process is not None and process.parent_process() is not None)
+
+
+def cores() -> int:
+    """The number of cores that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_count(asked: int | None) -> int:
+    """The threads to use: all cores by default, but one where the host is parallel already."""
+    if asked is not None:
+        return min(asked, cores())
+    if threading.current_thread() is not threading.main_thread() or _in_worker_process():
+        return 1
+    if layer := _layer():
+        return min(cores(), layer.get_num_threads())
+    limit = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, min(cores(), int(limit))) if limit.isdigit() else cores()
+
+
+def prange_is_safe() -> bool:
+    """Whether the calling worker may enter a `prange` kernel.
+
+    GNU OpenMP kills a forked child that does. The workqueue layer aborts if two threads do at
+    once, so there must be no thread but the worker and the one that waits for it.
+    """
+    return not (_inherited_layer or _in_worker_process()) and threading.active_count() <= 2
+
+
+def thread_map(
+    function: Callable[[_Item], _Out], items: Iterable[_Item], threads: int
+) -> list[_Out]:
+    """Return ``[function(item) for item in items]``, computed on up to `threads` threads.
+
+    Kernels release the GIL, so plain threads run them in parallel under any threading layer.
+    """
+    work = list(items)
+    results: list[Any] = [None] * len(work)
+    errors: list[BaseException] = []
+    todo = iter(range(len(work)))
+
+    def drain() -> None:
+        try:
+            for at in todo:
+                if not errors:
+                    results[at] = function(work[at])
+        except BaseException as error:
+            errors.append(error)
+
+    others = [threading.Thread(target=drain, daemon=True) for _ in work[1:threads]]
+    for thread in others:
+        thread.start()
+    drain()
+    for thread in others:
+        thread.join()
+    if errors:
+        raise errors[0]
+    return results
