@@ -1,0 +1,88 @@
+"""The files that commands write. Each is checked first, so that a long search is not lost."""
+
+import os
+import warnings
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+import numpy as np
+
+from owasched.arrays import Ints
+from owasched.errors import InputError
+from owasched.extras import require
+from owasched.instance import Instance
+from owasched.plot.timeline import timeline
+
+SCHEDULE_HELP = (
+    "write start, finish and tardiness of each job in each scenario: .csv, .tsv, .xlsx or .json"
+)
+_SHEET_ROWS = 1_048_576
+_DPI = 110
+
+
+def check(path: str, extensions: Collection[str], *inputs: str | None) -> None:
+    """Refuse a path that cannot be written, or that is one of the command's `inputs`."""
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    extension = Path(path).suffix.lower()
+    if extension not in extensions:
+        raise InputError(f"{path}: the name must end in one of {', '.join(extensions)}")
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path} exists, and is not a plain file")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {target.parent}")
+    if not all(os.access(place, os.W_OK) for place in (target.parent, target) if place.exists()):
+        raise InputError(f"{path}: there is no permission to write it")
+    for source in (Path(name).expanduser() for name in inputs if name):
+        if target.exists() and source.exists() and target.samefile(source):
+            raise InputError(f"{path} is an input of this command: write to another file")
+    if extension == ".xlsx":
+        require("openpyxl", "xlsx")
+
+
+def check_schedule(path: str | None, instance: Instance, *inputs: str | None) -> None:
+    if path is None:
+        return
+    check(path, (".csv", ".tsv", ".xlsx", ".json"), *inputs)
+    rows = instance.n_jobs * instance.n_scenarios
+    if path.lower().endswith(".xlsx") and rows >= _SHEET_ROWS:
+        raise InputError(f"{path}: a worksheet cannot hold {rows:,} rows. Write a .csv file.")
+
+
+def check_picture(path: str | None, *inputs: str | None) -> None:
+    if path is not None:
+        check(path, (".png", ".svg", ".pdf"), *inputs)
+        require("matplotlib", "plot")
+
+
+def write_schedule(path: str, instance: Instance, order: Ints) -> None:
+    """Write a row for each job in each scenario, in the order of the schedule."""
+    from owasched.io.output import short_numbers, write_table
+
+    k, n = instance.n_scenarios, instance.n_jobs
+    start, finish, tardiness = np.hstack([timeline(instance, order, i)[:3] for i in range(k)])
+    weight = instance.weight[:, order].ravel()
+    numbers = {"start": start, "finish": finish, "weight": weight}
+    if instance.due is not None:
+        numbers["due"] = instance.due[:, order].ravel()
+        numbers |= {"tardiness": tardiness, "weighted_tardiness": weight * tardiness}
+    columns: dict[str, list] = {
+        "scenario": [name for name in instance.scenario_names for _ in range(n)],
+        "position": [*range(1, n + 1)] * k,
+        "job": [instance.job_names[job] for job in order.tolist()] * k,
+    }
+    write_table(path, columns | {name: short_numbers(values) for name, values in numbers.items()})
+
+
+def write_picture(path: str, draw: Callable[[], object]) -> None:
+    """Save the pyplot figure that `draw` makes, without opening a window."""
+    from owasched.io.atomic import atomic_write
+
+    pyplot = require("matplotlib.pyplot", "plot")
+    pyplot.switch_backend("agg")
+    draw()
+    with warnings.catch_warnings(record=True) as caught, atomic_write(path) as file:
+        pyplot.savefig(file, format=Path(path).suffix[1:].lower(), dpi=_DPI)
+    pyplot.close()
+    if caught:  # a name in a script that the font lacks gives a warning for each letter
+        more = f" (and {len(caught) - 1} more warnings)" if caught[1:] else ""
+        warnings.warn(f"{path}: {caught[0].message}{more}", stacklevel=1)

@@ -1,0 +1,108 @@
+"""``owasched solve``."""
+
+import argparse
+
+import numpy as np
+
+import owasched as ow
+from owasched import plot
+from owasched.cli import console, orders, outputs, report, search, source
+from owasched.criteria import as_criterion
+from owasched.errors import InputError
+
+HELP = "find the best order of the jobs"
+EXAMPLES = """\
+owasched solve --example workshop
+owasched solve jobs.csv --criterion hurwicz:0.7 --output schedule.csv --plot gantt.png
+owasched solve jobs.xlsx --objective weighted_completion --criterion cvar:0.9 --gap 0.001
+owasched solve jobs.csv --regret --time-limit 10 --json
+"""
+
+_TRADEOFFS = {"staircase": plot.staircase, "hurwicz": plot.hurwicz}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = search.add_arguments(parser)
+    group.add_argument(
+        "--method", default="auto", metavar="NAME", help="run one algorithm by name (default: auto)"
+    )
+    group.add_argument("--initial", metavar="JOBS", help="start from this order: cut,weld,paint")
+    group.add_argument("--initial-file", metavar="PATH", help=f"the same, from {orders.FILE_HELP}")
+    add = parser.add_argument_group("the answer").add_argument
+    add("--json", action="store_true", help="print one JSON object instead of the summary")
+    add("--output", "-o", metavar="PATH", help=outputs.SCHEDULE_HELP)
+    add("--plot", metavar="PATH", help="save a picture: .png, .svg or .pdf")
+    add("--plot-kind", choices=["gantt", "costs", *_TRADEOFFS], help="which one (default: gantt)")
+    source.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    criterion = as_criterion(args.criterion)
+    instance = source.load(args)
+    initial = orders.given(instance, "--initial", args.initial, args.initial_file)
+    outputs.check_schedule(args.output, instance, args.file, args.initial_file)
+    outputs.check_picture(args.plot, args.file)
+    if args.plot_kind and not args.plot:
+        raise InputError("--plot-kind needs --plot PATH, the file for the picture")
+    if args.plot_kind in _TRADEOFFS and search.objective(args, instance) != "max_tardiness":
+        raise InputError(f"--plot-kind {args.plot_kind} is only for the objective max_tardiness")
+
+    result, interrupted = search.run(args, instance, criterion, method=args.method, initial=initial)
+    if result is None:
+        console.note("interrupted before there was a schedule")
+        return console.INTERRUPTED
+    try:
+        if args.json:
+            asked = {"criterion": str(criterion), "regret": args.regret}
+            request = report.request_fields(args, instance, interrupted)
+            console.print_json(report.result_fields(instance, result) | asked | request)
+        else:
+            _summarise(args, instance, criterion, result, interrupted)
+    finally:  # the files are wanted even if the reader of the summary has gone
+        if args.output:
+            outputs.write_schedule(args.output, instance, result.order)
+        if args.plot and not interrupted:
+            outputs.write_picture(args.plot, lambda: _draw(args, instance, criterion, result))
+    return console.INTERRUPTED if interrupted else 0
+
+
+def _summarise(
+    args: argparse.Namespace,
+    instance: ow.Instance,
+    criterion: ow.Criterion,
+    result: ow.Result,
+    interrupted: bool,
+) -> None:
+    objective = search.objective(args, instance)
+    report.heading(args, instance)
+    console.field("criterion", report.criterion_name(criterion, args.regret))
+    report.sequence("sequence", instance, result.order)
+    columns = {"regret": result.costs} if args.regret else {}
+    columns["cost"] = _plain_costs(args, instance, result)
+    report.scenarios(instance, objective, result.order, columns)
+    console.field("value", console.number(result.value))
+    console.field("lower bound", console.number(result.lower_bound))
+    console.field("status", report.status(result, interrupted))
+    if result.guarantee is not None and result.guarantee > 1:
+        console.field("guarantee", f"at most {result.guarantee:.4g} times the optimum")
+    console.field("method", f"{result.method}, {result.runtime:.3f} s")
+    report.inexact_regret(result)
+    console.flush()
+
+
+def _plain_costs(args: argparse.Namespace, instance: ow.Instance, result: ow.Result) -> np.ndarray:
+    if not args.regret:
+        return result.costs
+    return ow.evaluate(instance, result.order, search.objective(args, instance)).costs
+
+
+def _draw(
+    args: argparse.Namespace, instance: ow.Instance, criterion: ow.Criterion, result: ow.Result
+) -> None:
+    if args.plot_kind in _TRADEOFFS:
+        _TRADEOFFS[args.plot_kind](instance, regret=args.regret)
+    elif args.plot_kind == "costs":
+        line = {report.criterion_name(criterion, args.regret): _plain_costs(args, instance, result)}
+        plot.sorted_costs(line, probability=instance.probability)
+    else:
+        plot.gantt(instance, result.order)

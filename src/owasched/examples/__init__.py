@@ -1,0 +1,109 @@
+"""Small invented instances that ship with the package."""
+
+from collections.abc import Callable
+
+from owasched.errors import InputError
+from owasched.instance import Instance
+
+__all__ = ["NAMES", "example"]
+
+
+def _workshop() -> Instance:
+    """Eight orders wait for one milling machine. Times are working hours from now."""
+    return Instance(
+        job_names=[
+            "bracket",
+            "flange",
+            "gearbox",
+            "housing",
+            "impeller",
+            "pulley",
+            "shaft",
+            "valve",
+        ],
+        scenario_names=["normal", "hard steel", "rush order", "rework"],
+        processing=[
+            [3, 4, 8, 6, 7, 3, 5, 4],
+            [3, 6, 9, 6, 7, 4, 8, 4],
+            [3, 4, 8, 6, 7, 3, 5, 4],
+            [4, 4, 8, 9, 9, 3, 5, 4],
+        ],
+        due=[
+            [14, 24, 42, 24, 32, 32, 20, 26],
+            [14, 24, 42, 24, 32, 32, 20, 26],
+            [14, 24, 42, 24, 18, 32, 20, 6],
+            [14, 24, 42, 24, 32, 32, 20, 26],
+        ],
+        weight=[
+            [1, 2, 3, 2, 2, 1, 3, 2],
+            [1, 2, 3, 2, 2, 1, 3, 2],
+            [1, 2, 3, 2, 3, 1, 3, 4],
+            [1, 2, 3, 2, 2, 1, 3, 2],
+        ],
+    )
+
+
+def _repairs() -> Instance:
+    """One crew restores power after a storm. Times are hours, and weights are households."""
+    return Instance(
+        job_names=["station", "north", "south", "old town", "farms", "harbour", "estate"],
+        scenario_names=["wind", "flood", "ice"],
+        processing=[
+            [2, 3, 2, 2, 4, 1, 3],
+            [4, 2, 6, 2, 2, 5, 3],
+            [2, 6, 3, 3, 7, 1, 2],
+        ],
+        weight=[40, 60, 30, 420, 90, 150, 380],
+        precedence=[
+            ("station", "north"),
+            ("station", "south"),
+            ("north", "old town"),
+            ("north", "farms"),
+            ("south", "harbour"),
+            ("south", "estate"),
+        ],
+    )
+
+
+def _printshop() -> Instance:
+    """Six print runs share one press, on days of unequal likelihood. Times are minutes."""
+    return Instance(
+        job_names=["menus", "posters", "catalogue", "labels", "ballots", "flyers"],
+        scenario_names=["smooth", "damp paper", "colour drift", "reprint", "early courier"],
+        probability=[0.5, 0.2, 0.15, 0.1, 0.05],
+        processing=[
+            [40, 60, 120, 45, 80, 35],
+            [50, 85, 130, 45, 85, 50],
+            [55, 80, 150, 55, 80, 35],
+            [40, 60, 120, 45, 150, 35],
+            [40, 60, 120, 45, 80, 35],
+        ],
+        due=[
+            [120, 180, 360, 240, 300, 330],
+            [120, 180, 360, 240, 300, 330],
+            [120, 180, 360, 240, 300, 330],
+            [120, 180, 360, 240, 300, 330],
+            [120, 180, 170, 240, 300, 330],
+        ],
+        weight=[1, 2, 3, 2, 5, 1],
+    )
+
+
+_BUILDERS: dict[str, Callable[[], Instance]] = {
+    "workshop": _workshop,
+    "repairs": _repairs,
+    "printshop": _printshop,
+}
+
+NAMES = tuple(_BUILDERS)
+
+
+def example(name: str = "workshop") -> Instance:
+    """Return a built-in instance.
+
+    ``"workshop"`` has due dates and weights, ``"repairs"`` has precedence and no due dates, and
+    ``"printshop"`` has scenario probabilities.
+    """
+    if name not in NAMES:
+        raise InputError(f"unknown example {name!r:.60}. Choose from: {', '.join(NAMES)}")
+    return _BUILDERS[name]()

@@ -1,0 +1,10 @@
+"""Pictures of schedules and of trade-offs. Needs the ``plot`` extra.
+
+Each function draws on `ax`, or on a new pyplot figure of a fitting size, and returns the axes.
+"""
+
+from owasched.plot.cost_profile import sorted_costs
+from owasched.plot.lanes import gantt
+from owasched.plot.tradeoff import hurwicz, staircase
+
+__all__ = ["gantt", "hurwicz", "sorted_costs", "staircase"]
