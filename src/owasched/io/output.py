@@ -78,7 +78,7 @@ def instance_columns(instance: Instance) -> Columns:
             before[second].append(listed[first])
         columns["predecessors"] = [*("|".join(jobs) or None for jobs in before)] * k
     if np.ptp(instance.probability):
-        columns["probability"] = np.repeat(instance.probability, n).tolist()
+        columns["probability"] = short_numbers(np.repeat(instance.probability, n))
     return columns
 
 

@@ -1,0 +1,113 @@
+"""CSV and TSV: from text to a table of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from io import StringIO
+
+import numpy as np
+
+from owasched.arrays import Ints
+from owasched.errors import InputError
+from owasched.io import limits
+from owasched.io.grid import find_header, table_below
+from owasched.io.options import TableOptions
+from owasched.io.table import Table, is_blank
+
+_DELIMITERS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel's first line
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+
+
+def read_table(text: str, delimiter: str | None, options: TableOptions, notes: list[str]) -> Table:
+    """Split `text` by `delimiter`, or else by the one that brings out a header."""
+    if delimiter in ("tab", r"\t"):
+        delimiter = "\t"
+    if delimiter is not None and not re.fullmatch(r'[^"\r\n]', str(delimiter)):
+        raise InputError(f"the delimiter must be one character, or 'tab', not {delimiter!r:.60}")
+    if declared := _DECLARED.match(text):
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    with _long_cells():
+        headers = {
+            mark: find_header(_first_rows(text, mark), options.columns)
+            for mark in delimiter or [mark for mark in _DELIMITERS if mark in text] or ","
+        }
+        mark = max(headers, key=lambda mark: headers[mark].merit())
+        header = headers[mark]
+        header.require()
+        limits.check(text.count(mark) + text.count("\n"), limits.CELLS, "cells")
+        cells, widths = _split_quoted(text, mark) if '"' in text else _split_plain(text, mark)
+    table = table_below(header, cells, widths, notes)
+    _check_widths(table, len(header.cells), widths[table.rows - 1], mark)
+    return replace(table, points_may_group=mark == ";")
+
+
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """Lift the csv module's limit on a cell, which a list of predecessors can pass."""
+    usual = csv.field_size_limit(limits.BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
+
+
+def _first_rows(text: str, mark: str) -> Iterator[list[str]]:
+    lines = (line[0] for line in _LINE.finditer(text, 0, limits.HEADER_CHARACTERS))
+    return csv.reader(lines, delimiter=mark, skipinitialspace=True)
+
+
+def _split_plain(text: str, mark: str) -> tuple[list[str], Ints]:
+    """Do what `_split_quoted` does, twice as fast, for text with no quotes."""
+    if mark == " ":
+        return _split_quoted(text, mark)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    lines = text.split("\n")
+    widths = np.array([line.count(mark) + 1 if line else 0 for line in lines], np.int64)
+    text = mark.join(filter(None, lines))
+    del lines
+    return text.split(mark), widths
+
+
+def _split_quoted(text: str, mark: str, padded: bool = False) -> tuple[list[str], Ints]:
+    """Return all the cells, row after row, and the number in each row."""
+    cells: list[str] = []
+    widths = []
+    rows = csv.reader(StringIO(text, ""), delimiter=mark, skipinitialspace=True, strict=True)
+    try:
+        for row in rows:
+            cells += row
+            widths.append(len(row))
+    except csv.Error:
+        if not padded:  # blanks between a closing quote and the end of its cell do no harm
+            tight = re.sub(rf'" +(?=[{re.escape(mark)}\r\n]|\Z)', '"', text)
+            return _split_quoted(tight, mark, padded=True)
+        raise InputError(
+            f"row {len(widths) + 1}: a quote opens a cell, but no quote closes it at the cell's "
+            'end. Inside a quoted cell, write a quote as ""'
+        ) from None
+    return cells, np.array(widths, np.int64)
+
+
+def _check_widths(table: Table, expected: int, widths: Ints, mark: str) -> None:
+    """Refuse a row whose cells a stray delimiter may have pushed to the right."""
+    long = np.flatnonzero(widths > expected)
+    if not len(long):
+        return
+    # A spare empty cell is harmless, unless it may be the empty last cell of a row that moved.
+    last = table.columns[expected - 1]
+    may_have_moved = len(long) < len(widths) and any(
+        is_blank(cell) and not is_blank(first)
+        for cell, first in zip(last, table.columns[0], strict=True)
+    )
+    spare = table.columns[expected - may_have_moved :]
+    for row in long.tolist():
+        if not all(is_blank(cells[row]) for cells in spare):
+            example = ", as in 1,234 or 2,5" if mark == "," else ""
+            raise InputError(
+                f"{table.row(row)} has {widths[row]} cells, but the header has {expected}. A cell "
+                f"that holds {mark!r}{example}, needs quotes around it"
+            )

@@ -1,0 +1,127 @@
+"""Finding the table in a sheet of cells: below any title, with a header of one row or two."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from owasched.arrays import Ints
+from owasched.errors import InputError
+from owasched.io import limits
+from owasched.io.header import LEVELS, meaning, missing_column, roles_in
+from owasched.io.names import trim
+from owasched.io.options import PER_SCENARIO, Source
+from owasched.io.table import Column, Table, as_text
+
+
+class Header(NamedTuple):
+    """The best header of a sheet. Where it is not `complete`, it serves for the error message."""
+
+    complete: bool
+    roles: int
+    cells: list[str]
+    rows: int  # how many rows of the sheet it ends after
+    skipped: list[int]  # rows above it that are as full as a row of the table
+
+    def merit(self) -> tuple[bool, int, int]:
+        return self.complete, self.roles, sum(map(bool, self.cells))
+
+    def require(self) -> None:
+        if self.complete:
+            return
+        if not self.cells:
+            raise InputError("there is no table: the file is empty")
+        role = "job" if self.roles & _PROCESSING else "processing"
+        raise missing_column(role, self.cells, f" in row {self.rows}")
+
+
+# The two roles that every table has outweigh the rest in `Header.roles`.
+_PROCESSING, _JOB = 16, 8
+
+
+def find_header(rows: Iterable[Sequence[Any]], mapping: dict[str, Source]) -> Header:
+    """Return the first row, or pair of rows, that names the jobs and the processing times."""
+    texts = ((at, [trim(as_text(cell)) for cell in row]) for at, row in enumerate(rows, 1) if row)
+    filled = islice(((at, row) for at, row in texts if any(row)), limits.HEADER_ROWS + 1)
+    best = Header(False, 0, [], 0, [])
+    above: list[tuple[int, list[str]]] = []
+    following = next(filled, None)
+    while following and len(above) < limits.HEADER_ROWS:
+        (at, row), following = following, next(filled, None)
+        header, titles = _judged(row, at, mapping), above
+        roles = roles_in(row, mapping)
+        job = roles.index("job") if "job" in roles else None
+        if job is not None and following and not any(following[1][job : job + 1]):
+            header = _stacked(row, following[1], following[0], job, mapping) or header
+        partial = above and (not header.complete or _repeats(row, roles))
+        if job is not None and partial and (pair := _stacked(above[-1][1], row, at, job, mapping)):
+            header, titles = pair, above[:-1]
+        if header.complete:
+            full = header.merit()[2]
+            return header._replace(skipped=[i for i, t in titles if sum(map(bool, t)) >= full])
+        best = max(best, header, key=Header.merit)
+        above.append((at, row))
+    return best
+
+
+def table_below(header: Header, cells: list[Any], widths: Ints, notes: list[str]) -> Table:
+    """Cut the rows under `header` into columns. `cells` is every row, one after the other."""
+    if header.skipped:
+        rows = ", ".join(map(str, header.skipped))
+        notes.append(f"ignored what is above the header, in row {rows}")
+    starts = np.cumsum(widths) - widths
+    body = np.flatnonzero(widths)
+    body = body[body >= header.rows]
+    starts, widths = starts[body], widths[body]
+    width = max(len(header.cells), int(widths.max(initial=0)))
+    limits.check(width * len(body), limits.CELLS, "cells")
+    columns: list[Column]
+    if len(body) and (widths == width).all():
+        columns = [cells[starts[0] + at :: width] for at in range(width)]
+    else:
+        padded = np.array([*cells, ""], dtype=object)
+        columns = [padded[np.where(widths > at, starts + at, -1)].tolist() for at in range(width)]
+    return Table(header.cells + [""] * (width - len(header.cells)), columns, body + 1)
+
+
+def _judged(cells: list[str], row: int, mapping: dict[str, Source]) -> Header:
+    roles = set(roles_in(cells, mapping)) - {None}
+    job = "job" in roles or (not cells[0] and len(cells) > 1 and _labels_rows(cells, mapping))
+    score = _PROCESSING * ("processing" in roles) + _JOB * job + len(roles - {"job", "processing"})
+    return Header(job and "processing" in roles, score, cells, row, [])
+
+
+def _labels_rows(cells: list[str], mapping: dict[str, Source]) -> bool:
+    """Tell the header of a saved data frame, blank above its labels, from a title or a top row."""
+    roles = roles_in(cells[1:], mapping)
+    return all(cells[1:]) and sum(map(bool, roles)) > 1 and not _repeats(cells[1:], roles)
+
+
+def _repeats(cells: list[str], roles: list[str | None]) -> bool:
+    named = [cell for cell, role in zip(cells, roles, strict=True) if role in PER_SCENARIO]
+    return len(set(named)) < len(named)
+
+
+def _stacked(
+    top: list[str], bottom: list[str], row: int, job: int, mapping: dict[str, Source]
+) -> Header | None:
+    """Join two rows, where the top one has merged cells. None unless they name scenarios."""
+    width = max(len(top), len(bottom))
+    top, bottom = (cells + [""] * (width - len(cells)) for cells in (top, bottom))
+    count = Counter(bottom)
+    joined, carried = [], ""
+    for at, (upper, lower) in enumerate(zip(top, bottom, strict=True)):
+        alone = not upper and count[lower] == 1 and meaning(lower)
+        if at == job or not lower or alone:
+            joined.append(lower or upper)
+            carried = ""
+        else:
+            carried = upper or carried
+            joined.append(f"{carried}{LEVELS}{lower}" if carried else lower)
+    guesses = (meaning(cell) for cell in joined if LEVELS in cell)
+    labelled = {(guess.role, guess.label) for guess in guesses if guess}
+    header = _judged(joined, row, mapping)
+    several = len({role for role, _ in labelled}) < len(labelled)
+    return header if header.complete and several else None

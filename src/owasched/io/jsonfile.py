@@ -1,0 +1,107 @@
+"""JSON: an object with the arguments of `Instance`, or a list with an object for each row."""
+
+import json
+import math
+import re
+from collections import Counter
+from typing import IO, Any
+
+import numpy as np
+
+from owasched.errors import InputError
+from owasched.instance import Instance
+from owasched.io import limits
+from owasched.io.fields import check_version, field_keys, fields_of, instance_from
+from owasched.io.options import PER_SCENARIO
+from owasched.io.output import short_numbers, strict_json
+
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_NO_DUE_DATE = (None, "inf", "Infinity")
+
+
+def parse(text: str) -> Any:
+    _check_nesting(text)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        near = text[max(error.pos - 15, 0) : error.pos + 15]
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: this is not valid JSON near {near!r} "
+            f"({error.msg})"
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a number has thousands of digits") from None
+
+
+def load(document: Any, notes: list[str]) -> Instance:
+    if not isinstance(document, dict):
+        raise InputError(f"the JSON must be an object or a list of rows, not {document!r:.60}")
+    fields = {field: document[key] for field, key in field_keys(document, notes).items()}
+    check_version(fields.get("version", 1))
+    for field in PER_SCENARIO:
+        if isinstance(fields.get(field), list):
+            fields[field] = _numbers(field, fields[field], field)
+    for field in ("job_names", "scenario_names"):
+        names = fields.get(field)
+        if isinstance(names, dict):
+            raise InputError(f"{field} must be a list of names, not an object")
+        for at, name in enumerate(names if isinstance(names, list) else ()):
+            if type(name) not in (str, int, float):
+                raise InputError(f"{field}[{at}] is {json.dumps(name):.60}, not a name")
+    return instance_from(fields, document)
+
+
+def dump(file: IO[str], instance: Instance) -> None:
+    """Write one field a line, and one scenario a line within the parameters."""
+    lines = []
+    for field, value in fields_of(instance).items():
+        if field in PER_SCENARIO and value.ndim == 2:
+            rows = short_numbers(value)
+            if np.isinf(value).any():
+                rows = [list(map(strict_json, row)) for row in rows]
+            text = "[\n    " + ",\n    ".join(map(json.dumps, rows)) + "\n  ]"
+        else:
+            plain = value.tolist() if isinstance(value, np.ndarray) else value
+            text = json.dumps(plain, ensure_ascii=False)
+        lines.append(f'  "{field}": {text}')
+    # A lone surrogate has no UTF-8, and backslashreplace gives it the escape that JSON uses.
+    file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace").decode())
+
+
+def _check_nesting(text: str) -> None:
+    brackets = _STRING.sub(b"", text.encode(errors="replace")).translate(None, _NOT_BRACKETS)
+    steps = np.zeros(256, np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    # The depth moves by one, so it passes the limit before it could wrap around.
+    depth = np.cumsum(steps[np.frombuffer(brackets, np.uint8)], dtype=np.int8)
+    if depth.max(initial=0) > limits.NESTING:
+        raise InputError(f"lists and objects are nested past the limit of {limits.NESTING} levels")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"an object has the key {key!r:.60} more than once")
+    return found
+
+
+def _numbers(field: str, items: list[Any], place: str) -> list[Any]:
+    """Return nested lists of numbers, with inf for each due date that is absent."""
+    if set(map(type, items)) <= {int, float}:
+        return items
+    numbers: list[Any] = []
+    for at, item in enumerate(items):
+        if isinstance(item, list):
+            numbers.append(_numbers(field, item, f"{place}[{at}]"))
+        elif field == "due" and item in _NO_DUE_DATE:
+            numbers.append(math.inf)
+        elif type(item) in (int, float):
+            numbers.append(item)
+        else:
+            hint = ". Write it without quotes" if re.fullmatch(r"[\d.]+", str(item)) else ""
+            raise InputError(f"{place}[{at}] is {json.dumps(item):.60}, not a number{hint}")
+    return numbers

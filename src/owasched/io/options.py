@@ -1,0 +1,71 @@
+"""The options that say how to read a table, checked once."""
+
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from owasched.errors import InputError
+
+PARAMETERS = ("processing", "due", "weight")
+PER_SCENARIO = (*PARAMETERS, "probability")
+ROLES = ("scenario", "job", *PARAMETERS, "predecessors", "probability")
+FILLS = ("mean", "min", "max")
+REPEATS = (*FILLS, "first", "last")
+
+# The header for a role, a header for each scenario, or None where the role has no column.
+Source = str | dict[str, str] | None
+
+
+class TableOptions:
+    def __init__(
+        self, columns: Any = None, fill: Any = None, repeats: Any = None, decimal: Any = None
+    ) -> None:
+        self.columns = dict(_source(*pair) for pair in _items("columns", columns, "job", "Name"))
+        self.fill = {field: _fill(field, rule) for field, rule in _items("fill", fill, "weight", 0)}
+        self.repeats: str | None = None if repeats is None else one_of("repeats", repeats, REPEATS)
+        self.decimal: str | None = None if decimal is None else one_of("decimal", decimal, ".,")
+
+
+def one_of(what: str, value: Any, choices: Iterable[str]) -> str:
+    if not isinstance(value, str) or value not in tuple(choices):
+        raise InputError(f"{what} must be one of {listing(choices)}, not {value!r:.60}")
+    return value
+
+
+def listing(texts: Iterable[Any], most: int = 12) -> str:
+    """Quote the first few of `texts` for a message."""
+    items = list(texts)
+    shown = ", ".join(f"{item!r:.60}" for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def _items(option: str, given: Any, key: str, value: object) -> Iterable[tuple[Any, Any]]:
+    if given is not None and not isinstance(given, Mapping):
+        example = {key: value}
+        raise InputError(f"{option} must be a mapping such as {example}, not {given!r:.60}")
+    return (given or {}).items()
+
+
+def _source(role: Any, source: Any) -> tuple[str, Source]:
+    if role not in ROLES and isinstance(source, str) and source in ROLES:
+        role, source = source, role  # the way round that DataFrame.rename takes
+    one_of("each name in the columns option", role, ROLES)
+    if isinstance(source, str) or not isinstance(source, Iterable):
+        return role, None if source is None else str(source)
+    pairs = source.items() if isinstance(source, Mapping) else ((item, item) for item in source)
+    spread = {str(scenario): str(header) for scenario, header in pairs}
+    if role not in PER_SCENARIO or not spread:
+        raise InputError(f"the columns option must give one header for {role}, not {source!r:.60}")
+    return role, spread
+
+
+def _fill(field: Any, rule: Any) -> float | str:
+    one_of("each name in the fill option", field, PARAMETERS)
+    if isinstance(rule, str) and rule in FILLS:
+        return rule
+    value = float(rule) if isinstance(rule, Real) else math.nan
+    if value > -math.inf if field == "due" else 0 <= value < math.inf:
+        return value
+    number = "a number" if field == "due" else "a finite number of at least 0"
+    raise InputError(f"fill for {field} must be {number} or {listing(FILLS)}, not {rule!r:.60}")

@@ -1,0 +1,69 @@
+"""A table of raw cells, whichever kind of file or frame it came from."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from owasched.arrays import Ints
+from owasched.errors import InputError
+from owasched.io.names import trim
+
+# Text, numbers, dates or None. A column that is known to hold only numbers is a float array.
+Column = list[Any] | np.ndarray
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: list[str]
+    columns: list[Column]
+    rows: Ints  # where each row is in the source
+    row_name: Callable[[int], str] = "row {}".format
+    # Semicolons come from places where 1.234 may be a thousand and more.
+    points_may_group: bool = False
+
+    def row(self, row: int) -> str:
+        return self.row_name(int(self.rows[row]))
+
+    def column(self, column: int) -> str:
+        return repr(self.headers[column]) if self.headers[column] else f"{column + 1} (no header)"
+
+    def error(self, row: int, column: int, cause: str) -> InputError:
+        return InputError(f"{self.row(row)}, column {self.column(column)}: {cause}")
+
+    def without(self, rows: Sequence[int]) -> "Table":
+        keep = np.ones(len(self.rows), bool)
+        keep[rows] = False
+        flags = keep.tolist()
+        columns = [
+            cells[keep] if isinstance(cells, np.ndarray) else list(compress(cells, flags))
+            for cells in self.columns
+        ]
+        return replace(self, columns=columns, rows=self.rows[keep])
+
+
+def is_blank(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return not trim(cell)
+    return cell is None or (isinstance(cell, float) and cell != cell)
+
+
+def as_text(cell: Any) -> str:
+    """Return what a spreadsheet shows for a cell that serves as a name."""
+    if is_blank(cell):
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return cell.date().isoformat()
+    return str(cell)
+
+
+def distinct(cells: Column) -> tuple[list[Any], Ints]:
+    """Return the different cells in order of first appearance, and each cell's place among them."""
+    items = cells.tolist() if isinstance(cells, np.ndarray) else cells
+    index = {cell: at for at, cell in enumerate(dict.fromkeys(items))}
+    return list(index), np.fromiter(map(index.__getitem__, items), np.int64, len(items))
