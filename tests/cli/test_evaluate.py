@@ -73,7 +73,7 @@ def test_orders_as_people_save_them(text, encoding, odd, tmp_path):
         ("a.txt", b"", "has 0 of the 4 jobs"),
         ("a.txt", b"007\n007", "'007' (index 0) more than once"),
         ("a.txt", b"7", "unknown job, '7'"),
-        ("a.txt", b"\xe4\xff", "not UTF-8"),
+        ("a.txt", b"PK\x03\x04", "is not text"),
         ("a.json", b"{", "not valid JSON"),
         ("a.json", b'{"a": 1}', "neither a list"),
         ("a.json", b"[1.5]", "no job index or job name"),

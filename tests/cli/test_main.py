@@ -27,7 +27,11 @@ def test_the_examples_in_the_help_use_flags_that_exist(command):
     options, examples = ran.out.split("examples:")
     assert ran.code == 0 and f"owasched {command}" in examples
     flags = [word for word in shlex.split(examples, comments=True) if word.startswith("--")]
-    assert all(flag in options for flag in flags)
+    if command == "generate":
+        options += "".join(
+            run(command, kind, "-h").out for kind in ("standard", "around", "formula")
+        )
+    assert [flag for flag in flags if flag not in options] == []
 
 
 @pytest.mark.parametrize(
@@ -78,9 +82,9 @@ def test_reading_options_reach_the_reader(tmp_path):
     path = tmp_path / "log.csv"
     path.write_text("Day;What;Took\nmon;a;1,5\nmon;a;2\nmon;b;1\ntue;a;3\n")
     flags = "--column scenario=Day --column job=What --column processing=Took --decimal ,"
-    more = "--repeats sum --fill processing=4 --delimiter ; --encoding ascii --initial a,b"
+    more = "--repeats max --fill processing=4 --delimiter ; --encoding ascii --initial a,b"
     found = run_json("solve", path, *flags.split(), *more.split())
-    assert (found["sequence"], found["costs"]) == (["a", "b"], [8, 10])
+    assert (found["sequence"], found["costs"]) == (["a", "b"], [5, 10])
 
 
 def test_a_warning_is_one_line(monkeypatch):

@@ -12,7 +12,8 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
-from typing import NoReturn
+from types import ModuleType
+from typing import Any, NoReturn
 
 from owasched import __version__
 from owasched.cli import console
@@ -22,6 +23,7 @@ from owasched.extras import MissingExtra
 __all__ = ["main"]
 
 _COMMANDS = ("solve", "compare", "evaluate", "convert", "generate", "experiment", "warmup")
+_HELP = "order the jobs on one machine when their times, due dates or weights are uncertain"
 _EXAMPLES = """\
 owasched solve --example workshop
 owasched solve jobs.csv --criterion hurwicz:0.7 --plot gantt.png
@@ -31,6 +33,20 @@ owasched solve --help
 
 
 class _Parser(argparse.ArgumentParser):
+    """Lets flags stand between file names, and keeps its errors to one line."""
+
+    _intermix = True
+
+    def add_subparsers(self, **options: Any) -> Any:
+        self._intermix = False  # argparse cannot do both
+        return super().add_subparsers(**options)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if not self._intermix or "--" in args:
+            return super().parse_known_args(args, namespace)
+        self._intermix = False  # the intermixed parse may call this method again
+        return self.parse_known_intermixed_args(args, namespace)
+
     def error(self, message: str) -> NoReturn:
         console.note(f"error: {message} (see {self.prog} --help)")
         self.exit(console.BAD_INPUT)
@@ -63,38 +79,40 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(argv: list[str]) -> int:
-    parser = _Parser(
-        prog="owasched",
-        description="Order jobs on one machine, when their data depend on the scenario.",
-        epilog=_epilog(_EXAMPLES),
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("--version", action="version", version=f"owasched {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
-        module = import_module(f"owasched.cli.{name}")
-        command = commands.add_parser(
-            name,
-            help=module.HELP,
-            description=module.HELP,
-            epilog=_epilog(module.EXAMPLES),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
     try:
-        args = parser.parse_args(argv)
+        if not argv or argv[0] not in _COMMANDS:
+            overview = _overview()
+            overview.parse_args(argv)
+            overview.print_help(sys.stderr)
+            return console.BAD_INPUT
+        command = _command(argv[0])
+        parser = _Parser(f"owasched {argv[0]}", **_help(command.HELP, command.EXAMPLES))
+        command.add_arguments(parser)
+        args = parser.parse_args(argv[1:])
     except SystemExit as stop:
         return int(stop.code or 0)
-    if "run" not in args:
-        parser.print_help(sys.stderr)
-        return console.BAD_INPUT
-    return args.run(args)
+    return command.run(args)
 
 
-def _epilog(examples: str) -> str:
-    lines = textwrap.dedent(examples).strip()
-    return "examples:\n" + textwrap.indent(lines, "  ")
+def _command(name: str) -> ModuleType:
+    return import_module(f"owasched.cli.{name}")
+
+
+def _overview() -> _Parser:
+    parser = _Parser("owasched", **_help(_HELP, _EXAMPLES))
+    parser.add_argument("--version", action="version", version=f"owasched {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name in _COMMANDS:
+        commands.add_parser(name, help=_command(name).HELP)
+    return parser
+
+
+def _help(description: str, examples: str) -> dict[str, Any]:
+    return {
+        "description": description,
+        "epilog": "examples:\n" + textwrap.indent(textwrap.dedent(examples).strip(), "  "),
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+    }
 
 
 def _describe(error: Exception) -> str:

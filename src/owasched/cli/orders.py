@@ -1,12 +1,12 @@
 """A user's own sequence of jobs, from an argument or a file."""
 
-import codecs
 import csv
 import io
 import json
 from pathlib import Path
 
 from owasched.arrays import Ints
+from owasched.cli import console
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.precedence import checked_order
@@ -48,13 +48,17 @@ def _rows(text: str, delimiter: str) -> list[list[str]]:
 
 def _from_file(path: str, known: set[str]) -> list[str]:
     from owasched.io.names import name_in
+    from owasched.io.text import decode
 
-    data = Path(path).expanduser().read_bytes()
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    notes: list[str] = []
     try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. It should hold {FILE_HELP}") from None
+        text = decode(Path(path).expanduser().read_bytes(), None, notes)
+    except InputError:
+        raise InputError(
+            f"{path} is not text in a usual encoding. It should hold {FILE_HELP}"
+        ) from None
+    if notes:
+        console.note(f"warning: {path} is not UTF-8, so it was read as Windows-1252")
     if Path(path).suffix.lower() == ".json":
         return _from_json(path, text)
 

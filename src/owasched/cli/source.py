@@ -40,8 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--repeats",
         metavar="RULE",
-        help="combine the rows of a job that is twice in a scenario: max, min, mean, sum, first "
-        "or last",
+        help="combine the rows of a job that is twice in a scenario: max, min, mean, first or last",
     )
     add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
     add(
@@ -65,7 +64,8 @@ def load(args: argparse.Namespace) -> ow.Instance:
     """Return the instance that the arguments name."""
     options: dict[str, Any] = {name: getattr(args, name) for name in (*_PLAIN_OPTIONS, "number")}
     if args.column:
-        options["columns"] = _mapping("--column", args.column)
+        columns = _mapping("--column", args.column)
+        options["columns"] = {field: header or None for field, header in columns.items()}
     if args.fill:
         fill = _mapping("--fill", args.fill)
         options["fill"] = {field: _number_or_word(text) for field, text in fill.items()}

@@ -67,26 +67,21 @@ def staircase(
 def hurwicz(instance: Instance, *, regret: bool = False, ax: "Axes | None" = None) -> "Axes":
     """Draw the optimal Hurwicz value against alpha, with a segment for each best schedule.
 
-    A dotted line shows what that schedule would score at other values of alpha.
+    The ten widest segments have a colour, and a dotted line for their schedule's value elsewhere.
     """
     intervals = ow.hurwicz_intervals(instance, regret=regret)
     ax = axes(ax)
-    named = np.linspace(0, len(intervals) - 1, _MOST_NAMED).round()
-    for series, interval in enumerate(intervals):
-        ends, costs = [interval.low, interval.high], [interval.best, interval.worst]
-        colour = f"C{series % 10}"
-        text = f"{ends[0]:.2f} to {ends[1]:.2f}: {costs[0]:.6g}, {costs[1]:.6g}"
-        ax.plot(
-            ends,
-            np.interp(ends, [0, 1], costs),
-            "o-",
-            color=colour,
-            linewidth=2.5,
-            markersize=4,
-            clip_on=False,
-            label=text if series in named else None,
-        )
-        ax.plot([0, 1], costs, ":", color=colour, linewidth=1, zorder=1, scaley=False)
+    widest = sorted(intervals, key=lambda piece: piece.low - piece.high)[:_MOST_NAMED]
+    named = sorted(piece.low for piece in widest)
+    for piece in intervals:
+        ends, costs = [piece.low, piece.high], [piece.best, piece.worst]
+        colour, text = "black", None
+        if piece.low in named:
+            colour = f"C{named.index(piece.low)}"
+            text = f"{piece.low:.2f} to {piece.high:.2f}: {piece.best:.6g}, {piece.worst:.6g}"
+            ax.plot([0, 1], costs, ":", color=colour, linewidth=1, zorder=1)
+        values = np.interp(ends, [0, 1], costs)
+        ax.plot(ends, values, ".-", color=colour, linewidth=2.5, clip_on=False, label=text)
     low, high = intervals[0].best, intervals[-1].worst
     margin = 0.1 * (high - low) or 0.1 * high or 1.0
     ax.set(xlim=(0, 1), ylim=(max(low - margin, 0), high + 2 * margin))
