@@ -23,21 +23,50 @@ from owasched.solver import evaluate, solve
 
 if TYPE_CHECKING:
     from owasched import generate
+    from owasched.batch import BatchError, StackedResult, evaluate_many, solve_many, solve_stacked
+    from owasched.completion.inversion import invert
+    from owasched.examples import example
+    from owasched.experiments import run_experiment
+    from owasched.io import from_frame, read, write
+    from owasched.precompile import warmup
+    from owasched.tardiness.breakpoints import Step, staircase
+    from owasched.tardiness.feasibility import schedule_within
+    from owasched.tardiness.hurwicz import HurwiczInterval, hurwicz_intervals
 
 __version__ = "0.1.0"
 
 # Names that load on first use, with the module that holds each. None: the name is a submodule.
 _LAZY: dict[str, str | None] = {
     "generate": None,
+    "plot": None,
+    "read": "io",
+    "write": "io",
+    "from_frame": "io",
+    "example": "examples",
+    "warmup": "precompile",
+    "solve_many": "batch",
+    "solve_stacked": "batch",
+    "evaluate_many": "batch",
+    "BatchError": "batch",
+    "StackedResult": "batch",
+    "run_experiment": "experiments",
+    "invert": "completion.inversion",
+    "staircase": "tardiness.breakpoints",
+    "Step": "tardiness.breakpoints",
+    "hurwicz_intervals": "tardiness.hurwicz",
+    "HurwiczInterval": "tardiness.hurwicz",
+    "schedule_within": "tardiness.feasibility",
 }
 
 __all__ = [
     "OWA",
     "Average",
+    "BatchError",
     "CVaR",
     "Criterion",
     "Evaluation",
     "Hurwicz",
+    "HurwiczInterval",
     "InputError",
     "Instance",
     "KthLargest",
@@ -47,10 +76,25 @@ __all__ = [
     "Min",
     "Progress",
     "Result",
+    "StackedResult",
+    "Step",
     "VaR",
     "evaluate",
+    "evaluate_many",
+    "example",
+    "from_frame",
     "generate",
+    "hurwicz_intervals",
+    "invert",
+    "read",
+    "run_experiment",
+    "schedule_within",
     "solve",
+    "solve_many",
+    "solve_stacked",
+    "staircase",
+    "warmup",
+    "write",
 ]
 
 

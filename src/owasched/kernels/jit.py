@@ -14,11 +14,13 @@ from owasched.kernels import cache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# Numba lets a kernel inherit unset options from its first caller, so these are always given.
+_OPTIONS = {"fastmath": False, "_nrt": False, "error_model": "numpy"}
+
 
 def _compile(function: Any, **options: Any) -> Any:
-    # Numba lets a kernel inherit unset options from its first caller, so all are given.
-    defaults = {"fastmath": False, "_nrt": False, "forceinline": False, "error_model": "numpy"}
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **(defaults | options))(function)
+    options = _OPTIONS | {"nogil": True, "forceinline": False, "no_cfunc_wrapper": True} | options
+    dispatcher = numba.njit(**options)(function)
     if not numba.config.DISABLE_JIT:
         cache.attach(dispatcher)
     return dispatcher
@@ -33,8 +35,8 @@ def kernel(function: _Function) -> _Function:
 
 
 def inline_kernel(function: _Function) -> _Function:
-    """As `kernel`, for a small function in a hot loop."""
-    return _compile(function, forceinline=True)
+    """As `kernel`, for a small function in a hot loop. Called from Python, it runs as Python."""
+    return extending.register_jitable(**_OPTIONS, forceinline=True)(function)
 
 
 def summing_kernel(function: _Function) -> _Function:
@@ -91,7 +93,7 @@ def _atomic_first(typing_context: Any, flag: Any) -> Any:
     return numba.int64(flag), emit
 
 
-@extending.overload(stopped, inline="always")
+@extending.overload(stopped, jit_options={"forceinline": True, "_nrt": False})
 def _stopped(flag):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
     # Numba requires this signature to match the implementation's, annotations included.
     return lambda flag: _atomic_first(flag) != 0

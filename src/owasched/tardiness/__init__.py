@@ -10,6 +10,10 @@ from owasched.kernels.tardiness.costs import order_costs
 from owasched.objectives import Method, Objective
 from owasched.run import Run
 
+# Up to here Algorithm 1 takes a few milliseconds at most.
+_INSTANT_COSTS = 10**7
+_INSTANT_SCENARIOS = 100
+
 
 def _costs(instance: Instance, order: Ints) -> Floats:
     assert instance.due is not None
@@ -43,11 +47,16 @@ def _unless_plain_weights(run: Run) -> str | None:
     return None
 
 
+def _small_extreme(run: Run) -> bool:
+    k, n = run.instance.processing.shape
+    return run.rule.rank in (1, k) and k * n * n <= _INSTANT_COSTS and k <= _INSTANT_SCENARIOS
+
+
 OBJECTIVE = Objective(
     name="max_tardiness",
     methods={
-        "auto": Method("owasched.tardiness.auto"),
-        "lawler": Method("owasched.tardiness.lawler", _unless_extreme),
+        "auto": Method("owasched.tardiness.auto", instant=_small_extreme),
+        "lawler": Method("owasched.tardiness.lawler", _unless_extreme, _small_extreme),
         "breakpoints": Method("owasched.tardiness.breakpoints", _unless_hurwicz),
         "subsets": Method("owasched.tardiness.subsets", _unless_ranked_quantile),
         "thresholds": Method("owasched.tardiness.thresholds"),

@@ -1,0 +1,20 @@
+"""Method `auto`: the fastest exact engine for the weights."""
+
+from owasched.run import Run
+from owasched.tardiness import hurwicz, minmax, thresholds
+from owasched.tardiness.start import start
+
+
+def solve(run: Run) -> None:
+    if run.rule.rank == 1:
+        run.engine = "minmax"
+        minmax.solve_max(run)
+    elif run.rule.rank == run.instance.n_scenarios:
+        run.engine = "minmin"
+        minmax.solve_min(run)
+    elif run.rule.alpha is not None:
+        run.engine = "hurwicz"
+        hurwicz.search(run, start(run))
+    else:
+        run.engine = "thresholds"
+        thresholds.solve(run)

@@ -1,0 +1,19 @@
+"""The refusal of enumerations that could never finish."""
+
+import math
+
+from owasched.errors import InputError
+from owasched.run import Run
+
+_MOST_DIGITS = 15  # job-scenario costs: 10¹⁵ of them take days
+
+
+def refuse_if_hopeless(run: Run, items: str, digits: float, scenarios: int) -> None:
+    """Raise unless 10^`digits` runs of Algorithm 1 can end, or a time limit will end them."""
+    n = run.instance.n_jobs
+    if run.timer.deadline == math.inf and digits + math.log10(scenarios * n * n) > _MOST_DIGITS:
+        size = f"{10 ** (digits % 1):.1f}e+{int(digits):02}"
+        raise InputError(
+            f"method {run.engine!r} would have to try about {size} {items} and could never finish. "
+            "Give a time_limit, or use method 'auto' or 'branch_and_bound'."
+        )

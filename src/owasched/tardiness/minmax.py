@@ -1,0 +1,134 @@
+"""Min-max and min-min by the faster of Algorithm 1 and the near-linear search."""
+
+import copy
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from owasched.arrays import Floats, Ints
+from owasched.kernels.tardiness.jobs import Jobs
+from owasched.kernels.tardiness.lawler import TOO_WIDE, Problem, lawler_once
+from owasched.kernels.tardiness.minmax import search_threshold
+from owasched.kernels.tardiness.probe import Sweep, new_sweep
+from owasched.run import Run
+from owasched.tardiness.problem import NO_CAPS, by_job, by_scenario, one_scenario, sample
+from owasched.threads import thread_map
+
+# Algorithm 1 prices only the jobs that could come last. While they are at most this many, as with
+# few jobs or long chains, it beats the search. Each probe also walks the arcs, and they widen it.
+NARROW = 256
+_WIDTH_PER_ARC = 40
+_SAMPLED = 16  # one job in this many goes into the first guess
+
+
+class Outcome(NamedTuple):
+    """A lower bound, and a schedule that is optimal if `solved` and may else be None."""
+
+    bound: float
+    order: Ints | None
+    solved: bool
+
+
+class MinMax:
+    """Solves min-max problems on one instance, reusing its layout. One thread may use it."""
+
+    def __init__(self, problem: Problem, flag: Ints) -> None:
+        self.problem = problem
+        self.flag = flag
+        k, n = problem.p.shape
+        self.width = min(n, NARROW + _WIDTH_PER_ARC * len(problem.pred) // (k * n))
+        self.jobs: Jobs | None = None
+        self.sweep: Sweep | None = None
+
+    def twin(self) -> "MinMax":
+        """A solver for another thread, which shares the layout."""
+        other = copy.copy(self)
+        other.sweep = None
+        return other
+
+    def minimise(
+        self,
+        scenarios: Ints | None = None,
+        caps: Floats = NO_CAPS,
+        *,
+        at_least: float = 0.0,
+        cutoff: float = math.inf,
+    ) -> Outcome:
+        """Minimise the largest cost over `scenarios` (all by default), keeping to `caps`.
+
+        `at_least` is a known lower bound. The search ends unsolved once the bound is over `cutoff`.
+        """
+        problem, flag = self.problem, self.flag
+        k, n = problem.p.shape
+        scenarios = np.arange(k) if scenarios is None else scenarios
+        order = np.empty(n, np.int64)
+        guess, stride = at_least, 1 / 64
+        if self.jobs is None:
+            value = lawler_once(problem, self.width, scenarios, caps, cutoff, flag, order)
+            if value != TOO_WIDE:
+                ended = value <= cutoff and value < math.inf
+                return Outcome(value, order if ended else None, ended and not flag[0])
+            size = min(n, max(n // _SAMPLED, NARROW))
+            guess = MinMax(sample(problem, size), flag).minimise(scenarios, caps).bound
+            stride = size**-0.5
+        minimised = np.zeros(k)
+        minimised[scenarios] = 1
+        caps = caps if len(caps) else np.full(k, math.inf)
+        t = np.where(minimised, np.minimum(caps, guess), caps)
+        if flag[0]:
+            return Outcome(at_least, None, False)
+        self.jobs = self.jobs or by_job(problem, t)
+        self.sweep = self.sweep or new_sweep(k, n)
+        low, high = search_threshold(
+            self.jobs, self.sweep, minimised, caps, at_least, guess, stride, cutoff, t, order, flag
+        )
+        return Outcome(low, order if high < math.inf else None, low >= high and low < math.inf)
+
+
+def record(run: Run, outcome: Outcome) -> None:
+    """Offer the outcome's schedule, if it has one."""
+    if outcome.order is not None:
+        run.offer(outcome.order)
+
+
+def single_scenarios(run: Run) -> list[Outcome]:
+    """Solve each scenario alone."""
+    problem = by_scenario(run.instance, run.offset)
+    k, n = problem.p.shape
+
+    def alone(i: int) -> Outcome:
+        if run.timer.flag[0]:
+            return Outcome(0.0, None, False)
+        return MinMax(one_scenario(problem, i), run.timer.flag).minimise()
+
+    return thread_map(alone, range(k), run.threads if n > NARROW else 1)
+
+
+def scenario_optima(run: Run) -> tuple[Floats, Floats]:
+    """Bounds on each scenario's own optimum, which are equal unless the run was stopped."""
+    outcomes = single_scenarios(run)
+    low = np.array([outcome.bound for outcome in outcomes])
+    solved = [outcome.solved for outcome in outcomes]
+    if all(solved):
+        return low, low
+    return low, np.where(
+        solved, low, run.objective.costs(run.instance, run.instance._feasible_order())
+    )
+
+
+def solve_max(run: Run) -> None:
+    outcome = MinMax(by_scenario(run.instance, run.offset), run.timer.flag).minimise()
+    record(run, outcome)
+    run.raise_bound(outcome.bound)
+
+
+def solve_min(run: Run) -> None:
+    record_least(run, single_scenarios(run))
+
+
+def record_least(run: Run, outcomes: list[Outcome]) -> None:
+    """Min-min is the best of the scenarios' own optima (Section 3)."""
+    best = min(outcomes, key=lambda outcome: (not outcome.solved, outcome.bound))
+    record(run, best)
+    run.raise_bound(min(outcome.bound for outcome in outcomes))
