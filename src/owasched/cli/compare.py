@@ -169,7 +169,9 @@ def _summarise(
         rows.append([console.name(name), *cells, report.status(judge.result, cut_short)])
     print()
     console.table(rows, "<" * len(rows[0]))
-    print("\n* the best value for the criterion; in brackets, what another schedule adds to it\n")
+    print(
+        "\n* the best value found for the criterion; in brackets, what another schedule adds to it\n"
+    )
     for title, names, schedule in zip(titles, groups, schedules, strict=True):
         console.field(title, "chosen by " + ", ".join(map(console.name, names)))
         report.sequence("", instance, schedule.result.order, _SHOWN_JOBS)

@@ -65,8 +65,8 @@ def run(args: argparse.Namespace) -> int:
             report.sequence("your order", instance, order)
             report.sequence("best found", instance, best.order)
             unit = "regret" if args.regret else "cost"
-            columns = {f"best's {unit}": best.costs}
-            report.scenarios(instance, objective, order, {f"your {unit}": own.costs} | columns)
+            columns = {f"your {unit}": own.costs, "best order": best.costs}
+            report.scenarios(instance, objective, order, columns, "your cost is set by")
             _verdict(own.value, best, interrupted)
     finally:  # the files are wanted even if the reader of the summary has gone
         if args.output:

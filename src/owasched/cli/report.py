@@ -51,9 +51,16 @@ def sequence(label: str, instance: ow.Instance, order: Ints, most: int = _SHOWN_
 
 
 def scenarios(
-    instance: ow.Instance, objective: str, order: Ints, columns: dict[str, Floats]
+    instance: ow.Instance,
+    objective: str,
+    order: Ints,
+    columns: dict[str, Floats],
+    cause: str = "set by",
 ) -> None:
-    """Print `columns` by scenario. Of many, print the worst and the best by the first column."""
+    """Print `columns` by scenario. Of many, print the worst and the best by the first column.
+
+    For tardiness, a last column headed `cause` names the job that sets the cost of `order`.
+    """
     k = instance.n_scenarios
     shown = np.arange(k)
     if k > _SHOWN_SCENARIOS:
@@ -65,7 +72,7 @@ def scenarios(
     cells |= {title: [*map(console.number, values[shown])] for title, values in columns.items()}
     align = "<" + ">" * (len(cells) - 1)
     if objective == "max_tardiness":
-        cells["set by"] = [_cause(instance, order, int(i)) for i in shown]
+        cells[cause] = [_cause(instance, order, int(i)) for i in shown]
         align += "<"
     rows = [tuple(cells), *zip(*cells.values(), strict=True)]
     if len(shown) < k:
