@@ -49,7 +49,7 @@ def _precedence(name: str, value: Any) -> str:
     return value
 
 
-def _flag(name: str, value: object) -> bool:
+def flag(name: str, value: object) -> bool:
     if not isinstance(value, (bool, np.bool_)):
         raise InputError(f"{name} must be true or false, not {value!r:.60}")
     return bool(value)
@@ -77,7 +77,7 @@ PARAMETERS = {
     "correlation": Parameter(_share, float, "0 to 1: how far the jobs of a scenario move together"),
     "probability": Parameter(partial(_one_of, choices=("equal", "random")), str, "equal or random"),
     "precedence": Parameter(_precedence, str, SPELLINGS),
-    "rounded": Parameter(_flag, bool, "keep a parameter whole if its nominal values are whole"),
+    "rounded": Parameter(flag, bool, "keep a parameter whole if its nominal values are whole"),
     "construction": Parameter(
         partial(_one_of, choices=CONSTRUCTIONS), str, ", ".join(CONSTRUCTIONS)
     ),

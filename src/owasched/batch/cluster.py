@@ -1,0 +1,117 @@
+"""Independent tasks on a Dask cluster, in a bounded number of bounded chunks."""
+
+import queue
+import time
+import uuid
+from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from owasched.batch.pool import Collector, Task, attempt
+from owasched.clock import Timer, now
+from owasched.errors import InputError
+from owasched.extras import require
+
+_MOST_ITEMS = 256  # in a chunk
+_CHUNK_SECONDS = 1.0  # after this a worker hands back the items that it has not begun
+_CHUNKS_PER_THREAD = 2  # one running and one on its way
+_RECOUNT_SECONDS = 2.0  # workers may join or leave
+_POLL_SECONDS = 0.1
+
+_running: dict[Timer, str] = {}  # on a worker: each chunk's timer, and the batch that it is from
+
+
+def checked_client(client: Any) -> None:
+    """Raise `InputError` unless `client` is a Dask client that can take work."""
+    if not isinstance(client, require("distributed", "dask").Client) or client.asynchronous:
+        raise InputError(f"client must be a synchronous distributed.Client, not {client!r:.60}")
+    if client.status != "running":
+        raise InputError(f"client is {client.status}, so it cannot take work")
+
+
+def run_on_cluster(task: Task, items: Iterable[Any], collect: Collector, client: Any) -> None:
+    """As `run_on_threads`, on the workers of `client`. `collect` runs on the calling thread.
+
+    Dask repeats a chunk whose worker dies, and gives up after a few deaths. The items of such a
+    chunk are then tried with nothing else in flight, so that only one that kills is blamed.
+    """
+    killed = require("distributed", "dask").KilledWorker
+    batch, todo = f"owasched-{uuid.uuid4().hex}", iter(items)
+    unbegun: deque[Any] = deque()
+    suspects: deque[Any] = deque()
+    flying: dict[Any, tuple[list[Any], bool]] = {}  # each future's items, and if they fly alone
+    landed: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    size, room, recount = 1, 0, 0.0
+
+    def send(chunk: list[Any], alone: bool) -> None:
+        # In a partial, Dask takes nothing in the chunk for a task or a key of its own.
+        call = partial(_run_chunk, task, chunk, batch)
+        future = client.submit(call, key=f"owasched-{uuid.uuid4().hex}")
+        flying[future] = chunk, alone
+        future.add_done_callback(landed.put)
+
+    def next_chunk() -> list[Any]:
+        chunk = [unbegun.popleft() for _ in range(min(size, len(unbegun)))]
+        return chunk or list(islice(todo, size))
+
+    try:
+        while True:
+            if time.monotonic() >= recount:
+                room = _CHUNKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+                recount = time.monotonic() + _RECOUNT_SECONDS
+            if suspects and not flying:
+                send([suspects.popleft()], True)
+            while len(flying) < room and not (suspects or any(a for _, a in flying.values())):
+                if not (chunk := next_chunk()):
+                    break
+                send(chunk, False)
+            if not flying:
+                return
+            try:
+                future = landed.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            chunk, alone = flying.pop(future)
+            try:
+                outcomes = future.result()
+            except killed as error:
+                if alone:
+                    collect(chunk[0], error)
+                else:
+                    suspects.extend(chunk)
+                continue
+            finally:
+                future.release()
+            for item, outcome in zip(chunk, outcomes, strict=False):
+                collect(item, outcome)
+            unbegun.extend(chunk[len(outcomes) :])
+            size = min(2 * len(outcomes), _MOST_ITEMS)
+    finally:
+        if flying and client.status == "running":
+            with suppress(OSError):  # the error that brought us here matters more
+                client.cancel(list(flying))
+                client.run(_stop_chunks, batch, on_error="ignore")
+
+
+def _run_chunk(task: Task, chunk: list[Any], batch: str) -> list[Any]:
+    """Return the outcomes of the first items of `chunk`, at least one."""
+    timer, outcomes, deadline = Timer(), [], now() + _CHUNK_SECONDS
+    _running[timer] = batch
+    try:
+        for item in chunk:
+            outcomes.append(attempt(task, item, timer))
+            if now() > deadline or not timer.remaining:
+                break
+    finally:
+        del _running[timer]
+    return outcomes
+
+
+def _stop_chunks(batch: str) -> None:
+    """Cancelling a future does not stop a task that has begun. This does."""
+    for timer, owner in list(_running.items()):
+        if owner == batch:
+            timer.stop()

@@ -1,0 +1,95 @@
+"""One request on a list of instances."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from owasched.batch.bar import Bar
+from owasched.batch.cluster import checked_client, run_on_cluster
+from owasched.batch.failures import raise_for
+from owasched.batch.pool import checked_threads, run_on_threads
+from owasched.batch.request import Request
+from owasched.clock import Timer
+from owasched.criteria import CriterionLike
+from owasched.errors import InputError
+from owasched.instance import Instance
+from owasched.progress import Callback
+from owasched.result import Result
+
+
+def solve_many(
+    instances: Iterable[Instance],
+    objective: str,
+    criterion: CriterionLike = "max",
+    *,
+    client: Any = None,
+    threads: int | None = None,
+    progress: bool | Callback = False,
+    **options: Any,
+) -> list[Result]:
+    """Solve every instance, and return the results in the same order.
+
+    Parameters
+    ----------
+    client
+        A ``distributed.Client`` whose workers do the solving, each solve on one thread.
+    threads
+        How many threads this machine spends on the whole batch. The default is that of `solve`.
+    progress
+        True for a bar on standard error. A function is passed on to every solve.
+    **options
+        Those of `solve`. They hold for each instance: `time_limit` is not for the whole batch.
+
+    Raises
+    ------
+    BatchError
+        Some instances failed. Its ``results`` has None in their places.
+    KeyboardInterrupt
+        On Ctrl-C. Its ``results`` attribute has None for the instances that were not finished.
+    """
+    if not (callable(progress) or isinstance(progress, (bool, np.bool_)) or progress is None):
+        raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
+    callback = progress if callable(progress) else None
+    request = Request(objective, criterion, progress=callback, **options)
+    lanes = checked_threads(threads)
+    if client is not None:
+        checked_client(client)
+    if not isinstance(instances, Iterable) or isinstance(instances, (str, Mapping)):
+        raise InputError(f"instances must be a sequence of instances, not {instances!r:.60}")
+    items = list(enumerate(instances))
+    results: list[Any] = [None] * len(items)
+    errors: dict[int, Exception] = {}
+    bar = Bar(len(items), shown=bool(progress) and not callback)
+
+    def collect(item: tuple[int, Instance], outcome: Result | Exception) -> None:
+        if isinstance(outcome, Exception):
+            errors[item[0]] = outcome
+        else:
+            results[item[0]] = outcome
+        bar.advance()
+
+    try:
+        with bar:
+            if client is None:
+                task = partial(_solve, request, threads_each(lanes, len(items)))
+                run_on_threads(task, items, collect, lanes)
+            else:
+                run_on_cluster(partial(_solve, request, 1), items, collect, client)
+    except KeyboardInterrupt as interrupt:
+        interrupt.results = results  # type: ignore[attr-defined]
+        raise
+    except Exception as error:  # a lost cluster, say: what is finished must still be handed over
+        errors = {at: errors.get(at, error) for at, found in enumerate(results) if found is None}
+    raise_for(errors, results)
+    return results
+
+
+def threads_each(threads: int, count: int) -> int:
+    """The threads for each of `count` solves: more than one only where cores would be idle."""
+    return max(threads // max(count, 1), 1)
+
+
+def _solve(request: Request, threads: int, item: tuple[int, Instance], timer: Timer) -> Result:
+    return request.solve(item[1], timer, threads=threads)

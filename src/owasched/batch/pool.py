@@ -1,0 +1,83 @@
+"""Independent tasks on this machine's cores.
+
+Threads are enough, because kernels release the GIL. Unlike processes, they work in a script
+without a main guard, in a notebook and in a daemon process.
+"""
+
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from owasched.clock import Timer
+from owasched.errors import whole_number
+from owasched.supervisor import supervise
+from owasched.threads import thread_count, thread_map
+
+# A task does one item, and ends early if the timer is stopped.
+Task = Callable[[Any, Timer], Any]
+# A collector takes an item and its outcome: what the task returned or the exception it raised.
+Collector = Callable[[Any, Any], None]
+
+_END = object()
+
+
+def checked_threads(threads: int | None) -> int:
+    """The number of threads that a batch may use."""
+    return thread_count(None if threads is None else whole_number("threads", threads, 1))
+
+
+def attempt(task: Task, item: Any, timer: Timer) -> Any:
+    try:
+        return task(item, timer)
+    except Exception as error:
+        return error
+
+
+def run_on_threads(task: Task, items: Iterable[Any], collect: Collector, threads: int) -> None:
+    """Do `task` for every item, and collect the outcomes one at a time, in any order.
+
+    Items are drawn only as threads fall idle. After Ctrl-C or an error in `collect`, the tasks in
+    flight are stopped and nothing more is collected: their outcomes would be cut short.
+    """
+    todo, timer, lock = iter(items), Timer(), threading.Lock()
+    errors: list[BaseException] = []
+
+    def drain(_: int) -> None:
+        item = outcome = _END
+        try:
+            while True:
+                with lock:
+                    if timer.flag[0]:
+                        return
+                    if item is not _END:
+                        collect(item, outcome)
+                    if (item := next(todo, _END)) is _END:
+                        return
+                outcome = attempt(task, item, timer)
+        except BaseException as error:
+            errors.append(error)
+            timer.stop()
+
+    def work() -> None:
+        thread_map(drain, range(threads), threads)
+
+    try:
+        supervise(work, timer, None)
+    finally:
+        timer.stop()
+    if errors:
+        raise errors[0]
+
+
+def run_on_slices(work: Callable[[slice], None], count: int, size: int, threads: int) -> None:
+    """Call `work` on slices of `size` that cover `count` places. Each must take only a moment."""
+
+    def check(_: slice, outcome: Exception | None) -> None:
+        if outcome is not None:
+            raise outcome
+
+    slices = (slice(at, min(at + size, count)) for at in range(0, count, size))
+    if count > size:
+        run_on_threads(lambda part, timer: work(part), slices, check, threads)
+    elif count:
+        work(slice(0, count))

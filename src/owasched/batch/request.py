@@ -1,0 +1,66 @@
+"""What a batch asks of every instance, and a solve that the batch can stop."""
+
+import inspect
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from owasched.clock import Timer
+from owasched.criteria import CriterionLike, as_criterion, bind
+from owasched.errors import InputError, real_number, whole_number
+from owasched.instance import Instance
+from owasched.objectives import find_objective
+from owasched.result import Progress, Result
+from owasched.run import Run
+from owasched.solver import solve
+
+_SOLVE = inspect.signature(solve)
+
+
+class Request:
+    """The arguments of `solve` other than the instance.
+
+    What would be wrong for any instance is refused here, once.
+    """
+
+    def __init__(self, objective: str, criterion: CriterionLike, **options: Any) -> None:
+        _SOLVE.bind(None, objective, criterion, **options)
+        methods = find_objective(objective).methods
+        self.objective = objective
+        self.criterion = as_criterion(criterion)
+        self.method = options.get("method", "auto")
+        self.regret = options.get("regret", False)
+        self.callback = options.pop("progress", None)
+        self.options = options
+
+        if not isinstance(self.method, str) or self.method not in methods:
+            known = ", ".join(methods)
+            raise InputError(f"{objective} has no method {self.method!r:.60}. Choose from: {known}")
+        if not isinstance(self.regret, (bool, np.bool_)):
+            raise InputError(f"regret must be True or False, not {self.regret!r:.60}")
+        if options.get("time_limit") is not None:
+            real_number("time_limit", options["time_limit"])
+        real_number("gap", options.get("gap", 0.0))
+        whole_number("seed", options.get("seed", 0), 0)
+        if isinstance(options.get("initial"), Iterator):
+            options["initial"] = list(options["initial"])
+
+    def solve(self, instance: Instance, timer: Timer, **changes: Any) -> Result:
+        """Solve `instance`, and give up soon after `timer` is stopped."""
+
+        def watch(state: Progress) -> object:
+            return not timer.remaining or (self.callback and self.callback(state))
+
+        # Watching takes a thread, which costs more than an instant solve.
+        progress = False if self._instant(instance, timer) else watch
+        options = self.options | changes
+        return solve(instance, self.objective, self.criterion, progress=progress, **options)
+
+    def _instant(self, instance: Instance, timer: Timer) -> bool:
+        if self.regret or self.callback:
+            return False
+        objective = find_objective(self.objective)
+        objective.check(instance)
+        run = Run(instance, objective, bind(self.criterion, instance), timer)
+        return objective.choose(self.method, run).instant(run)

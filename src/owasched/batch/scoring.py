@@ -1,0 +1,94 @@
+"""Many orders of one instance, scored in one call."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from owasched.arrays import Floats, Ints
+from owasched.batch.pool import checked_threads, run_on_slices
+from owasched.criteria import CriterionLike
+from owasched.errors import InputError
+from owasched.instance import Instance
+from owasched.precedence import checked_order
+from owasched.solver import _new_run, regret_baseline
+
+_SLICE_STEPS = 2**21  # jobs × scenarios × orders: a few milliseconds of work
+
+
+@dataclass(frozen=True, eq=False)
+class StackedEvaluation:
+    """The fields of `Evaluation` for M orders: `costs` is M×K and `value` has M numbers."""
+
+    costs: Floats
+    value: Floats
+    regret_exact: bool | None = None
+
+
+def evaluate_many(
+    instance: Instance,
+    orders: Iterable[Iterable[Any]],
+    objective: str,
+    criterion: CriterionLike = "max",
+    *,
+    regret: bool = False,
+    time_limit: float | None = None,
+    threads: int | None = None,
+) -> StackedEvaluation:
+    """Score feasible orders as `evaluate` does. An M×n array of indices is the fastest input.
+
+    Under regret the scenarios' own optima are found once, within `time_limit`.
+    """
+    from owasched.kernels import batch
+
+    run = _new_run(instance, objective, criterion, regret, time_limit)
+    lanes, table = checked_threads(threads), _checked_orders(instance, orders)
+    low, exact = regret_baseline(run) if regret else (None, None)
+    k, n = instance.n_scenarios, instance.n_jobs
+    costs, values = np.empty((len(table), k)), np.empty(len(table))
+    p, d, w = instance.processing, instance.due, instance.weight
+
+    def score(part: slice) -> None:
+        if objective == "max_tardiness":
+            assert d is not None
+            batch.tardiness_costs(p, d, w, table[part], costs[part])
+        elif objective == "weighted_completion":
+            batch.completion_costs(p, w, table[part], costs[part])
+        else:
+            raise NotImplementedError(f"{objective} has no kernel for many orders")
+        if low is not None:
+            costs[part] = np.maximum(costs[part] - low, 0.0)
+        batch.criterion_values(run.rule.data, costs[part], np.arange(k), values[part])
+
+    run_on_slices(score, len(table), max(_SLICE_STEPS // (k * n), 1), lanes)
+    return StackedEvaluation(costs, values, exact)
+
+
+def _checked_orders(instance: Instance, orders: Any) -> Ints:
+    """Return the orders as an M×n array. Whatever looks wrong gets the checks of `evaluate`."""
+    from owasched.kernels.batch import first_infeasible
+
+    n, arcs = instance.n_jobs, instance.precedence
+    orders = orders.to_numpy() if hasattr(orders, "to_numpy") else orders
+    scalar = isinstance(orders, np.ndarray) and not orders.ndim
+    if scalar or not isinstance(orders, Iterable) or isinstance(orders, (str, set, Mapping)):
+        raise InputError(f"orders must be a sequence of orders, not {orders!r:.60}")
+    rows: Any = orders if isinstance(orders, np.ndarray) else list(orders)
+
+    def checked(at: int) -> Ints:
+        return checked_order(rows[at], n, arcs, lambda: instance.job_names, f"orders[{at}]")
+
+    whole = _holds_indices(rows, (len(rows), n)) or all(_holds_indices(row, (n,)) for row in rows)
+    table = rows if whole else [checked(at) for at in range(len(rows))]
+    table = np.require(table, np.int64, ["C", "A", "W", "E"]).reshape(len(rows), n)
+    if (bad := first_infeasible(table, arcs, np.empty(n, np.int64))) >= 0:
+        checked(bad)
+    return table
+
+
+def _holds_indices(data: Any, shape: tuple[int, ...]) -> bool:
+    if isinstance(data, np.ndarray):
+        return data.shape == shape and data.dtype.kind in "iu" and not np.ma.is_masked(data)
+    plain = isinstance(data, (list, tuple)) and (len(data),) == shape
+    return plain and set(map(type, data)) == {int} and min(data) >= 0 and max(data) < len(data)

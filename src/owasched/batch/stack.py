@@ -1,0 +1,102 @@
+"""Instances of one size, held as arrays that broadcast to B×K×n."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from owasched.arrays import Floats, as_floats
+from owasched.criteria import Criterion, Max, bind
+from owasched.errors import InputError
+from owasched.instance import LARGEST, Instance
+
+
+class Stack:
+    """The shapes and all that instances share are checked at once, and values slice by slice.
+
+    Attributes
+    ----------
+    arrays
+        Three axes each, of which the first two may have length 1. Real arrays are not copied.
+    template
+        An instance with the size, the precedence and the shared probabilities of all.
+    """
+
+    def __init__(
+        self,
+        processing: ArrayLike,
+        due: ArrayLike | None,
+        weight: ArrayLike | None,
+        precedence: Iterable[Any],
+        probability: ArrayLike | None,
+    ) -> None:
+        if processing is None:
+            raise InputError("processing is required")
+        given = {"processing": processing, "due": due, "weight": weight}
+        arrays = {name: _real(name, data) for name, data in given.items() if data is not None}
+        self.shape = b, k, n = _common_shape(arrays)
+        arrays.setdefault("weight", np.ones(n))
+        self.arrays = {name: array[(None,) * (3 - array.ndim)] for name, array in arrays.items()}
+
+        self.probabilities = None
+        if probability is not None and (mass := _real("probability", probability)).ndim > 1:
+            if mass.shape != (b, k):
+                raise InputError(f"probability must be K or B×K, {(b, k)}, not {mass.shape}")
+            self.probabilities, probability = mass, None
+        zeros = np.zeros((k, n))
+        self.template = Instance(
+            zeros, None if due is None else zeros, precedence=precedence, probability=probability
+        )
+
+    def instance(self, at: int) -> Instance:
+        tables: dict[str, Any] = {
+            name: np.broadcast_to(array, self.shape)[at] for name, array in self.arrays.items()
+        }
+        shared = self.template.probability
+        mass = shared if self.probabilities is None else self.probabilities[at]
+        return Instance(**tables, precedence=self.template.precedence, probability=mass)
+
+    def is_worst_case(self, criterion: Criterion) -> bool:
+        """Whether `criterion` is the largest cost in every instance."""
+        if self.probabilities is not None:
+            return criterion == Max()
+        return bind(criterion, self.template).rank == 1
+
+    def sound_block(self, part: slice) -> tuple[Floats, Floats, Floats] | None:
+        """Return a slice's times, due dates and weights, if `Instance` is sure to accept them."""
+        p, d, w = (
+            np.ascontiguousarray(array[part] if len(array) > 1 else array, dtype=np.float64)
+            for array in (self.arrays[name] for name in ("processing", "due", "weight"))
+        )
+        n = self.shape[2]
+        # NaN fails every comparison, and in Python's floats an overflow is a quiet infinity.
+        sound = p.min() >= 0 and w.min() >= 0 and (earliest := float(d.min())) >= -LARGEST
+        if sound:
+            span, weight = n * float(p.max()) - min(earliest, 0), n * float(w.max())
+            sound = max(span, 1) * max(weight, 1) <= LARGEST / 2
+        if sound and self.probabilities is not None:
+            sound = self.probabilities[part].min() > 0 and self.probabilities[part].max() < np.inf
+        return (p, d, w) if sound else None
+
+
+def _real(name: str, data: Any) -> np.ndarray:
+    if isinstance(data, np.ndarray) and data.dtype.kind in "biuf" and not np.ma.isMaskedArray(data):
+        return np.asarray(data)
+    return as_floats(name, data)
+
+
+def _common_shape(arrays: dict[str, np.ndarray]) -> tuple[int, int, int]:
+    shapes = [array.shape for array in arrays.values()]
+    listed = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+    if max(map(len, shapes)) != 3 or () in shapes:
+        raise InputError(f"a stack needs a B×K×n array, and the others B×K×n, K×n or n: {listed}")
+    try:
+        if len({shape[-1] for shape in shapes}) > 1:
+            raise ValueError
+        b, k, n = np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise InputError(f"the shapes do not broadcast to one B×K×n: {listed}") from None
+    if not k * n:
+        raise InputError(f"at least one job and scenario are needed: {listed}")
+    return b, k, n

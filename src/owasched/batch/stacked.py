@@ -1,0 +1,179 @@
+"""One request on instances that are stacked in B×K×n arrays."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from owasched.arrays import Floats, Ints
+from owasched.batch.failures import raise_for
+from owasched.batch.many import threads_each
+from owasched.batch.pool import checked_threads, run_on_slices, run_on_threads
+from owasched.batch.request import Request
+from owasched.batch.stack import Stack
+from owasched.clock import Timer, now
+from owasched.criteria import CriterionLike, bind
+from owasched.errors import InputError
+from owasched.objectives import find_objective
+from owasched.result import TOLERANCE, Result
+
+# The stacked kernel takes O(Kn²) an instance and cannot be stopped. Past this K·n², the engine
+# behind `solve` is the better one, and the cost of a Python object no longer shows.
+_MOST_WORK = 10**7
+_SLICE_VALUES = 2**16  # of each array: few enough to stay in the cache from check to solve
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StackedResult:
+    """The fields of `Result` as arrays, with a first axis over the B instances.
+
+    Attributes
+    ----------
+    order, costs
+        B×n and B×K. An instance that failed has −1 for its jobs and NaN for its figures.
+    value, lower_bound
+        B numbers each.
+    guarantee
+        B numbers, NaN where there is none.
+    regret_exact
+        B flags, or None without regret.
+    runtime
+        Seconds for the whole stack.
+    """
+
+    order: Ints
+    costs: Floats
+    value: Floats
+    lower_bound: Floats
+    guarantee: Floats
+    regret_exact: np.ndarray | None
+    runtime: float
+
+    @property
+    def gap(self) -> Floats:
+        """(value − lower_bound) / value, and 0 where the value is 0."""
+        return (self.value - self.lower_bound) / np.where(self.value > 0, self.value, np.inf)
+
+    @property
+    def status(self) -> np.ndarray:
+        """``"optimal"``, ``"feasible"`` or ``"failed"``, for each instance."""
+        solved = np.where(self.gap <= TOLERANCE, "optimal", "feasible")
+        return np.where(np.isnan(self.value), "failed", solved)
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def __repr__(self) -> str:
+        optimal = np.count_nonzero(self.gap <= TOLERANCE)
+        return f"<StackedResult: {len(self)} instances, {optimal} optimal, {self.runtime:.3g} s>"
+
+
+def solve_stacked(
+    processing: ArrayLike,
+    due: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+    *,
+    objective: str,
+    criterion: CriterionLike = "max",
+    precedence: Iterable[Any] = (),
+    probability: ArrayLike | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> StackedResult:
+    """Solve B instances of one size.
+
+    Small min-max tardiness instances go through one compiled loop, with no object for each.
+
+    Parameters
+    ----------
+    processing, due, weight
+        Arrays that broadcast to B×K×n: B×1×n is certain, K×n is the same in every instance, and
+        a vector of length n is both. At least one has three axes.
+    precedence
+        Pairs ``(before, after)`` of job indices, for all instances.
+    probability
+        K numbers, or B×K.
+    threads, **options
+        As for `solve_many`.
+
+    Raises
+    ------
+    BatchError
+        Some instances failed. Its ``results`` is the `StackedResult`.
+    KeyboardInterrupt
+        On Ctrl-C. Its ``results`` attribute has the unfinished instances as failed.
+    """
+    if options.get("progress") and not callable(options["progress"]):
+        raise InputError("solve_stacked has no progress bar: progress must be a function")
+    request, lanes = Request(objective, criterion, **options), checked_threads(threads)
+    stack = Stack(processing, due, weight, precedence, probability)
+    find_objective(objective).check(stack.template)
+    bind(request.criterion, stack.template)
+    filling, started = _Filling(stack, request), now()
+    try:
+        if filling.is_small_minmax():
+            _, k, n = stack.shape
+            size = max(min(_SLICE_VALUES // (k * n), 4 * _MOST_WORK // (k * n * n)), 1)
+            run_on_slices(filling.solve_minmax, stack.shape[0], size, lanes)
+        if len(left := np.flatnonzero(np.isnan(filling.value))):
+            each = threads_each(lanes, len(left))
+
+            def task(at: int, timer: Timer) -> Result:
+                return request.solve(stack.instance(at), timer, threads=each)
+
+            run_on_threads(task, map(int, left), filling.collect, lanes)
+    except KeyboardInterrupt as interrupt:
+        interrupt.results = filling.result(now() - started)  # type: ignore[attr-defined]
+        raise
+    result = filling.result(now() - started)
+    raise_for(filling.errors, result)
+    return result
+
+
+class _Filling:
+    """The arrays of a result, while threads fill them. A value of NaN marks what is left to do."""
+
+    def __init__(self, stack: Stack, request: Request) -> None:
+        b, k, n = stack.shape
+        self.stack, self.request = stack, request
+        self.order, self.costs = np.empty((b, n), np.int64), np.empty((b, k))
+        self.value, self.bound, self.guarantee = (np.full(b, np.nan) for _ in range(3))
+        self.exact = np.zeros(b, bool)
+        self.errors: dict[int, Exception] = {}
+
+    def is_small_minmax(self) -> bool:
+        request, (_, k, n) = self.request, self.stack.shape
+        plain = not (request.regret or request.callback) and request.options.get("initial") is None
+        return (
+            plain
+            and (request.objective, request.method) == ("max_tardiness", "auto")
+            and k * n * n <= _MOST_WORK
+            and self.stack.is_worst_case(request.criterion)
+        )
+
+    def solve_minmax(self, part: slice) -> None:
+        """Solve a slice of the stack, unless it holds a value that `Instance` might refuse."""
+        from owasched.tardiness.stacked import solve_minmax
+
+        if (block := self.stack.sound_block(part)) is not None:
+            solve_minmax(*block, self.stack.template._graph, self.order[part], self.costs[part])
+            self.bound[part] = self.value[part] = self.costs[part].max(axis=1)
+
+    def collect(self, at: int, outcome: Result | Exception) -> None:
+        if isinstance(outcome, Exception):
+            self.errors[at] = outcome
+            return
+        self.order[at], self.costs[at] = outcome.order, outcome.costs
+        self.bound[at], self.value[at] = outcome.lower_bound, outcome.value
+        self.guarantee[at] = np.nan if outcome.guarantee is None else outcome.guarantee
+        self.exact[at] = bool(outcome.regret_exact)
+
+    def result(self, runtime: float) -> StackedResult:
+        unsolved = np.isnan(self.value)
+        self.order[unsolved], self.costs[unsolved] = -1, np.nan
+        exact = self.exact if self.request.regret else None
+        return StackedResult(
+            self.order, self.costs, self.value, self.bound, self.guarantee, exact, runtime
+        )

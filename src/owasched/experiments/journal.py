@@ -1,0 +1,130 @@
+"""The results file: a CSV to which whole lines are appended, one for each run.
+
+A row counts once its newline is written. Whatever follows the last newline was cut off by a kill,
+and is dropped on resuming. Each row carries its run's number and its plan's fingerprint, so there
+is no second file that could disagree with this one.
+"""
+
+import csv
+import io
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from owasched.errors import InputError
+from owasched.experiments.grid import Plan
+from owasched.io import names
+
+_LEAD = b"run,plan,"
+_FIGURES = ("value", "lower_bound", "runtime")
+
+
+class Journal:
+    """Holds the results file of `plan` open, and locked against a second writer.
+
+    Attributes
+    ----------
+    done
+        For each run, whether it had a row when the file was opened.
+    """
+
+    def __init__(self, path: Path, plan: Plan, columns: Sequence[str]) -> None:
+        self.path, self.plan = path, plan
+        self.done = np.zeros(plan.size, bool)
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} exists, and is not a plain file")
+        self._file = path.open("a+b")
+        try:
+            self._lock()
+            self._resume(["run", "plan", *columns])
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> "Journal":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._file:
+            os.fsync(self._file.fileno())
+
+    def append(self, number: int, cells: Mapping[str, Any]) -> None:
+        row = {**cells, "run": number, "plan": self.plan.fingerprint}
+        self._write(row.get(column) for column in self._columns)
+
+    def rows(self) -> Iterator[dict[str, str]]:
+        """Read the whole rows, after which the file's position is at the end of the last."""
+        self._file.seek(0)
+        self._columns = _cells(self._file.readline())
+        for place, line in enumerate(self._file, 2):
+            if not line.endswith(b"\n"):
+                self._file.seek(-len(line), os.SEEK_CUR)
+                return
+            if not line.strip():
+                continue
+            try:
+                row = dict(zip(self._columns, _cells(line), strict=True))
+                if row["plan"] == self.plan.fingerprint:
+                    self._check(row)
+            except (ValueError, KeyError, csv.Error):
+                raise InputError(
+                    f"{self.path}: line {place} is damaged. Delete that line to repeat its run."
+                ) from None
+            if row["plan"] != self.plan.fingerprint:
+                raise InputError(
+                    f"{self.path} holds the results of another plan: the plan or one of its files "
+                    "has changed. Choose another output, or delete this one to start again."
+                )
+            yield row
+
+    def _check(self, row: Mapping[str, str]) -> None:
+        if not 0 <= int(row["run"]) < self.plan.size:
+            raise ValueError
+        if row["status"] != "failed":
+            for figure in (*(row[column] for column in _FIGURES), row["guarantee"] or "0"):
+                float(figure)
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{self.path} is being written by another experiment") from None
+
+    def _resume(self, columns: list[str]) -> None:
+        """Nothing is cut from the file until all of it is known to belong to this plan."""
+        self._file.seek(0)
+        head = self._file.read(len(_LEAD) + 3).removeprefix(b"\xef\xbb\xbf")
+        if not _LEAD.startswith(head[: len(_LEAD)]):
+            raise InputError(f"{self.path} is not a results file: choose another output")
+        for row in self.rows():
+            if self.done[number := int(row["run"])]:
+                raise InputError(f"{self.path} has run {number} twice: delete one of its lines")
+            self.done[number] = True
+        # The file's own header stays in force, in case it is from a release with fewer columns.
+        self._file.truncate(self._file.tell() if self.done.any() else 0)
+        if not self.done.any():
+            self._columns = columns
+            self._write(columns)
+
+    def _write(self, cells: Iterable[Any]) -> None:
+        line = io.StringIO()
+        csv.writer(line, lineterminator="\n").writerow(map(_safe, cells))
+        self._file.seek(0, os.SEEK_END)
+        self._file.write(line.getvalue().encode())
+        self._file.flush()
+
+
+def _cells(line: bytes) -> list[str]:
+    return next(csv.reader([line.decode("utf-8-sig", "replace")]), [])
+
+
+def _safe(cell: Any) -> Any:
+    """Keep text on one line, and keep a spreadsheet from running it."""
+    return names.guard(names.escape(cell, names.IN_CELL)) if isinstance(cell, str) else cell

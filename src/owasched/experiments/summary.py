@@ -1,0 +1,153 @@
+"""What a results file says, in a line for each method on each kind of problem."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from owasched.experiments.journal import Journal
+from owasched.plot.text import printable
+from owasched.result import TOLERANCE, relative_gap
+
+_LONGEST_LABEL = 32
+
+
+@dataclass
+class Group:
+    """The runs of one ``[[instances]]`` table that share a request.
+
+    A ratio is a run's value over the best lower bound that any method gave on the same problem.
+    It is the ratio to the optimum where some method proved one, and an upper estimate elsewhere.
+    The figures leave out failed runs, and are NaN if there are no others.
+
+    Attributes
+    ----------
+    optimal
+        The number of runs whose ratio is 1.
+    guarantee
+        The least of the ratios that the method's theorem promised.
+    error
+        That of one failed run, or None.
+    """
+
+    instances: str
+    objective: str
+    criterion: str
+    regret: bool
+    method: str
+    runs: int = 0
+    failed: int = 0
+    optimal: int = 0
+    mean_value: float = math.nan
+    mean_ratio: float = math.nan
+    worst_ratio: float = math.nan
+    guarantee: float = math.nan
+    mean_runtime: float = math.nan
+    error: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """The outcome of an experiment. It prints as a table.
+
+    Attributes
+    ----------
+    path
+        The results file.
+    resumed
+        The number of runs that the file held already.
+    """
+
+    path: Path
+    groups: list[Group]
+    resumed: int
+
+    @property
+    def runs(self) -> int:
+        return sum(group.runs for group in self.groups)
+
+    @property
+    def failed(self) -> int:
+        return sum(group.failed for group in self.groups)
+
+    def __repr__(self) -> str:
+        lines, heading = [], None
+        titles = "criterion,method,runs,failed,optimal,mean value,mean ratio,worst ratio,guarantee"
+        table = [[*titles.split(","), "seconds"], *map(_cells, self.groups)]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        header, *rows = (
+            "  ".join(
+                cell.ljust(width) if at < 2 else cell.rjust(width)
+                for at, (cell, width) in enumerate(zip(cells, widths, strict=True))
+            )
+            for cells in table
+        )
+        for group, line in zip(self.groups, rows, strict=True):
+            if heading != (heading := f"{printable(group.instances)}: {group.objective}"):
+                lines += ["", heading, header]
+            lines.append(line)
+        total = f"{self.runs:,} runs in {printable(str(self.path))}"
+        total += f", {self.resumed:,} of them from before" * bool(self.resumed)
+        if error := next((group.error for group in self.groups if group.error), None):
+            total += f"\n{self.failed:,} failed, such as: {printable(error, 300)}"
+        return "\n".join([*lines[1:], "", total])
+
+
+def summarise(journal: Journal) -> Summary:
+    """Read the file twice, and keep one number for each run: first the bounds, then the ratios."""
+    plan = journal.plan
+    bounds = np.zeros(plan.size)
+    for row in journal.rows():
+        if row["status"] != "failed":
+            problem = plan.trial(int(row["run"])).problem
+            bounds[problem] = max(bounds[problem], float(row["lower_bound"]))
+
+    groups = {
+        key: Group(*key)
+        for b in plan.blocks
+        for key in product([b.name], b.objectives, b.criteria, b.regret, b.methods)
+    }
+    for row in journal.rows():
+        trial = plan.trial(int(row["run"]))
+        key = (trial.block.name, trial.objective, trial.criterion, trial.regret, trial.method)
+        _add(groups[key], row, float(bounds[trial.problem]))
+    return Summary(journal.path, list(groups.values()), int(journal.done.sum()))
+
+
+def _add(group: Group, row: dict[str, str], bound: float) -> None:
+    group.runs += 1
+    if row["status"] == "failed":
+        group.failed += 1
+        group.error = group.error or row.get("error")
+        return
+    value, count = float(row["value"]), group.runs - group.failed
+    optimal = relative_gap(value, bound) <= TOLERANCE
+    ratio = 1.0 if optimal else value / bound if bound else math.inf
+
+    def mean(before: float, new: float) -> float:
+        return new if count == 1 else (before * (count - 1) + new) / count
+
+    group.optimal += optimal
+    group.mean_value = mean(group.mean_value, value)
+    group.mean_ratio = mean(group.mean_ratio, ratio)
+    group.mean_runtime = mean(group.mean_runtime, float(row["runtime"]))
+    group.worst_ratio = float(np.fmax(group.worst_ratio, ratio))
+    group.guarantee = float(np.fmin(group.guarantee, float(row["guarantee"] or "nan")))
+
+
+def _cells(group: Group) -> list[str]:
+    figures = (
+        (group.mean_value, ".6g"),
+        (group.mean_ratio, ".4f"),
+        (group.worst_ratio, ".4f"),
+        (group.guarantee, ".4g"),
+        (group.mean_runtime, ".2g"),
+    )
+    return [
+        printable("regret:" * group.regret + group.criterion, _LONGEST_LABEL),
+        group.method,
+        *map(str, (group.runs, group.failed, group.optimal)),
+        *("-" if math.isnan(figure) else format(figure, form) for figure, form in figures),
+    ]

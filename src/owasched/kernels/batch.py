@@ -1,0 +1,44 @@
+"""Checks, costs and criteria for M orders of one instance, given as the rows of an M×n array."""
+
+from owasched.arrays import Floats, Ints
+from owasched.kernels.completion import costs as completion
+from owasched.kernels.criterion import criterion_value
+from owasched.kernels.jit import kernel
+from owasched.kernels.tardiness import costs as tardiness
+from owasched.rule import RuleData
+
+
+@kernel
+def first_infeasible(orders: Ints, arcs: Ints, position: Ints) -> int:
+    """The first row that is no permutation or breaks an arc, or −1. `position` is scratch."""
+    n = len(position)
+    for row in range(len(orders)):
+        for j in range(n):
+            position[j] = -1
+        for at in range(n):
+            j = orders[row, at]
+            if j < 0 or j >= n or position[j] >= 0:
+                return row
+            position[j] = at
+        for arc in range(len(arcs)):
+            if position[arcs[arc, 0]] > position[arcs[arc, 1]]:
+                return row
+    return -1
+
+
+@kernel
+def tardiness_costs(p: Floats, d: Floats, w: Floats, orders: Ints, costs: Floats) -> None:
+    for row in range(len(orders)):
+        tardiness.order_costs(p, d, w, orders[row], costs[row])
+
+
+@kernel
+def completion_costs(p: Floats, w: Floats, orders: Ints, costs: Floats) -> None:
+    for row in range(len(orders)):
+        completion.order_costs(p, w, orders[row], costs[row])
+
+
+@kernel
+def criterion_values(rule: RuleData, costs: Floats, ranking: Ints, values: Floats) -> None:
+    for row in range(len(costs)):
+        values[row] = criterion_value(rule, costs[row], ranking)

@@ -1,0 +1,125 @@
+"""All that needs Dask, on one cluster of two worker processes."""
+
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+import pytest
+
+import owasched as ow
+from owasched.batch import cluster
+from owasched.cli import main
+from owasched.generate import standard
+from tests import naive
+from tests.batch.processes import HARD, cluster_client, wait_until
+
+PLAN = """
+objectives = "max_tardiness"
+criteria = ["max", "cvar:0.5"]
+regret = [false, true]
+[[instances]]
+generator = "standard"
+n_jobs = 8
+n_scenarios = 3
+probability = "random"
+seeds = {seeds}
+[[instances]]
+files = "jobs.json"
+"""
+
+
+@pytest.fixture(scope="module")
+def client():
+    with cluster_client() as client:
+        yield client
+
+
+@pytest.fixture
+def plan(tmp_path):
+    def write(seeds):
+        ow.write(standard(5, 2), tmp_path / "jobs.json")
+        (tmp_path / "plan.toml").write_text(PLAN.format(seeds=seeds))
+        return tmp_path / "plan.toml"
+
+    return write
+
+
+def values(path):
+    rows = pd.read_csv(path).set_index("run").sort_index()
+    return rows[["instances", "seed", "criterion", "regret", "status", "value"]]
+
+
+def test_solve_many_keeps_the_order_and_names_a_failure(client):
+    instances = [standard(5, 3, seed=seed, probability="random") for seed in range(20)]
+    instances[11] = ow.Instance([1])
+    with pytest.raises(ow.BatchError, match=r"instance 11: InputError: .*due dates") as caught:
+        ow.solve_many(instances, "max_tardiness", "average", regret=True, client=client)
+    for at in {*range(20)} - {11}:
+        naive.check(instances[at], "max_tardiness", "average", caught.value.results[at], True)
+
+
+def test_the_command_takes_a_scheduler(client, plan):
+    path = plan(2)
+    assert main(["experiment", str(path), "--scheduler", client.scheduler.address]) == 0
+    local = ow.run_experiment(path, path.with_name("local.csv"))
+    assert values(path.with_suffix(".csv")).equals(values(local.path))
+
+
+def test_a_worker_killed_midway_changes_no_value(client, plan):
+    path = plan(300)
+    output = path.with_suffix(".csv")
+    victim = min(client.run(os.getpid).values())
+    with ThreadPoolExecutor(1) as background:
+        running = background.submit(ow.run_experiment, path, client=client)
+        wait_until(lambda: output.exists() and output.read_text().count("\n") > 20)
+        os.kill(victim, signal.SIGKILL)
+        assert not running.done()
+        summary = running.result()
+    assert (summary.runs, summary.failed) == (1204, 0)
+    assert values(output).equals(values(ow.run_experiment(path, path.with_name("l.csv")).path))
+
+
+def test_items_are_drawn_only_as_chunks_return(client):
+    drawn, ahead = [], []
+
+    def items():
+        for item in range(20_000):
+            drawn.append(item)
+            yield item
+
+    def collect(item, outcome):
+        assert outcome == -item
+        ahead.append(len(drawn) - len(ahead))
+
+    cluster.run_on_cluster(lambda item, timer: -item, items(), collect, client)
+    assert len(ahead) == 20_000 and max(ahead) <= 4 * 256
+
+
+def test_stopping_reaches_the_solves_on_the_workers(client):
+    def stop(item, outcome):
+        wait_until(busy)
+        raise KeyboardInterrupt
+
+    def busy():
+        return any(client.run(lambda: len(cluster._running)).values())
+
+    def task(size, timer):
+        from owasched.batch.request import Request
+
+        return Request("max_tardiness", "average").solve(standard(*size), timer)
+
+    client.wait_for_workers(2)
+    with pytest.raises(KeyboardInterrupt):
+        cluster.run_on_cluster(task, [(2, 2), HARD], stop, client)
+    wait_until(lambda: not busy())
+
+
+def test_only_the_item_that_kills_its_worker_fails(client):
+    def task(item, timer):
+        return os._exit(1) if item == 25 else item
+
+    outcomes = {}
+    cluster.run_on_cluster(task, range(40), outcomes.__setitem__, client)
+    assert type(outcomes.pop(25)).__name__ == "KilledWorker"
+    assert outcomes == {item: item for item in range(40) if item != 25}
