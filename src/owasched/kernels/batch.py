@@ -1,10 +1,10 @@
 """Checks, costs and criteria for M orders of one instance, given as the rows of an M×n array."""
 
 from owasched.arrays import Floats, Ints
-from owasched.kernels.completion import costs as completion
+from owasched.kernels.completion.orders import order_costs as completion_of_one
 from owasched.kernels.criterion import criterion_value
 from owasched.kernels.jit import kernel
-from owasched.kernels.tardiness import costs as tardiness
+from owasched.kernels.tardiness.costs import order_costs as tardiness_of_one
 from owasched.rule import RuleData
 
 
@@ -29,13 +29,13 @@ def first_infeasible(orders: Ints, arcs: Ints, position: Ints) -> int:
 @kernel
 def tardiness_costs(p: Floats, d: Floats, w: Floats, orders: Ints, costs: Floats) -> None:
     for row in range(len(orders)):
-        tardiness.order_costs(p, d, w, orders[row], costs[row])
+        tardiness_of_one(p, d, w, orders[row], costs[row])
 
 
 @kernel
 def completion_costs(p: Floats, w: Floats, orders: Ints, costs: Floats) -> None:
     for row in range(len(orders)):
-        completion.order_costs(p, w, orders[row], costs[row])
+        completion_of_one(p, w, orders[row], costs[row])
 
 
 @kernel
