@@ -7,8 +7,6 @@ import textwrap
 import time
 from contextlib import contextmanager
 
-import pytest
-
 HARD = (300, 60)  # jobs and scenarios at which no search proves the average tardiness
 PATIENCE = 300  # seconds, enough to compile on a busy machine
 
@@ -54,9 +52,11 @@ def wait_until(condition):
 
 @contextmanager
 def cluster_client():
-    distributed = pytest.importorskip("distributed")
+    import dask
+    import distributed
+
     with (
-        pytest.importorskip("dask").config.set({"distributed.scheduler.allowed-failures": 1}),
+        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
         distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,

@@ -2,10 +2,12 @@
 
 import os
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
+from distributed import Future
 
 import owasched as ow
 from owasched.batch import cluster
@@ -123,3 +125,19 @@ def test_only_the_item_that_kills_its_worker_fails(client):
     cluster.run_on_cluster(task, range(40), outcomes.__setitem__, client)
     assert type(outcomes.pop(25)).__name__ == "KilledWorker"
     assert outcomes == {item: item for item in range(40) if item != 25}
+
+
+def test_work_that_the_cluster_cancels_is_not_blamed_on_the_items(client):
+    outcomes = {}
+
+    def collect(item, outcome):
+        outcomes[item] = outcome
+        client.cancel([Future(key, client) for key in list(client.futures)])
+
+    def task(item, timer):
+        time.sleep(0.05)
+        return item
+
+    with pytest.raises(ConnectionError, match="the cluster failed"):
+        cluster.run_on_cluster(task, range(1000), collect, client)
+    assert outcomes and all(item == outcome for item, outcome in outcomes.items())

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from owasched.batch.failures import describe
 from owasched.batch.pool import Collector, Task, attempt
 from owasched.clock import Timer, now
 from owasched.errors import InputError
@@ -83,6 +84,8 @@ def run_on_cluster(task: Task, items: Iterable[Any], collect: Collector, client:
                 else:
                     suspects.extend(chunk)
                 continue
+            except Exception as error:  # no fault of the items: the scheduler is lost, say
+                raise ConnectionError(f"the cluster failed: {describe(error)}") from error
             finally:
                 future.release()
             for item, outcome in zip(chunk, outcomes, strict=False):
