@@ -1,0 +1,117 @@
+"""Drives the compiled branch and cut for one piece."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from owasched.completion.deterministic import feasible_by
+from owasched.completion.ordering import Ordering
+from owasched.completion.problem import Problem
+from owasched.completion.search import polish
+from owasched.kernels.completion import branching, simplex
+from owasched.kernels.completion.piece import Piece
+
+_MOST_ROWS = 2500
+_SAVED_NUMBERS = 10_000_000
+_SLICE = 8_000_000
+_GROWTH = 5.0  # of the tree, from one aim to the next
+
+
+class Brancher:
+    """The search of one piece over the open pairs.
+
+    Attributes
+    ----------
+    bound
+        No order that the pairs allow, and that beats the best one offered, is below it.
+    """
+
+    def __init__(self, problem: Problem, piece: Piece, ordering: Ordering) -> None:
+        self.problem, self.piece, self.ordering = problem, piece, ordering
+        self.bound = -math.inf
+        size, k = ordering.change.shape
+        rows = min(size + 2, _MOST_ROWS, _SAVED_NUMBERS // k + 2)
+        nudge = 1e-10 * (1 + np.arange(size) * 0.6180339887498949 % 1)
+        fixed = np.full(size, -1)
+        nudge[0] = fixed[0] = 0
+        self.lp = lp = simplex.Lp(
+            change=ordering.change,
+            nudge=nudge,
+            y=np.zeros(size),
+            fixed=fixed,
+            column=np.full(size, -1),
+            reduced=np.zeros(size),
+            alpha=np.zeros(size),
+            variables=np.arange(1, size),
+            keys=np.empty(size + 2),
+            items=np.empty(size + 2, np.int64),
+            triangles=np.empty((rows, 4), np.int64),
+            cuts=np.empty((rows, k)),
+            dual=np.empty(rows),
+            basic=np.empty(rows, np.int64),
+            inverse=np.empty((rows, rows | 1)),
+            spike=np.empty(rows),
+            pool=np.empty((min(size, 1000), 4), np.int64),
+            vectors=np.empty((3, k)),
+            counts=np.zeros(6, np.int64),
+            t=np.zeros(1),
+        )
+        lp.vectors[simplex.BASE], lp.counts[simplex.END] = ordering.base, size - 1
+        saved = min(rows * min(size, 50), _SAVED_NUMBERS // (k + 5))
+        self.tree = branching.Tree(
+            frames=np.zeros((size + 3, 6), np.int64),
+            bounds=np.zeros((size + 3, 2)),
+            saved_rows=np.empty((saved, 5), np.int64),
+            saved_cuts=np.empty((saved, k)),
+            slot=np.arange(-1, size - 1),
+            gains=np.zeros((size, 2, 2)),
+            spread=ordering.change[:, np.unique(piece.scenario)].std(axis=1) + 1e-3,
+            place=np.empty(problem.n, np.int64),
+            state=np.zeros(4, np.int64),
+        )
+        self.tree.gains[0, 0] = 0.01, 0.1
+
+    def _explore(self, cutoff: float) -> int:
+        ordering, flag = self.ordering, self.problem.run.timer.flag
+        cutoff /= ordering.scale
+        return branching.explore(
+            self.lp, self.tree, self.piece, ordering.model, cutoff, _SLICE, flag
+        )
+
+    def _offer(self) -> Iterator[None]:
+        priority = np.empty(self.problem.n)
+        priority[self.ordering.reference] = self.tree.place
+        return polish(self.problem, feasible_by(self.problem.instance, priority), 2)
+
+    def relax(self) -> Iterator[None]:
+        """Solve the relaxation, and round it."""
+        while self._explore(self.problem.cutoff) != branching.ROOTED:
+            yield
+        self.bound = self.tree.bounds[0, 0] * self.ordering.scale
+        if self.bound < self.problem.cutoff:
+            branching.read_places(self.lp, self.tree, self.ordering.model)
+            yield from self._offer()
+
+    def close(self) -> Iterator[None]:
+        """Search below a rising aim until it reaches the cutoff.
+
+        A low aim fixes far more pairs than a poor first schedule would, and each search that ends
+        raises the bound. The aims are spaced so that each tree is a few times the one before.
+        """
+        problem, state = self.problem, self.tree.state
+        stride, before = (problem.cutoff - self.bound) / 8, 0
+        while self.bound < problem.cutoff:
+            aim, state[branching.NODES] = self.bound + stride, 0
+            if not aim + stride / 2 < problem.cutoff or aim == self.bound:
+                aim = problem.cutoff
+            while (outcome := self._explore(min(aim, problem.cutoff))) != branching.EXHAUSTED:
+                if outcome == branching.FOUND:
+                    yield from self._offer()
+                yield
+            self.bound = min(aim, problem.cutoff)
+            nodes = state[branching.NODES]
+            growth = max((nodes + 30) / (before + 30), 1.01)
+            stride *= min(max(math.log(_GROWTH) / math.log(growth), 0.5), 2.0)
+            before = nodes
+            yield

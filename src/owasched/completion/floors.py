@@ -1,0 +1,46 @@
+"""Each scenario on its own, by the polynomial algorithms."""
+
+import numpy as np
+
+from owasched.arrays import Floats, Ints
+from owasched.completion.deterministic import cost
+from owasched.completion.problem import Problem
+from owasched.run import value_of
+from owasched.threads import thread_map
+
+_THREADED_JOBS = 5000
+
+
+def scenario_bounds(problem: Problem) -> tuple[Floats, Floats, Ints | None]:
+    """For each scenario a bound and a schedule's cost, which are equal where that is optimal.
+
+    A scenario that time did not reach has 0 and infinity. The order that is returned belongs to
+    the scenario with the least cost above its offset.
+    """
+    run = problem.run
+    low, high = np.zeros(problem.k), np.full(problem.k, np.inf)
+    cheapest: list[tuple[float, int, Ints]] = []
+
+    def bound(i: int) -> None:
+        if not run.stopped:
+            p, w = problem.p[i], problem.w[i]
+            order, least = problem.sequence(p, w)
+            high[i] = cost(p, w, order)
+            low[i] = high[i] if least is None else max(least * (1 - problem.rounding), 0.0)
+            with run.lock:
+                cheapest[:] = [min([*cheapest, (high[i] - run.offset[i], i, order)])]
+
+    threaded = problem.n >= _THREADED_JOBS and problem.polynomial
+    thread_map(bound, range(problem.k), run.threads if threaded else 1)
+    return np.minimum(low, high), high, cheapest[0][2] if cheapest else None
+
+
+def raise_floor(problem: Problem) -> Floats:
+    """Bound the run by the criterion of the scenarios' bounds less offsets, and return those."""
+    run = problem.run
+    low, _, order = scenario_bounds(problem)
+    if order is not None:
+        run.offer(order)
+    floor = low * (1 - problem.rounding) - run.offset
+    problem.raise_bound(value_of(run.rule, floor))
+    return floor

@@ -1,0 +1,27 @@
+"""Seeded local search for any criterion, from the initial order if there is one."""
+
+import math
+
+from owasched.completion.auto import take_turns
+from owasched.completion.floors import raise_floor
+from owasched.completion.problem import Problem
+from owasched.completion.search import anneal, polish
+from owasched.run import Run
+
+_CYCLES = 24  # of annealing, where no time limit says when to stop
+_FULL_REACH = 2000  # up to this many jobs, the last descent tries every place for every job
+
+
+def solve(run: Run) -> None:
+    problem = Problem(run)
+    if run.order is None:
+        problem.start()
+    start = problem.best
+    raise_floor(problem)
+    take_turns(problem, [polish(problem, start, 20)])
+    cycles = (
+        None if math.isfinite(run.timer.remaining) else max(1, min(_CYCLES, 10**5 // problem.n))
+    )
+    take_turns(problem, [anneal(problem, cycles)])
+    if problem.n <= _FULL_REACH:
+        take_turns(problem, [polish(problem, problem.best, problem.n + 100, problem.n)])

@@ -1,0 +1,101 @@
+"""Model (13) solved by HiGHS, with lazy triangle rows and a warm start."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from owasched.arrays import Floats
+from owasched.completion import auto
+from owasched.completion.deterministic import feasible_by
+from owasched.completion.model import Model
+from owasched.completion.pieces import Chains
+from owasched.completion.problem import Problem
+from owasched.completion.search import anneal, polish
+from owasched.run import Run
+
+
+def solve(run: Run) -> None:
+    problem, chains = Problem(run), Chains(run.rule)
+    problem.start()
+    auto.take_turns(problem, [polish(problem, problem.best)])
+    auto.take_turns(problem, [anneal(problem, 8)])
+    if run.rule.convex:
+        pieces = [chains.piece(())]
+    elif run.rule.alpha is not None:  # Theorem 13: one min-max problem for each best case
+        pieces = [chains.piece((i,)) for i in np.argsort(run.costs).tolist()]  # type: ignore[arg-type]
+    else:
+        pieces = []
+
+    bounds = [-math.inf] * max(len(pieces), 1)
+    for at, piece in enumerate(pieces or [None]):
+        if problem.done:
+            return
+        _Solve(Model(problem, piece), bounds, at).branch()
+    if not problem.done:
+        # What is left lies within the solver's tolerances, which prove nothing.
+        auto.close(problem)
+        run.engine = "mip"
+
+
+class _Solve:
+    """One model on its way to the optimum. It owns ``bounds[at]``, and the least bound counts."""
+
+    def __init__(self, model: Model, bounds: list[float], at: int) -> None:
+        self.model, self.bounds, self.at = model, bounds, at
+        self.cycles: list[np.ndarray] = []
+
+    @property
+    def open(self) -> bool:
+        problem = self.model.problem
+        return self.bounds[self.at] < problem.cutoff and not problem.run.stopped
+
+    def _raise(self, bound: float) -> None:
+        self.bounds[self.at] = max(self.bounds[self.at], bound)
+        self.model.problem.raise_bound(min(self.bounds))
+
+    def _trust(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self._raise(self.model.level + self.model.unit * bound - self.model.doubt)
+
+    def _offer(self, y: Floats) -> None:
+        problem = self.model.problem
+        priority = self.model.ordering.priority(y, np.ones(problem.n))
+        problem.run.offer(feasible_by(problem.instance, priority))
+
+    def _on_solution(self, values: Floats) -> None:
+        y = np.rint(self.model.inversions(values))
+        self._offer(y)
+        if len(triangles := self.model.broken_triangles(y)):
+            self.cycles.append(triangles)
+
+    def _on_node(self, event: Any) -> None:
+        self._trust(event.data_out.mip_dual_bound)
+        event.interrupt(not self.open or bool(self.cycles))
+
+    def _warm_start(self) -> None:
+        model = self.model
+        place = np.argsort(model.problem.best)[model.ordering.reference]
+        y = place[model.ordering.model.first] > place[model.ordering.model.second]
+        model.program.highs.setSolution(len(y), model.y.astype(np.int32), y.astype(np.float64))
+
+    def branch(self) -> None:
+        model, highs = self.model, self.model.program.highs
+        y, bound, _ = model.relax()
+        if y is not None:
+            self._offer(y)
+        self._raise(bound)
+        model.program.make_whole(np.concatenate(model.binaries))
+        highs.cbMipInterrupt.subscribe(self._on_node)
+        highs.cbMipImprovingSolution.subscribe(lambda e: self._on_solution(e.data_out.mip_solution))
+        while self.open:
+            self._warm_start()
+            if model.program.solve():
+                self._on_solution(model.program.solution().col_value)
+                if highs.getInfo().mip_node_count >= 0:
+                    self._trust(highs.getInfo().mip_dual_bound)
+            if not self.cycles:
+                break
+            model.add_triangles(np.unique(np.concatenate(self.cycles), axis=0))
+            self.cycles.clear()
+        highs.clearCallbacks()

@@ -1,0 +1,177 @@
+"""Model (13) in HiGHS, for uncertain times and weights together and for any criterion."""
+
+import numpy as np
+
+from owasched.arrays import Floats, Ints
+from owasched.completion.highs import TOLERANCE, Program
+from owasched.completion.ordering import build_ordering, unordered_pairs
+from owasched.completion.problem import Problem
+from owasched.kernels.completion.inversions import separate
+from owasched.kernels.completion.piece import Piece, project
+from owasched.rule import QUANTILE
+from owasched.run import Run, value_of
+
+_LARGEST = 5_000_000  # coefficients; HiGHS takes a few hundred bytes for each
+_BROKEN = 1e-7
+_SIGNS = np.array([1.0, 1.0, -1.0])
+
+
+def objection(run: Run) -> str | None:
+    """Why the model of this run is not to be built, or None."""
+    k, n = run.instance.processing.shape
+    size = n * (n - 1) // 2 * (k + 3) + 10 * k * len(run.rule.data.x)
+    if size <= _LARGEST:
+        return None
+    return (
+        f"the model for {n:,} jobs and {k:,} scenarios has about {size:,} coefficients, and over "
+        f"{_LARGEST:,} could exhaust memory"
+    )
+
+
+class Model:
+    """The inversions y of the best order, the K costs f, and the triangle rows met so far.
+
+    HiGHS sees ``(cost − offset − level) / unit``, so its numbers are near 1 whatever the costs are.
+
+    Attributes
+    ----------
+    doubt
+        How far the solver's tolerances could move its bound, in the units of the costs.
+    """
+
+    def __init__(self, problem: Problem, piece: Piece | None) -> None:
+        """The objective is the piece, or else the run's rule by way of rank binaries."""
+        run, reference = problem.run, problem.best
+        self.problem, self.piece, self.program = problem, piece, Program(run)
+        self.ordering = ordering = build_ordering(
+            problem, reference, unordered_pairs(problem, reference)
+        )
+        self.level = value_of(run.rule, ordering.base) * ordering.scale
+        base = ordering.base - self.level / ordering.scale
+        shrink = max(np.abs(ordering.change).max(), np.abs(base).max() / 1e3) or 1.0
+        base, change = base / shrink, ordering.change.T / shrink
+        self.unit = shrink * ordering.scale
+        k, size = change.shape
+        self.doubt = self.unit * TOLERANCE * (2000 + size) + problem.rounding * abs(self.level)
+
+        self.y = self.program.columns(size, 0, np.arange(size) > 0)
+        self.low = base + np.minimum(change, 0).sum(axis=1) - 1e-6
+        self.high = base + np.maximum(change, 0).sum(axis=1) + 1e-6
+        self.f = self.program.columns(k, -np.inf, np.inf)
+        columns = np.column_stack((np.tile(self.y, (k, 1)), self.f))
+        self.program.rows(columns, np.column_stack((-change, np.ones(k))), base, base)
+        self.binaries = [self.y[1:]]
+        self.tails: list[tuple[slice, Ints]] = []
+        self.triangles = [np.empty((0, 4), np.int64)]
+        if piece:
+            self._add_piece(piece)
+        elif run.rule.quantile:
+            self._add_quantile()
+        else:
+            self._add_distortion()
+        self.first_triangle = self.program.highs.getNumRow()
+
+    def _add_tail(self, scenarios: Ints, mass: Floats, share: float, weight: float) -> Ints:
+        """Add `weight` times the sum over the worst `share` of the mass, by Lemma 1."""
+        program, count = self.program, len(scenarios)
+        lowest = self.low[scenarios].min() - 1
+        r = program.columns(1, lowest, np.inf, weight * share)
+        above = program.columns(count, 0, np.inf, weight * mass)
+        columns = np.column_stack((above, np.repeat(r, count), self.f[scenarios]))
+        return program.rows(columns, _SIGNS, 0, np.inf)
+
+    def _add_piece(self, piece: Piece) -> None:
+        for t in range(len(piece.start) - 1):
+            members, knots = slice(*piece.start[t : t + 2]), slice(*piece.knots[t : t + 2])
+            for share, drop in _slope_drops(piece.x[knots], piece.y[knots]):
+                if drop > 0:
+                    rows = self._add_tail(piece.scenario[members], piece.mass[members], share, drop)
+                    self.tails.append((members, rows))
+
+    def _flags(self) -> Ints:
+        self.binaries.append(self.program.columns(len(self.f), 0, 1))
+        return self.binaries[-1]
+
+    def _add_quantile(self) -> None:
+        """t is at least every cost but those excused, whose mass is limited."""
+        program, rule, k = self.program, self.problem.run.rule, len(self.f)
+        t, excused = program.columns(1, self.low.min(), np.inf, 1), self._flags()
+        columns = np.column_stack((np.repeat(t, k), self.f, excused))
+        values = np.column_stack((np.ones(k), -np.ones(k), self.high - self.low.min()))
+        program.rows(columns, values, 0, np.inf)
+        if rule.data.kind == QUANTILE:
+            program.rows(excused, rule.probability, 0, rule.data.tail + 1e-7)
+        else:
+            program.rows(excused, 1.0, 0, rule.rank - 1)
+
+    def _add_distortion(self) -> None:
+        """Equation (10), in which a rise in the weights gives a tail sum a negative weight.
+
+        That sum is then the largest share·r + Σ mass·(f − r) over a set of at most that mass,
+        where r is no more than the costs of a larger set that reaches it.
+        """
+        program, rule, k = self.program, self.problem.run.rule, len(self.f)
+        mass, ones, low, high = rule.probability, np.ones(k), self.low.min(), self.high.max()
+        big = np.full(k, high - low)
+        for share, drop in _slope_drops(rule.data.x, rule.data.y):
+            if drop > 0:
+                self._add_tail(np.arange(k), mass, share, drop)
+                continue
+            r = np.repeat(program.columns(1, low, high, drop * share), k)
+            above = program.columns(k, 0, np.inf, drop * mass)
+            inside, reaching = self._flags(), self._flags()
+            program.rows(inside, mass, 0, share + 1e-7)
+            program.rows(reaching, mass, share - 1e-7, np.inf)
+            for columns, values, most in (
+                ((inside, reaching), (ones, -ones), 0),
+                ((above, inside), (ones, -big), 0),
+                ((above, r, self.f, reaching), (ones, ones, -ones, big), big),
+            ):
+                program.rows(np.column_stack(columns), np.column_stack(values), -np.inf, most)
+
+    def broken_triangles(self, y: Floats) -> Ints:
+        found = np.empty((len(y), 4), np.int64)
+        return found[: separate(self.ordering.model, y, self.y, _BROKEN, found)]
+
+    def add_triangles(self, triangles: Ints) -> None:
+        self.triangles.append(triangles)
+        values = triangles[:, 3:] * _SIGNS * (triangles[:, :3] > 0)
+        self.program.rows(triangles[:, :3], values, -np.inf, triangles[:, 3] > 0)
+
+    def inversions(self, values: Floats) -> Floats:
+        return np.clip(np.asarray(values)[: len(self.y)], 0, 1)
+
+    def relax(self) -> tuple[Floats | None, float, bool]:
+        """Solve the relaxation: its last solution, a safe bound, and whether it was finished."""
+        y, bound = None, -np.inf
+        while self.program.solve():
+            solution = self.program.solution()
+            y = self.inversions(solution.col_value)
+            if self.piece:
+                bound = max(bound, self._safe_bound(self.piece, np.array(solution.row_dual)))
+            if not len(triangles := self.broken_triangles(y)):
+                return y, bound, True
+            self.add_triangles(triangles)
+        return y, bound, False
+
+    def _safe_bound(self, piece: Piece, duals: Floats) -> float:
+        """The Lagrangian bound of the solver's multipliers, which holds however inexact."""
+        ordering, members = self.ordering, len(piece.scenario)
+        shares, weights = np.zeros(members), np.empty(len(self.f))
+        for term, rows in self.tails:
+            shares[term] += duals[rows]
+        project(piece, shares / piece.mass, np.empty(members), np.empty((members, 4)), weights)
+        triangles = np.concatenate(self.triangles)
+        prices = np.maximum(-duals[self.first_triangle :], 0) * (self.unit / ordering.scale)
+        entries = (prices * triangles[:, 3])[:, None] * _SIGNS
+        reduced = np.einsum("vi,i->v", ordering.change, weights)
+        reduced += np.bincount(triangles[:, :3].ravel(), entries.ravel(), len(reduced))
+        gain = np.minimum(reduced[1:], 0).sum() - prices[triangles[:, 3] > 0].sum()
+        error = self.problem.rounding * (weights @ np.abs(ordering.base) - gain + 3 * prices.sum())
+        return float(weights @ ordering.base + gain - error) * ordering.scale
+
+
+def _slope_drops(x: Floats, y: Floats) -> list[tuple[float, float]]:
+    """The v' of equation (10): at each knot, by how much the slope falls."""
+    drops = -np.diff(np.diff(y) / np.diff(x), append=0.0)
+    return [(share, drop) for share, drop in zip(x[1:], drops, strict=True) if drop]

@@ -1,0 +1,149 @@
+"""A run, with what the engines derive from it and the level at which a bound settles it."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from owasched.arrays import Floats, Ints
+from owasched.completion import is_certain
+from owasched.completion.deterministic import feasible_by, lawler, pooled, ratios, smith
+from owasched.completion.series_parallel import decompose
+from owasched.kernels.completion.orders import blend
+from owasched.rule import DISTORTED, QUANTILE
+from owasched.run import Run
+
+_EPSILON = float(np.finfo(float).eps)
+_FINEST_GRAIN = 1e-12  # of the costs; a finer one would drown in rounding
+_STRICT_JOBS = 12
+
+
+class Problem:
+    """What the engines share.
+
+    Attributes
+    ----------
+    strict
+        Whether whole-number data are solved to the last unit, even below the tolerance.
+    rounding
+        The relative error that a computed cost may carry.
+    """
+
+    def __init__(self, run: Run, *, strict: bool = False) -> None:
+        instance = run.instance
+        self.run, self.instance = run, instance
+        self.p, self.w = instance.processing, instance.weight
+        self.k, self.n = self.p.shape
+        self.has_arcs = bool(len(instance.precedence))
+        self.strict = not run.gap and (strict or self.n <= _STRICT_JOBS)
+        self.rounding = (self.k + 8 + 2 * math.sqrt(self.n)) * _EPSILON
+
+    @cached_property
+    def one_certain(self) -> bool:
+        """Whether a mixture of scenarios is itself a deterministic problem."""
+        return is_certain(self.p) or is_certain(self.w)
+
+    @cached_property
+    def by_job(self) -> tuple[Floats, Floats]:
+        """The times and weights as n×K arrays."""
+        return self.p.T.copy(), self.w.T.copy()
+
+    @cached_property
+    def tree(self) -> Ints | None:
+        """The decomposition of the arcs, if they are series-parallel."""
+        order = feasible_by(self.instance, np.zeros(self.n))
+        return decompose(self.instance, order, self.run.timer)
+
+    @property
+    def polynomial(self) -> bool:
+        """Whether `sequence` is exact."""
+        return not self.has_arcs or self.tree is not None
+
+    def mixed(self, weights: Floats) -> tuple[Floats, Floats]:
+        """The mean times and weights under these scenario weights."""
+        p, w, shares = np.empty(self.n), np.empty(self.n), weights / weights.sum()
+        blend(shares, self.p, p)
+        blend(shares, self.w, w)
+        return p, w
+
+    def sequence(
+        self, p: Floats, w: Floats, moved: Floats | None = None
+    ) -> tuple[Ints, float | None]:
+        """An order for one scenario under the arcs, and a bound unless the order is optimal."""
+        if not self.has_arcs:
+            return smith(p, w), None
+        if self.tree is not None:
+            return lawler(self.tree, p, w), None
+        if moved is None:
+            moved = np.zeros(len(self.instance.precedence))
+        return pooled(self.instance, p, w, moved)
+
+    def costs(self, order: Ints) -> Floats:
+        return self.run.objective.costs(self.instance, order)
+
+    def start(self) -> None:
+        """Offer a first schedule, in O(Kn + n log n + arcs)."""
+        priority = ratios(*self.mixed(self.run.rule.probability))
+        self.run.offer(feasible_by(self.instance, priority))
+
+    @property
+    def best(self) -> Ints:
+        assert self.run.order is not None
+        return self.run.order
+
+    @cached_property
+    def _unit(self) -> float:
+        data = self.run.rule.data
+        if data.kind == DISTORTED:
+            return 0.0
+        weight = 1.0 if data.kind == QUANTILE else _binary_unit(data.v) / data.total
+        return weight and weight * _decimal_unit(self.p) * _decimal_unit(self.w)
+
+    @property
+    def grain(self) -> float:
+        """A step of which every order's value is a multiple, or 0 where none is known."""
+        run = self.run
+        size = abs(run.value) + (run.offset.max() if run.regret else 0.0)
+        return self._unit if self._unit >= _FINEST_GRAIN * size else 0.0
+
+    @property
+    def cutoff(self) -> float:
+        """Orders of this value or more need not be found."""
+        run, grain = self.run, self.grain
+        below = run.value - 0.99 * grain
+        return below if grain and self.strict else min(below, run.target)
+
+    @property
+    def done(self) -> bool:
+        return self.run.bound >= self.cutoff or self.run.stopped
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no order is below both `bound` and the best value, raised to the grain."""
+        value, grain = self.run.value, self.grain
+        if grain and 0 < bound < value:
+            bound = max(bound, math.ceil(bound / grain - 0.005) * grain * (1 - 4 * _EPSILON))
+        self.run.raise_bound(value if bound >= value - grain / 2 else bound)
+
+
+def _binary_unit(values: Floats) -> float:
+    """The greatest common divisor of numbers below 2, if they have few binary digits."""
+    scaled = np.ldexp(values, 30)
+    whole = scaled.astype(np.int64)
+    return math.ldexp(float(np.gcd.reduce(whole)), -30) if (whole == scaled).all() else 0.0
+
+
+def _decimal_unit(values: Floats) -> float:
+    """The greatest common divisor of numbers with up to three decimals, and otherwise 0."""
+    if values.max() > 2.0**50:
+        return 0.0
+    for scale in (1, 1000):
+        unit = 0
+        for row in values if values.size > 100_000 else (values.ravel(),):
+            whole = np.rint(row * scale)
+            if (whole / scale != row).any():
+                break
+            if unit != 1:
+                unit = math.gcd(unit, int(np.gcd.reduce(whole.astype(np.int64))))
+        else:
+            return unit / scale
+    return 0.0
