@@ -10,11 +10,11 @@ from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import limits
 from owasched.io.header import Layout, layout_of, squash
-from owasched.io.names import name_in
+from owasched.io.names import names_in
 from owasched.io.numerals import NumberReader
-from owasched.io.options import PARAMETERS, PER_SCENARIO, ROLES, TableOptions
+from owasched.io.options import PARAMETERS, ROLES, TableOptions
 from owasched.io.predecessors import read_arcs
-from owasched.io.table import Table, as_text, distinct, is_blank
+from owasched.io.table import Coded, Table, as_text, as_texts, distinct, is_blank
 
 _TOTAL = re.compile(r"(?:grand|sub)?totals?|sum")
 _LISTED_COLUMNS = 30
@@ -34,7 +34,7 @@ def assemble(table: Table, options: TableOptions, notes: list[str]) -> Instance:
         raise InputError("the table has a header, but no jobs under it")
 
     rows = _Rows(table, layout, options, ignored)
-    numbers = NumberReader(table, _number_columns(layout), options.decimal)
+    numbers = NumberReader(table, layout.number_columns(), options.decimal)
     fields: dict[str, Any] = {
         field: rows.parameter(field, numbers) for field in PARAMETERS if layout.columns(field)
     }
@@ -57,6 +57,8 @@ class _Rows:
             self.scenarios, self._scenario = _names(table, layout.single["scenario"])
         else:
             self.scenarios, self._scenario = layout.scenarios, np.zeros_like(self.job)
+            if self.scenarios:
+                self._refuse_probability_row()
         self._slots = len(self.jobs) * (len(self.scenarios) if self._long else 1)
         slot = self._scenario * len(self.jobs) + self.job
         self._order = np.argsort(slot, kind="stable")
@@ -68,13 +70,22 @@ class _Rows:
             raise self._incomplete()
         limits.check(len(self.jobs) * len(self.scenarios), limits.VALUES, "jobs × scenarios")
 
+    def _refuse_probability_row(self) -> None:
+        for row in (0, len(self.job) - 1):
+            if squash(self.jobs[self.job[row]]) in ("probability", "probabilities", "prob"):
+                cause = f"a row cannot hold the probabilities. {self._probability_columns()}"
+                raise self._table.error(row, self._layout.single["job"], cause)
+
+    def _probability_columns(self) -> str:
+        return f"Give each scenario a column, such as 'probability {self.scenarios[0]}'"
+
     def _incomplete(self) -> InputError:
         moved = np.flatnonzero(self._filled != np.arange(len(self._filled)))
         scenario, job = divmod(int(moved[0]) if len(moved) else len(self._filled), len(self.jobs))
         lost = self._slots - len(self._filled)
         return InputError(
             f"{self._missing(scenario, job)}"
-            + (f", and {lost - 1:,} more rows are missing" if lost > 1 else "")
+            + (f", and {lost:,} rows are missing in all" if lost > 1 else "")
             + f". {_near_twins(self.scenarios) or _near_twins(self.jobs)}"
             "Add what is missing, or use the fill option"
         )
@@ -102,24 +113,27 @@ class _Rows:
         columns = self._layout.columns(field)
         values = np.array([numbers.read(at, field, rule is not None) for at in columns])
         array = np.full((len(columns), self._slots), np.nan)
-        array[:, self._filled] = self._combined(values[:, self._order])
+        array[:, self._filled] = self._combined(field, values[:, self._order])
         array = array.reshape(-1, len(self.jobs))
         if (gaps := np.isnan(array)).any():
             array = np.where(gaps, self._filling(field, rule, array, gaps), array)
         return array if self._long or field in self._layout.spread else array[0]
 
-    def _combined(self, values: Floats) -> Floats:
+    def _combined(self, field: str, values: Floats) -> Floats:
         """Merge the values of rows that repeat each other. Empty cells take no part."""
         rule, starts = self._options.repeats, self._starts
         if len(starts) == values.shape[1]:
             return values
+        if rule == "sum" and field == "due":
+            rule = "min"  # parts that make up one job are due when the first is
         if rule in ("min", "max"):
             return (np.fmin if rule == "min" else np.fmax).reduceat(values, starts, axis=1)
         given = ~np.isnan(values)
-        if rule == "mean":
+        if rule in ("mean", "sum"):
             total = np.add.reduceat(np.where(given, values, 0), starts, axis=1)
-            with np.errstate(invalid="ignore"):
-                return total / np.add.reduceat(given, starts, axis=1, dtype=np.int64)
+            count = np.add.reduceat(given, starts, axis=1, dtype=np.int64)
+            total[count == 0] = np.nan
+            return total / count if rule == "mean" else total
         places = np.where(given, np.arange(values.shape[1]), np.nan)
         chosen = (np.fmin if rule == "first" else np.fmax).reduceat(places, starts, axis=1)
         return np.take_along_axis(values, np.where(np.isnan(chosen), starts, chosen).astype(int), 1)
@@ -150,7 +164,7 @@ class _Rows:
         if layout.scenarios and "probability" in layout.single:
             raise InputError(
                 f"column {table.column(layout.single['probability'])} has a probability for each "
-                f"job. Give each scenario a column, such as 'probability {layout.scenarios[0]}'"
+                f"job. {self._probability_columns()}"
             )
         masses: list[float] = []
         for column in layout.columns("probability"):
@@ -172,14 +186,10 @@ class _Rows:
         return np.array(masses)
 
 
-def _number_columns(layout: Layout) -> list[int]:
-    return [at for role in PER_SCENARIO for at in layout.columns(role)]
-
-
 def _names(table: Table, column: int) -> tuple[list[str], Ints]:
     """Return the names in a column, in order of first appearance, and each row's index."""
     cells, codes = distinct(table.columns[column])
-    names = [name_in(cell if isinstance(cell, str) else as_text(cell)) for cell in cells]
+    names = names_in(as_texts(cells))
     if "" in names:
         row = int((codes == names.index("")).argmax())
         raise table.error(row, column, "the cell is empty, and every row needs a name here")
@@ -211,10 +221,9 @@ def _ignored_columns(table: Table, layout: Layout) -> str:
 
 def _without_blank_rows(table: Table, job: int) -> Table:
     jobs = table.columns[job]
-    blanks = {cell for cell in set(jobs) if is_blank(cell)}
-    if not blanks:
+    if all(map(str.strip, jobs.texts if isinstance(jobs, Coded) else as_texts(jobs))):
         return table
-    rows = [row for row, cell in enumerate(jobs) if cell in blanks or cell != cell]
+    rows = [row for row, cell in enumerate(jobs) if is_blank(cell)]
     for cells in table.columns:
         rows = [row for row in rows if is_blank(cells[row])]
     return table.without(rows)
@@ -233,7 +242,7 @@ def _without_total(table: Table, layout: Layout, options: TableOptions, notes: l
         return table
     if len(keys) == 1:
         column = layout.columns("processing")[0]
-        numbers = NumberReader(table, _number_columns(layout), options.decimal)
+        numbers = NumberReader(table, layout.number_columns(), options.decimal)
         times = numbers.read(column, "processing", allow_empty=True)
         if not np.isclose(times[last], np.nansum(times[:last]), rtol=1e-3, atol=0):
             return table

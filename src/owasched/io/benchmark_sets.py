@@ -63,10 +63,11 @@ def read_network(text: str, kind: str) -> Instance:
             raise InputError(
                 f"this is not a {kind} file, or it is damaged ({cause:.100})"
             ) from None
-    _check_whole(text, kind, activities)
     for j, activity in enumerate(activities, 1):
         if len(activity.modes) != 1:
             raise InputError(f"job {j} has {len(activity.modes)} modes, and only one can be read")
+    (_check_patterson if kind == "patterson" else _check_psplib)(text, activities)
+    for j, activity in enumerate(activities, 1):
         for after in activity.successors:
             if not 0 <= after < len(activities):
                 raise InputError(f"job {j} has the successor {after + 1}, which is no job")
@@ -74,15 +75,21 @@ def read_network(text: str, kind: str) -> Instance:
     return Instance([activity.modes[0].duration for activity in activities], precedence=arcs)
 
 
-def _check_whole(text: str, kind: str, activities: list[Any]) -> None:
-    """Hold the file to its own count of jobs, since the package skips what it doesn't expect."""
-    if kind == "patterson":
-        words = text.split()
-        resources = int(words[1])
-        used = 2 + resources + sum(2 + resources + len(job.successors) for job in activities)
-        if used != len(words):
-            raise InputError(f"{len(words) - used} numbers are left after job {len(activities)}")
-    elif (stated := re.search(r"jobs \(incl.*: *(\d+)", text)) and int(stated[1]) != len(
-        activities
-    ):
-        raise InputError(f"the file announces {stated[1]} jobs, but lists {len(activities)}")
+def _check_patterson(text: str, activities: list[Any]) -> None:
+    """The package stops at the announced number of jobs, whatever follows."""
+    words = text.split()
+    resources = int(words[1])
+    used = 2 + resources + sum(2 + resources + len(job.successors) for job in activities)
+    if used != len(words):
+        raise InputError(f"{len(words) - used} numbers are left after job {len(activities)}")
+
+
+def _check_psplib(text: str, activities: list[Any]) -> None:
+    """The package goes by the position of a line, and not by the job number on it."""
+    n = len(activities)
+    if (stated := re.search(r"jobs \(incl[^:]{0,60}:\s*(\d{1,9})", text)) and int(stated[1]) != n:
+        raise InputError(f"the file announces {stated[1]} jobs, but lists {n}")
+    sections = text.partition("PRECEDENCE RELATIONS")[2].partition("AVAILABILITIES")[0]
+    firsts = (word for line in sections.splitlines() for word in line.split()[:1])
+    if [word for word in firsts if word.isdigit()] != [str(j + 1) for j in range(n)] * 2:
+        raise InputError(f"jobs 1 to {n} are not listed in order, once in each section")

@@ -14,6 +14,7 @@ from owasched.errors import InputError
 from owasched.io import limits
 from owasched.io.grid import find_header, table_below
 from owasched.io.options import TableOptions
+from owasched.io.regular import regular_table
 from owasched.io.table import Table, is_blank
 
 _DELIMITERS = ",;\t|"
@@ -36,10 +37,13 @@ def read_table(text: str, delimiter: str | None, options: TableOptions, notes: l
         }
         mark = max(headers, key=lambda mark: headers[mark].merit())
         header = headers[mark]
-        header.require()
-        limits.check(text.count(mark) + text.count("\n"), limits.CELLS, "cells")
-        cells, widths = _split_quoted(text, mark) if '"' in text else _split_plain(text, mark)
-    table = table_below(header, cells, widths, notes)
+        header.accept(notes)
+        if len(text) > limits.CELLS:
+            limits.check(text.count(mark) + text.count("\n"), limits.CELLS, "cells")
+        if table := regular_table(text, mark, header, options):
+            return table
+        cells, widths = _split(text, mark)
+    table = table_below(header, cells, widths)
     _check_widths(table, len(header.cells), widths[table.rows - 1], mark)
     return replace(table, points_may_group=mark == ";")
 
@@ -59,20 +63,7 @@ def _first_rows(text: str, mark: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=mark, skipinitialspace=True)
 
 
-def _split_plain(text: str, mark: str) -> tuple[list[str], Ints]:
-    """Do what `_split_quoted` does, twice as fast, for text with no quotes."""
-    if mark == " ":
-        return _split_quoted(text, mark)
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    lines = text.split("\n")
-    widths = np.array([line.count(mark) + 1 if line else 0 for line in lines], np.int64)
-    text = mark.join(filter(None, lines))
-    del lines
-    return text.split(mark), widths
-
-
-def _split_quoted(text: str, mark: str, padded: bool = False) -> tuple[list[str], Ints]:
+def _split(text: str, mark: str, padded: bool = False) -> tuple[list[str], Ints]:
     """Return all the cells, row after row, and the number in each row."""
     cells: list[str] = []
     widths = []
@@ -84,7 +75,7 @@ def _split_quoted(text: str, mark: str, padded: bool = False) -> tuple[list[str]
     except csv.Error:
         if not padded:  # blanks between a closing quote and the end of its cell do no harm
             tight = re.sub(rf'" +(?=[{re.escape(mark)}\r\n]|\Z)', '"', text)
-            return _split_quoted(tight, mark, padded=True)
+            return _split(tight, mark, padded=True)
         raise InputError(
             f"row {len(widths) + 1}: a quote opens a cell, but no quote closes it at the cell's "
             'end. Inside a quoted cell, write a quote as ""'

@@ -78,7 +78,7 @@ def read(
         What "processing", "due" or "weight" is where a row or cell is missing: a number, or the
         job's own "mean", "min" or "max". ``{"weight": 0}``.
     repeats
-        How rows that repeat a job in a scenario combine: "max", "min", "mean", "first" or
+        How rows that repeat a job in a scenario combine: "max", "min", "mean", "sum", "first" or
         "last". By default they are an error.
     decimal, delimiter, encoding
         The decimal mark ("." or ","), the character between cells, and the text encoding. Each
@@ -90,8 +90,8 @@ def read(
         numbers are read as scenarios.
     """
     options = {
-        "columns": columns or None,
-        "fill": fill or None,
+        "columns": None if columns == {} else columns,
+        "fill": None if fill == {} else fill,
         "repeats": repeats,
         "decimal": decimal,
         "delimiter": delimiter,
@@ -160,6 +160,8 @@ def _load(
     file: IO[bytes], stem: str, kind: str, given: dict[str, Any], notes: list[str]
 ) -> Instance:
     text = "" if kind in ("npz", "xlsx") else decode(_contents(file), given["encoding"], notes)
+    if kind not in ("npz", "xlsx") and (not text or text.isspace()):
+        raise InputError("the file is empty")
     if kind == "txt":
         kind = "orlib" if re.fullmatch(r"\s*\d[\d\s-]*", text[:1000]) else "csv"
     _refuse_options(given, _OPTIONS[kind], f"the {kind} format")
@@ -231,7 +233,7 @@ def _contents(file: IO[bytes]) -> bytes:
     """Read to the end, or to the limit: a pipe has no size to check beforehand."""
     chunks: list[bytes] = []
     size = 0
-    while chunk := file.read(2**24):
+    while chunk := file.read(2**24 if size else os.fstat(file.fileno()).st_size or 2**24):
         chunks.append(chunk)
         limits.check(size := size + len(chunk), limits.BYTES, "bytes")
     return b"".join(chunks)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from owasched.arrays import Ints
 from owasched.errors import InputError
 from owasched.io import limits
-from owasched.io.header import LEVELS, meaning, missing_column, roles_in
+from owasched.io.header import LEVELS, is_unit, meaning, missing_column, roles_in
 from owasched.io.names import trim
 from owasched.io.options import PER_SCENARIO, Source
 from owasched.io.table import Column, Table, as_text
@@ -28,11 +28,14 @@ class Header(NamedTuple):
     def merit(self) -> tuple[bool, int, int]:
         return self.complete, self.roles, sum(map(bool, self.cells))
 
-    def require(self) -> None:
+    def accept(self, notes: list[str]) -> None:
+        if self.skipped:
+            rows = ", ".join(map(str, self.skipped))
+            notes.append(f"ignored what is above the header, in row {rows}")
         if self.complete:
             return
         if not self.cells:
-            raise InputError("there is no table: the file is empty")
+            raise InputError("there is no table: all cells are empty")
         role = "job" if self.roles & _PROCESSING else "processing"
         raise missing_column(role, self.cells, f" in row {self.rows}")
 
@@ -54,7 +57,9 @@ def find_header(rows: Iterable[Sequence[Any]], mapping: dict[str, Source]) -> He
         roles = roles_in(row, mapping)
         job = roles.index("job") if "job" in roles else None
         if job is not None and following and not any(following[1][job : job + 1]):
-            header = _stacked(row, following[1], following[0], job, mapping) or header
+            below, lower = following
+            pair = _stacked(row, lower, below, job, mapping)
+            header = pair or _with_units(row, lower, below, mapping) or header
         partial = above and (not header.complete or _repeats(row, roles))
         if job is not None and partial and (pair := _stacked(above[-1][1], row, at, job, mapping)):
             header, titles = pair, above[:-1]
@@ -66,11 +71,8 @@ def find_header(rows: Iterable[Sequence[Any]], mapping: dict[str, Source]) -> He
     return best
 
 
-def table_below(header: Header, cells: list[Any], widths: Ints, notes: list[str]) -> Table:
+def table_below(header: Header, cells: list[Any], widths: Ints) -> Table:
     """Cut the rows under `header` into columns. `cells` is every row, one after the other."""
-    if header.skipped:
-        rows = ", ".join(map(str, header.skipped))
-        notes.append(f"ignored what is above the header, in row {rows}")
     starts = np.cumsum(widths) - widths
     body = np.flatnonzero(widths)
     body = body[body >= header.rows]
@@ -104,12 +106,28 @@ def _repeats(cells: list[str], roles: list[str | None]) -> bool:
     return len(set(named)) < len(named)
 
 
+def _with_units(
+    top: list[str], bottom: list[str], row: int, mapping: dict[str, Source]
+) -> Header | None:
+    """Join the header and a row of units under it."""
+    if not any(map(is_unit, bottom)) or any(map(str.isdigit, "".join(bottom))):
+        return None
+    joined = [
+        f"{name} ({unit.strip('()[]')})" if is_unit(unit) and meaning(name) else name
+        for name, unit in zip_longest(top, bottom, fillvalue="")
+    ]
+    return _judged(joined, row, mapping)
+
+
 def _stacked(
     top: list[str], bottom: list[str], row: int, job: int, mapping: dict[str, Source]
 ) -> Header | None:
     """Join two rows, where the top one has merged cells. None unless they name scenarios."""
     width = max(len(top), len(bottom))
     top, bottom = (cells + [""] * (width - len(cells)) for cells in (top, bottom))
+    spans = Counter(top[at] for at in range(width) if bottom[at] and at != job)
+    if "" not in spans and max(spans.values(), default=0) < 2:
+        return None  # no cell of the top row stands for two columns
     count = Counter(bottom)
     joined, carried = [], ""
     for at, (upper, lower) in enumerate(zip(top, bottom, strict=True)):

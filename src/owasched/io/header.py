@@ -81,17 +81,20 @@ class Layout:
     def columns(self, role: str) -> list[int]:
         return [self.single[role]] if role in self.single else self.spread.get(role, [])
 
+    def number_columns(self) -> list[int]:
+        return [at for role in PER_SCENARIO for at in self.columns(role)]
+
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning | None:
     """Recognise ``due``, ``Due date (h)``, ``due_rush``, ``rush due``, ``d2`` and the like."""
-    if len(header) > _LONGEST:
+    if len(header) > _LONGEST or not any(map(str.isalpha, header)):
         return None
     if LEVELS in header:
         top, bottom = header.split(LEVELS, 1)
         for name, label in ((top, bottom), (bottom, top)):
             if (found := meaning(name)) and found.role in PER_SCENARIO and _is_plain(found):
-                return found._replace(label=label, bracketed=False)
+                return found._replace(label=label, bracketed=True)
     if (parts := _BRACKETED.fullmatch(header)) and (found := meaning(trim(parts[1]))):
         note = trim(parts[2])
         unit = _UNITS.get(squash(note))
@@ -114,6 +117,10 @@ def meaning(header: str) -> Meaning | None:
 
 def _is_plain(found: Meaning) -> bool:
     return not found.label or found.bracketed or found.unit is not None
+
+
+def is_unit(text: str) -> bool:
+    return squash(text) in _UNITS
 
 
 def roles_in(headers: Sequence[str], mapping: dict[str, Source]) -> list[str | None]:

@@ -51,6 +51,8 @@ def load(document: Any, notes: list[str]) -> Instance:
         for at, name in enumerate(names if isinstance(names, list) else ()):
             if type(name) not in (str, int, float):
                 raise InputError(f"{field}[{at}] is {json.dumps(name):.60}, not a name")
+    if isinstance(fields.get("precedence"), list):
+        fields["precedence"] = list(map(_with_whole_indices, fields["precedence"]))
     return instance_from(fields, document)
 
 
@@ -69,6 +71,13 @@ def dump(file: IO[str], instance: Instance) -> None:
         lines.append(f'  "{field}": {text}')
     # A lone surrogate has no UTF-8, and backslashreplace gives it the escape that JSON uses.
     file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace").decode())
+
+
+def _with_whole_indices(pair: Any) -> Any:
+    """JSON has one kind of number, so 1.0 is the index 1."""
+    if not isinstance(pair, list):
+        return pair
+    return [int(end) if isinstance(end, float) and end.is_integer() else end for end in pair]
 
 
 def _check_nesting(text: str) -> None:

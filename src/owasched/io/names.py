@@ -5,6 +5,7 @@ cell types, an apostrophe goes before anything that a spreadsheet would take for
 """
 
 import re
+import unicodedata
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _ESCAPE = re.compile(r"\\u\{((?:10|[0-9a-f])?[0-9a-f]{1,4})\}")
@@ -22,7 +23,14 @@ IN_LIST = re.compile(rf"{IN_CELL.pattern}|\|")
 
 def escape(name: str, unsafe: re.Pattern[str]) -> str:
     """Spell out the characters of `name` that match `unsafe`, one of the patterns above."""
-    return unsafe.sub(lambda found: f"\\u{{{ord(found[0]):x}}}", name)
+    text = unsafe.sub(_spelled, name)
+    if unsafe in (IN_CELL, IN_LIST) and not unicodedata.is_normalized("NFC", text):
+        return re.sub(r"[^\x00-\x7f]", _spelled, text)  # or `name_in` would compose them
+    return text
+
+
+def _spelled(character: re.Match[str]) -> str:
+    return f"\\u{{{ord(character[0]):x}}}"
 
 
 def unescape(text: str) -> str:
@@ -40,6 +48,13 @@ def trim(text: str) -> str:
 
 
 def name_in(cell: str) -> str:
-    """Return the name that a cell stands for."""
-    text = trim(cell)
+    """Return the name that a cell stands for. An accent is the same however it was typed."""
+    text = cell.strip() if cell.isascii() else unicodedata.normalize("NFC", trim(cell))
     return unescape(text[1:] if text[:1] == "'" and _FORMULA.match(text, 1) else text)
+
+
+def names_in(cells: list[str]) -> list[str]:
+    """Apply `name_in` to many cells, which seldom need more than trimming."""
+    text = "".join(cells)
+    plain = text.isascii() and "'" not in text and "\\" not in text
+    return list(map(str.strip if plain else name_in, cells))

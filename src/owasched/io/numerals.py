@@ -42,6 +42,16 @@ def _fraction(decimal: str) -> str:
     )
 
 
+def decimal_mark(cells: str) -> tuple[str | None, bool, str]:
+    """Return the mark that one of the lines in `cells` proves, whether it has groups, and why."""
+    present = [mark for mark in _MARKS if mark in cells]
+    searches = [(mark, _grouped) for mark in _MARKS if _OTHER[mark] in present]
+    for mark, pattern in searches + [(mark, _fraction) for mark in present]:
+        if found := re.search(rf"^[^\S\n]*({pattern(mark)})[^\S\n]*$", cells, re.MULTILINE):
+            return mark, pattern is _grouped, f"{found[1]!r:.60} has a decimal {_MARKS[mark]}"
+    return None, False, ""
+
+
 class NumberReader:
     """Reads the number columns of one table, all with the same decimal mark."""
 
@@ -51,29 +61,16 @@ class NumberReader:
         self._decimal = decimal  # None while no cell settles it
         self._groups = decimal is not None  # whether the other mark is known to group thousands
         self._reason = f"the decimal option is {decimal!r}"
-        if decimal is None:
-            self._detect()
-
-    def _detect(self) -> None:
-        text = "\n".join(text for text, _ in self._texts.values())
-        if "," not in text and not (self._table.points_may_group and "." in text):
-            self._decimal = "."
+        if decimal is not None:
             return
-        for pattern in (_grouped, _fraction):
-            cells = {
-                mark: found[1]
-                for mark in _MARKS
-                if mark in text or pattern is _grouped
-                if (found := re.search(rf"^[^\S\n]*({pattern(mark)})[^\S\n]*$", text, re.MULTILINE))
-            }
-            if cells:
-                self._decimal, self._groups = next(iter(cells)), pattern is _grouped
-                self._reason = f"{cells[self._decimal]!r} has a decimal {_MARKS[self._decimal]}"
-                return
+        text = "\n".join(text for text, _ in self._texts.values())
+        if "," in text or (table.points_may_group and "." in text):
+            self._decimal, self._groups, self._reason = decimal_mark(text)
+        else:
+            self._decimal = "."
 
     def read(self, column: int, role: str, allow_empty: bool) -> Floats:
         """Return a column's values, which are in range for `role`. An empty cell gives NaN."""
-        cells = self._table.columns[column]
         values = self._read_at_once(column)
         if values is None:
             values = self._read_each(column, role)
@@ -93,9 +90,7 @@ class NumberReader:
         for cause, bad in faults.items():
             if bad.any():
                 row = int(bad.argmax())
-                raise self._table.error(
-                    row, column, f"it is {trim(str(cells[row])):.60}, but {cause}"
-                )
+                raise self._table.error(row, column, f"it is {values[row]:g}, but {cause}")
         return values
 
     def _read_at_once(self, column: int) -> Floats | None:
@@ -111,7 +106,7 @@ class NumberReader:
         if "," in text:
             cells = text.replace(",", ".").split("\n")
         try:
-            values = np.fromiter(map(float, cells), np.float64, len(cells))
+            values = np.fromiter(map(float, cells), np.float64)
         except ValueError:
             return None
         return values if len(values) == len(self._table.rows) else None

@@ -11,7 +11,7 @@ PARAMETERS = ("processing", "due", "weight")
 PER_SCENARIO = (*PARAMETERS, "probability")
 ROLES = ("scenario", "job", *PARAMETERS, "predecessors", "probability")
 FILLS = ("mean", "min", "max")
-REPEATS = (*FILLS, "first", "last")
+REPEATS = (*FILLS, "sum", "first", "last")
 
 # The header for a role, a header for each scenario, or None where the role has no column.
 Source = str | dict[str, str] | None

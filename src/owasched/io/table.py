@@ -1,9 +1,9 @@
 """A table of raw cells, whichever kind of file or frame it came from."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,23 @@ from owasched.arrays import Ints
 from owasched.errors import InputError
 from owasched.io.names import trim
 
-# Text, numbers, dates or None. A column that is known to hold only numbers is a float array.
-Column = list[Any] | np.ndarray
+
+@dataclass(frozen=True)
+class Coded:
+    """A column of text, kept as what `distinct` returns for it."""
+
+    texts: list[str]
+    codes: Ints
+
+    def __getitem__(self, row: int) -> str:
+        return self.texts[self.codes[row]]
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.texts.__getitem__, self.codes.tolist())
+
+
+# A list holds text, numbers, dates or None. An array holds numbers.
+Column = list[Any] | np.ndarray | Coded
 
 
 @dataclass(frozen=True)
@@ -29,7 +44,8 @@ class Table:
         return self.row_name(int(self.rows[row]))
 
     def column(self, column: int) -> str:
-        return repr(self.headers[column]) if self.headers[column] else f"{column + 1} (no header)"
+        header = self.headers[column]
+        return f"{header!r:.60}" if header else f"{column + 1} (no header)"
 
     def error(self, row: int, column: int, cause: str) -> InputError:
         return InputError(f"{self.row(row)}, column {self.column(column)}: {cause}")
@@ -38,7 +54,7 @@ class Table:
         keep = np.ones(len(self.rows), bool)
         keep[rows] = False
         flags = keep.tolist()
-        columns = [
+        columns: list[Column] = [
             cells[keep] if isinstance(cells, np.ndarray) else list(compress(cells, flags))
             for cells in self.columns
         ]
@@ -49,6 +65,12 @@ def is_blank(cell: Any) -> bool:
     if isinstance(cell, str):
         return not trim(cell)
     return cell is None or (isinstance(cell, float) and cell != cell)
+
+
+def as_texts(cells: Column) -> list[str]:
+    if isinstance(cells, list) and set(map(type, cells)) == {str}:
+        return cells
+    return list(map(as_text, cells.tolist() if isinstance(cells, np.ndarray) else cells))
 
 
 def as_text(cell: Any) -> str:
@@ -64,6 +86,9 @@ def as_text(cell: Any) -> str:
 
 def distinct(cells: Column) -> tuple[list[Any], Ints]:
     """Return the different cells in order of first appearance, and each cell's place among them."""
+    if isinstance(cells, Coded):
+        return cells.texts, cells.codes
     items = cells.tolist() if isinstance(cells, np.ndarray) else cells
-    index = {cell: at for at, cell in enumerate(dict.fromkeys(items))}
-    return list(index), np.fromiter(map(index.__getitem__, items), np.int64, len(items))
+    index: dict[Any, int] = {}
+    first = np.fromiter(map(index.setdefault, items, count()), np.int64, len(items))
+    return list(index), np.cumsum(first == np.arange(len(first)))[first] - 1

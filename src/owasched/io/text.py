@@ -48,13 +48,19 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def _mostly_utf8(data: bytes) -> bool:
+    """Tell damaged UTF-8 from a code page, in which few bytes happen to form UTF-8."""
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults
+
+
 def _as_windows_text(
     data: bytes, error: UnicodeDecodeError, declared: str | None, notes: list[str]
 ) -> str:
     before = error.object[: error.start].decode(error.encoding, "replace")
     line = max(before.count("\n"), before.count("\r")) + 1
-    # A file with proper UTF-8 before the fault is damaged or mixed, not in a code page.
-    if declared is None and before.isascii():
+    if declared is None and not _mostly_utf8(data):
         try:
             text = data.decode("cp1252")
         except UnicodeDecodeError:

@@ -41,9 +41,9 @@ def read_table(
             with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
                 rows = list(map(_with_results, rows, _rows(book[name])))
             header = find_header(rows, options.columns)
-    header.require()
+    header.accept(notes)
     widths = np.array(list(map(len, rows)), np.int64)
-    return name, table_below(header, [cell for row in rows for cell in row], widths, notes)
+    return name, table_below(header, [cell for row in rows for cell in row], widths)
 
 
 class _Formula(str):
@@ -85,12 +85,13 @@ def _choose_sheet(
 def _rows(sheet: Any) -> Iterator[list[Any]]:
     """Yield the values of each row, up to its last one."""
     sheet.reset_dimensions()  # the size that a sheet declares is often wrong
+    gap = require("openpyxl.cell.read_only", "xlsx").EMPTY_CELL
     count = 0
     for number, cells in enumerate(sheet.iter_rows(), 1):
         count += len(cells)
         limits.check(number, _ROWS, "rows in a sheet")
-        limits.check(count, limits.CELLS, "cells")
-        row = list(map(_value, cells))
+        limits.check(count, limits.SHEET_CELLS, "cells in a sheet")
+        row = [None if cell is gap else _value(cell) for cell in cells]
         while row and row[-1] is None:
             row.pop()
         yield row

@@ -1,0 +1,112 @@
+import csv
+import datetime
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+
+import owasched as ow
+from owasched.io import InputWarning
+from tests.io.samples import LONG, SHOP
+
+JOBS = [["job", "p"], ["a", 1]]
+
+
+def workbook(edit=lambda book: None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    edit(book)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def with_xml(content, old, new):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file, "w") as target:
+        assert old in source.read("xl/worksheets/sheet1.xml")
+        for name in source.namelist():
+            part = source.read(name)
+            target.writestr(name, part.replace(old, new) if "worksheets/" in name else part)
+    return file.getvalue()
+
+
+def test_a_table_under_a_title_with_numbers_as_text(load):
+    rows = [["Plan"], [], *([None, *row] for row in csv.reader(io.StringIO(LONG)))]
+    assert load(workbook(Plan=rows), "a.xlsx") == SHOP
+
+
+def test_merged_headers_and_a_number_shown_as_007(load):
+    def edit(book):
+        book["s"].merge_cells("B1:C1")
+        book["s"]["A3"].number_format = "000"
+
+    rows = [["job", "processing"], [None, "calm", "storm"], [7, 1.234, "2,5"]]
+    expected = ow.Instance([[1.234], [2.5]], job_names=["007"], scenario_names=["calm", "storm"])
+    assert load(workbook(edit, s=rows), "a.xlsx") == expected
+
+
+def test_the_sheet_is_found_or_chosen(load, refusal):
+    with pytest.warns(InputWarning, match="read sheet 'Jobs' and ignored 'Notes'"):
+        assert load(workbook(Notes=[["hello"]], Jobs=JOBS, Empty=[]), "a.xlsx").n_jobs == 1
+    two = workbook(May=JOBS, June=[*JOBS, ["b", 2]])
+    assert "sheets 'May', 'June' all hold jobs" in refusal(two, "a.xlsx")
+    assert load(two, "a.xlsx", sheet="june").n_jobs == 2
+    assert "no sheet 'July'" in refusal(two, "a.xlsx", sheet="July")
+
+
+def test_a_formula_gives_its_saved_result(load, refusal):
+    content = workbook(s=[*JOBS, ["b", "=B2*3"]])
+    assert "row 3, column 'p': '=B2*3' is a formula with no saved" in refusal(content, "a.xlsx")
+    saved = with_xml(content, b"</f><v />", b"</f><v>3</v>")
+    assert load(saved, "a.xlsx").processing.tolist() == [[1, 3]]
+
+
+def test_a_wrong_declared_size_loses_no_rows(load):
+    content = with_xml(workbook(s=[*JOBS, ["b", 2]]), b'ref="A1:B3"', b'ref="A1:B2"')
+    assert load(content, "a.xlsx").n_jobs == 2
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        (datetime.date(2024, 1, 31), "is a calendar date"),
+        (datetime.time(1, 30), "is a clock time"),
+        ("#DIV/0!", "is not a number"),
+        (None, "the cell is empty"),
+    ],
+)
+def test_a_fault_is_named_with_its_sheet(refusal, cell, cause):
+    message = refusal(workbook(Plan=[[], ["job", "p", "due"], ["a", 1, cell]]), "a.xlsx")
+    assert "sheet 'Plan': row 3, column 'due'" in message
+    assert cause in message
+
+
+def test_what_is_no_workbook(refusal):
+    assert "not an .xlsx workbook" in refusal(LONG, "a.xlsx")
+    assert "password-protected" in refusal(b"\xd0\xcf\x11\xe0....", "a.xlsx")
+    typed = with_xml(workbook(s=JOBS), b"<worksheet", b"<!DOCTYPE worksheet []><worksheet")
+    assert "declares a document type" in refusal(typed, "a.xlsx")
+
+
+def test_names_are_text_cells_and_numbers_are_numbers(tmp_path):
+    ow.write(
+        ow.Instance([0.1 + 0.2], job_names=["=1+1"], scenario_names=["007"]), tmp_path / "a.xlsx"
+    )
+    row = openpyxl.load_workbook(tmp_path / "a.xlsx").active[2]
+    expected = [("007", "s"), ("=1+1", "s"), (0.1 + 0.2, "n"), (1, "n")]
+    assert [(cell.value, cell.data_type) for cell in row] == expected
+
+
+def test_what_a_sheet_cannot_hold_is_refused(tmp_path):
+    with pytest.raises(ow.InputError, match="row 2, column 'job' is longer than the 32,767"):
+        ow.write(ow.Instance([1], job_names=["x" * 40_000]), tmp_path / "a.xlsx")
+    with pytest.raises(ow.InputError, match="1,048,577 rows"):
+        ow.write(ow.Instance(np.ones((1024, 1024))), tmp_path / "a.xlsx")
+    assert not list(tmp_path.iterdir())
