@@ -55,7 +55,9 @@ def pooled(instance: Instance, p: Floats, w: Floats, moved: Floats) -> tuple[Int
     def shifted() -> Floats:
         return w + np.bincount(arcs[:, 0], moved, n) - np.bincount(arcs[:, 1], moved, n)
 
-    pool_ratios(arcs, np.array(p), shifted(), moved, min(200, 2 + _POOLING_STEPS // len(arcs)))
+    # Any multipliers give a bound. Weight must pass through jobs that take no time.
+    times = np.maximum(p, 1e-9 * p.max()) if p.any() else np.ones(n)
+    pool_ratios(arcs, times, shifted(), moved, min(200, 2 + _POOLING_STEPS // len(arcs)))
     weight = shifted()
     shortfall = np.minimum(weight, 0)
     weight -= shortfall

@@ -44,9 +44,12 @@ class PieceSearch:
     def _value(self, order: Ints) -> float:
         return tangent(self.piece, self.problem.costs(order) - self.problem.run.offset)[0]
 
-    def _round(self, dual: Dual) -> Iterator[None]:
+    def _round(self, dual: Dual, settled: bool) -> Iterator[None]:
         order = dual.rounded()
-        yield from polish(self.problem, order, 2 + dual.steps // 16)
+        if settled:
+            yield from polish(self.problem, order, 2 + dual.steps // 16)
+        else:
+            self.problem.run.offer(order)
         self.reference = min(order, self.problem.best, key=self._value)
 
     def _ascend(self, oracle: Oracle) -> Iterator[None]:
@@ -64,7 +67,7 @@ class PieceSearch:
             settled = dual.ceiling - dual.bound <= 0.02 * gap
             stalled = dual.steps - marked > _PATIENCE + (0 if problem.has_arcs else marked)
             if self.open and (settled or stalled or dual.steps >= next_rounding):
-                yield from self._round(dual)
+                yield from self._round(dual, settled or stalled)
                 next_rounding = 2 * dual.steps
                 if stalled or dual.ceiling - dual.bound <= 0.02 * (problem.cutoff - dual.bound):
                     return
@@ -113,7 +116,7 @@ class PieceSearch:
 def search_pieces(problem: Problem, floor: Floats | None) -> Iterator[None]:
     """Raise the bound to the cutoff. `floor` bounds each scenario, and convex rules need none."""
     run = problem.run
-    direct = problem.n**2 // 2 * (problem.k + 10) <= _DIRECT
+    direct = problem.n**2 // 2 * (problem.k + 10) <= _DIRECT / (12 if problem.has_arcs else 1)
     sources = [] if direct else list(oracles(problem))
     chains = Chains(run.rule, None if floor is None else np.argsort(-floor).tolist())
 

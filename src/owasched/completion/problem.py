@@ -111,7 +111,7 @@ class Problem:
         """Orders of this value or more need not be found."""
         run, grain = self.run, self.grain
         below = run.value - 0.99 * grain
-        return below if grain and self.strict else min(below, run.target)
+        return below if grain and self.strict else min(below, run.target + 4 * _EPSILON * run.value)
 
     @property
     def done(self) -> bool:

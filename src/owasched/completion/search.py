@@ -29,8 +29,9 @@ class Walker:
             v = frozen(mean.copy())
             self.rule, self.convex = RuleData(MEAN, v, 1.0, v, v, 0.0), True
         self.walk = Walk(
-            *problem.by_job,
-            order=order.copy(),
+            order.copy(),
+            *(values.take(order, axis=0) for values in problem.by_job),
+            order=np.arange(n),
             best=order.copy(),
             tied=np.zeros(n, np.int64),
             carried=np.empty(n, np.int64),
@@ -42,6 +43,7 @@ class Walker:
         )
         costs = self.walk.vectors[COSTS] = problem.costs(order) - run.offset
         self.walk.record[0] = value_of(run.rule, costs) if mean is None else mean @ costs
+        self.offers = mean is None
         self.reach = 8 if problem.has_arcs else 1
 
     def scan(self, heat: float, reach: int, scans: int) -> Iterator[int]:
@@ -64,11 +66,17 @@ class Walker:
                 yield
             if not moves:
                 break
+            if self.offers:
+                self.offer()
 
     @property
     def best(self) -> Ints:
         keep_best(self.walk)
         return self.walk.best
+
+    def offer(self) -> None:
+        if self.walk.record[0] < self.problem.run.value:
+            self.problem.run.offer(self.best)
 
 
 def descend_on_mean(problem: Problem, weights: Floats, order: Ints) -> Ints:
@@ -81,12 +89,12 @@ def descend_on_mean(problem: Problem, weights: Floats, order: Ints) -> Ints:
 
 def polish(problem: Problem, order: Ints, sweeps: int = 6, reach: int = 0) -> Iterator[None]:
     """Offer `order`, and then the end of a descent from it."""
-    problem.run.offer(order)
     walker = Walker(problem, order, 0)
+    walker.offer()
     try:
         yield from walker.descend(reach or 2 * walker.reach, sweeps)
     finally:
-        problem.run.offer(walker.best)
+        walker.offer()
 
 
 def _typical_swap(problem: Problem) -> float:
@@ -100,7 +108,7 @@ def _typical_swap(problem: Problem) -> float:
 
 def anneal(problem: Problem, cycles: int | None = None) -> Iterator[None]:
     """Heat the best order and cool it, again and again, each round of heats for longer."""
-    run, n = problem.run, problem.n
+    n = problem.n
     if n < 2:
         return
     for cycle in count() if cycles is None else range(cycles):
@@ -115,5 +123,5 @@ def anneal(problem: Problem, cycles: int | None = None) -> Iterator[None]:
                         yield
             yield from walker.descend(2 * walker.reach, 3)
         finally:
-            run.offer(walker.best)
+            walker.offer()
         yield

@@ -12,8 +12,12 @@ from owasched.rule import MEAN, RuleData
 
 
 class Walk(NamedTuple):
-    """An order under change. `p` and `w` are n×K here, so that one job's values lie together."""
+    """An order under change, as places in the order `jobs` that it started from.
 
+    `p` and `w` are n×K and in that order too, so a scan reads memory almost in sequence.
+    """
+
+    jobs: Ints
     p: Floats
     w: Floats
     order: Ints
@@ -51,14 +55,15 @@ def _scan(
     for i in range(k):
         v[_TRIAL, i], v[_BLOCK_P, i], v[_BLOCK_W, i] = v[COSTS, i], 0.0, 0.0
     chosen = at
-    walk.tied[walk.order[at]] = scan
+    walk.tied[walk.jobs[walk.order[at]]] = scan
     for place in range(at, end + way, way):
         j = walk.order[place]
-        if walk.tied[j] == scan:
+        job = walk.jobs[j]
+        if walk.tied[job] == scan:
             for i in range(k):
                 v[_BLOCK_P, i] += way * p[j, i]
                 v[_BLOCK_W, i] += way * w[j, i]
-            for e in range(start[j], start[j + 1]):
+            for e in range(start[job], start[job + 1]):
                 walk.tied[neighbours[e]] = scan
             continue
         value = 0.0
@@ -81,7 +86,7 @@ def _carry(walk: Walk, at: int, end: int) -> None:
     order, way, count = walk.order, 1 if end > at else -1, 0
     for place in range(at, end + way, way):
         j = order[place]
-        if walk.tied[j] == walk.counters[0]:
+        if walk.tied[walk.jobs[j]] == walk.counters[0]:
             walk.carried[count] = j
             count += 1
         else:
@@ -96,7 +101,7 @@ def keep_best(walk: Walk) -> None:
     if walk.counters[1]:
         walk.counters[1] = 0
         for at in range(len(walk.order)):
-            walk.best[at] = walk.order[at]
+            walk.best[at] = walk.jobs[walk.order[at]]
 
 
 @kernel
