@@ -78,6 +78,7 @@ def test_a_wrong_declared_size_loses_no_rows(load):
     [
         (datetime.date(2024, 1, 31), "is a calendar date"),
         (datetime.time(1, 30), "is a clock time"),
+        ("1.900", "may mean 1900 or 1.900"),
         ("#DIV/0!", "is not a number"),
         (None, "the cell is empty"),
     ],

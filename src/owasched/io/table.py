@@ -37,7 +37,7 @@ class Table:
     columns: list[Column]
     rows: Ints  # where each row is in the source
     row_name: Callable[[int], str] = "row {}".format
-    # Semicolons come from places where 1.234 may be a thousand and more.
+    # The text 1.234 may be 1234 where it comes with semicolons, or from a workbook.
     points_may_group: bool = False
 
     def row(self, row: int) -> str:

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -43,7 +44,8 @@ def read_table(
             header = find_header(rows, options.columns)
     header.accept(notes)
     widths = np.array(list(map(len, rows)), np.int64)
-    return name, table_below(header, [cell for row in rows for cell in row], widths)
+    table = table_below(header, [cell for row in rows for cell in row], widths)
+    return name, replace(table, points_may_group=True)
 
 
 class _Formula(str):
