@@ -32,7 +32,7 @@ class Brancher:
         self.bound = -math.inf
         size, k = ordering.change.shape
         rows = min(size + 2, _MOST_ROWS, _SAVED_NUMBERS // k + 2)
-        nudge = 1e-10 * (1 + np.arange(size) * 0.6180339887498949 % 1)
+        nudge = 1e-10 * (1 + np.arange(size, dtype=np.float64) * 0.6180339887498949 % 1)
         fixed = np.full(size, -1)
         nudge[0] = fixed[0] = 0
         self.lp = lp = simplex.Lp(
@@ -58,6 +58,7 @@ class Brancher:
             t=np.zeros(1),
         )
         lp.vectors[simplex.BASE], lp.counts[simplex.END] = ordering.base, size - 1
+        forbidden = np.tri(problem.n, k=-1, dtype=bool) & (ordering.model.variable.T == 0)
         saved = min(rows * min(size, 50), _SAVED_NUMBERS // (k + 5))
         self.tree = branching.Tree(
             frames=np.zeros((size + 3, 6), np.int64),
@@ -66,7 +67,8 @@ class Brancher:
             saved_cuts=np.empty((saved, k)),
             slot=np.arange(-1, size - 1),
             gains=np.zeros((size, 2, 2)),
-            spread=ordering.change[:, np.unique(piece.scenario)].std(axis=1) + 1e-3,
+            spread=np.abs(ordering.change[:, np.unique(piece.scenario)]).mean(axis=1) + 1e-3,
+            extra=np.where(forbidden, np.inf, 0.0),
             place=np.empty(problem.n, np.int64),
             state=np.zeros(4, np.int64),
         )

@@ -46,6 +46,7 @@ class Dual:
         self.clock = problem.mixed(problem.run.rule.probability)[0] if clock is None else clock
         self.rounds = max(20, min(1000, _STEP_WORK // (room * k + 50 * members)))
         self.bound, self.ceiling, self.steps = -math.inf, math.inf, 0
+        self.ordered = False  # whether the oracle gives orders
 
         costs = problem.costs(problem.best)
         self.first_reach = self.reach = 10 / (costs[piece.scenario].mean() or 1)
@@ -96,7 +97,7 @@ class Dual:
         self.ordered = order is not None
         self.steps += 1
 
-        height = min(weights @ (costs - problem.run.offset), promised)
+        height = min(float(weights @ (costs - problem.run.offset)), promised)
         gain, hoped = height - self.height, promised - self.height
         if gain > 0 and gain >= 0.1 * hoped:
             bundle.centre[:] = bundle.density

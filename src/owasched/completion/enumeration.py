@@ -6,9 +6,8 @@ import numpy as np
 
 from owasched.completion.deterministic import ratios
 from owasched.completion.problem import Problem
+from owasched.completion.search import SLICE
 from owasched.kernels.completion.prefixes import Prefixes, extend
-
-_SLICE = 2_000_000
 
 
 def enumerate_orders(problem: Problem) -> Iterator[None]:
@@ -28,7 +27,7 @@ def enumerate_orders(problem: Problem) -> Iterator[None]:
         ranking=np.arange(k),
         best=np.empty(n, np.int64),
     )
-    nodes = max(1, _SLICE // (k * (n + 10)))
+    nodes = max(1, SLICE // (k * (n + 10)))
     while True:
         if extend(search, graph, run.rule.data, run.value, nodes):
             run.offer(search.best)

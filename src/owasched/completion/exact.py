@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, repeat
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from owasched.completion.oracles import MATRIX_JOBS, Oracle, PairMatrix, oracles
 from owasched.completion.ordering import build_ordering, open_pairs
 from owasched.completion.pieces import Chain, Chains, tangent
 from owasched.completion.problem import Problem
-from owasched.completion.search import polish
+from owasched.completion.search import SLICE, polish
 from owasched.kernels.completion.piece import Piece
 
 _DIRECT = 150_000  # pairs × (K + 10) up to which the simplex method needs no dual to prepare it
@@ -60,7 +60,8 @@ class PieceSearch:
         while self.open:
             if (order := dual.step(oracle)) is not None and problem.has_arcs:
                 problem.run.offer(order)
-            yield
+            # A long step counts as several slices, so that local search keeps its share.
+            yield from repeat(None, 1 + oracle.work // (4 * SLICE))
             gap = problem.cutoff - dual.bound
             if dual.bound > mark + 0.01 * gap:
                 mark, marked = dual.bound, dual.steps

@@ -40,5 +40,7 @@ def scenario_optima(run: Run) -> tuple[Floats, Floats]:
     # Time that the easy scenarios leave over goes to the hard ones in a further pass.
     while len(todo := np.flatnonzero(low < high)) and not run.stopped:
         turns = -(np.arange(-len(todo), 0) // run.threads)
-        thread_map(lambda job: improve(*job), zip(todo, turns, strict=True), run.threads)
+        thread_map(
+            lambda job: improve(*job), zip(todo.tolist(), turns.tolist(), strict=True), run.threads
+        )
     return low, high

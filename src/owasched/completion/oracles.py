@@ -1,7 +1,7 @@
 """Lower bounds on λ·f for fixed scenario weights λ, each with the costs that steer λ."""
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from owasched.kernels.completion import pairs
 from owasched.threads import thread_map
 
 MATRIX_JOBS = 3000  # n×n arrays are made up to here
-_MOST_FLOWS = 30_000_000
-_SWEEP_STEPS = 20_000_000
+_MOST_FLOWS = 20_000_000
+_SWEEP_STEPS = 2_000_000
 
 
 class Answer(NamedTuple):
@@ -23,7 +23,10 @@ class Answer(NamedTuple):
     order: Ints | None
 
 
-Oracle = Callable[[Floats], Answer]
+class Oracle(Protocol):
+    work: int  # roughly, the steps of one call
+
+    def __call__(self, weights: Floats) -> Answer: ...
 
 
 def oracles(problem: Problem) -> Iterator[Oracle]:
@@ -44,12 +47,15 @@ class Sequencing:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.moved = np.zeros(len(problem.instance.precedence))
+        self.work = problem.n * (4 * problem.k + 50) + 100 * len(self.moved)
 
     def __call__(self, weights: Floats) -> Answer:
         problem = self.problem
         order, bound = problem.sequence(*problem.mixed(weights), self.moved)
         costs = problem.costs(order)
-        return Answer(weights @ costs if bound is None else bound * weights.sum(), costs, order)
+        return Answer(
+            float(weights @ costs) if bound is None else bound * weights.sum(), costs, order
+        )
 
 
 class PairStream:
@@ -57,6 +63,7 @@ class PairStream:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.work = problem.k * problem.n**2 // 2
         self.own = np.einsum("ij,ij->i", problem.p, problem.w)
 
     def __call__(self, weights: Floats) -> Answer:
@@ -97,7 +104,9 @@ class PairMatrix:
         np.fill_diagonal(self.related, True)
         self.covers = closure.covers[: _MOST_FLOWS // n]
         self.flow = np.zeros((len(self.covers), n))
-        self.sweeps = min(30, 2 + _SWEEP_STEPS // (self.flow.size + 1))
+        self.active = np.empty(self.flow.size + 1, np.int64)
+        self.rounds = min(3, 1 + _SWEEP_STEPS // (self.flow.size + 1))
+        self.work = 10 * self.rounds * self.flow.size + n * n * (problem.k + 20)
         self.matrix = np.empty((n, n))
         self.lateness = np.empty(n)
 
@@ -105,12 +114,14 @@ class PairMatrix:
         """Bring `matrix` to these weights, and return its bound."""
         problem, flag = self.problem, self.problem.run.timer.flag
         pairs.pair_costs(problem.p, problem.w, weights, self.matrix, flag)
-        pairs.balance_arcs(self.covers, self.related, self.flow, self.matrix, self.sweeps, flag)
+        pairs.balance_arcs(
+            self.covers, self.related, self.flow, self.matrix, self.active, self.rounds, flag
+        )
         if flag[0]:
             return -np.inf
         p, w = (values / (values.sum() or 1) for values in problem.mixed(weights))
         bound = pairs.pair_bound(self.matrix, self.precedes, p, w, self.lateness)
-        return bound - 4 * self.sweeps * problem.rounding * self.flow.sum()
+        return bound - self.rounds * pairs.ACTIVE_SWEEPS * problem.rounding * self.flow.sum()
 
     def __call__(self, weights: Floats) -> Answer:
         problem, bound = self.problem, self.price(weights)

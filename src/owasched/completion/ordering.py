@@ -9,6 +9,7 @@ from owasched.completion.oracles import Closure, PairMatrix
 from owasched.completion.problem import Problem
 from owasched.kernels.completion.inversions import Inversions, drop_dominated
 from owasched.kernels.completion.pairs import Flags
+from owasched.kernels.completion.probing import forbid_inversions
 
 
 @dataclass(frozen=True)
@@ -52,18 +53,24 @@ def open_pairs(
 ) -> Flags:
     """Mark the pairs that neither arcs nor dominance settle, nor reduced costs under `prices`."""
     pairs, graph = unordered_pairs(problem, reference), problem.instance._graph
-    if prices:
-        oracle, weights = prices
-        bound, offset = oracle.price(weights), weights @ problem.run.offset
-        room = problem.cutoff + offset - bound + 4 * problem.rounding * (abs(bound) + offset)
-        matrix = _by_place(oracle.matrix, reference)
-        pairs &= ~(matrix.T * (1 - problem.rounding) >= matrix + room)
     p, w = (values[reference] for values in problem.by_job)
     heads, tails = (
         np.diff(start)[reference] == 0 for start in (graph.pred_start, graph.succ_start)
     )
     drop_dominated(p, w, heads, tails, pairs, problem.run.timer.flag)
-    return pairs
+    if not prices:
+        return pairs
+    oracle, weights = prices
+    bound, offset = oracle.price(weights), weights @ problem.run.offset
+    if bound == -np.inf:
+        return pairs
+    room = problem.cutoff + offset - bound + 4 * problem.rounding * (abs(bound) + offset)
+    matrix = _by_place(oracle.matrix, reference)
+    extra = np.maximum(matrix * (1 - problem.rounding) - matrix.T, 0)
+    extra[_by_place(oracle.precedes, reference)] = 0  # the bound has paid for these
+    extra[np.tri(problem.n, k=-1, dtype=bool) & ~pairs.T] = np.inf
+    forbid_inversions(extra, room, np.empty(problem.n, np.int64), problem.run.timer.flag)
+    return pairs & np.isfinite(extra.T)
 
 
 def build_ordering(problem: Problem, reference: Ints, pairs: Flags) -> Ordering:
@@ -78,7 +85,10 @@ def build_ordering(problem: Problem, reference: Ints, pairs: Flags) -> Ordering:
     sizes = np.sort(sample[sample > 0]) if sample.any() else [np.abs(change).max() or 1.0]
     scale = float(np.ldexp(1.0, np.frexp(sizes[len(sizes) // 2])[1]))
     change /= scale
-    last = np.arange(n)
-    last[first] = second
+    earliest, last = np.arange(n), np.arange(n)
+    np.minimum.at(earliest, second, first)
+    np.maximum.at(last, first, second)
     base = (problem.costs(reference) - problem.run.offset) / scale
-    return Ordering(reference, Inversions(first, second, variable, last), base, change, scale)
+    return Ordering(
+        reference, Inversions(first, second, variable, earliest, last), base, change, scale
+    )

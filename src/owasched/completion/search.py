@@ -12,7 +12,7 @@ from owasched.kernels.random import new_stream
 from owasched.rule import MEAN, RuleData
 from owasched.run import value_of
 
-_SLICE = 2_000_000  # steps of one scenario: a few milliseconds
+SLICE = 2_000_000  # steps of one scenario: a few milliseconds
 _HEATS = (0.3, 0.05, 1.0, 0.01)  # the starting heat of each cycle, in typical swaps
 _STAGES = 8
 
@@ -51,7 +51,7 @@ class Walker:
         problem = self.problem
         length = min(problem.n, reach * problem.n.bit_length()) + 10
         degree = len(problem.instance.precedence) // problem.n
-        most = max(1, _SLICE // (length * (problem.k * (1 if self.convex else 4) + 8 + degree)))
+        most = max(1, SLICE // (length * (problem.k * (1 if self.convex else 4) + 8 + degree)))
         graph = problem.instance._graph
         while scans > 0 and not problem.run.stopped:
             yield wander(self.walk, graph, self.rule, self.convex, heat, reach, min(scans, most))

@@ -7,6 +7,7 @@ import numpy as np
 from owasched.arrays import Floats, Ints
 from owasched.kernels.completion.inversions import Inversions
 from owasched.kernels.completion.piece import Piece
+from owasched.kernels.completion.probing import too_dear
 from owasched.kernels.completion.simplex import (
     END,
     FREE,
@@ -42,12 +43,15 @@ class Tree(NamedTuple):
     slot: Ints  # each variable's place in `Lp.variables`
     gains: Floats  # variables × side × (sum, count) of the bound gained per unit moved
     spread: Floats  # how much each variable changes the costs
+    extra: Floats  # the reduced costs as a matrix, for probing
     place: Ints  # each job's place in the order found
     state: Ints
 
 
 @kernel
-def _fix(lp: Lp, tree: Tree, v: int, side: int) -> None:
+def _fix(lp: Lp, tree: Tree, model: Inversions, v: int, side: int) -> None:
+    a, b = model.first[v], model.second[v]
+    tree.extra[a, b], tree.extra[b, a] = (np.inf, 0.0) if side else (0.0, np.inf)
     lp.counts[FREE] += side
     lp.counts[END] -= 1 - side
     to = lp.counts[FREE] - 1 if side else lp.counts[END]
@@ -97,17 +101,29 @@ def _restore(lp: Lp, tree: Tree, depth: int) -> None:
 
 
 @kernel
-def _fix_by_cost(lp: Lp, tree: Tree, room: float) -> None:
-    """Fix each variable whose other bound would cost `room`, by the safe reduced costs."""
+def _fix_by_cost(lp: Lp, tree: Tree, model: Inversions, room: float) -> bool:
+    """Fix each variable whose other side would cost `room`. Return whether the solution stands."""
+    extra, stands = tree.extra, True
+    for at in range(lp.counts[FREE], lp.counts[END]):
+        v = lp.variables[at]
+        a, b = model.first[v], model.second[v]
+        extra[a, b], extra[b, a] = max(-lp.alpha[v], 0.0), max(lp.alpha[v], 0.0)
     at = lp.counts[FREE]
     while at < lp.counts[END]:
         v = lp.variables[at]
-        if lp.alpha[v] >= room:
-            _fix(lp, tree, v, np.int64(0))
-            continue
-        if lp.alpha[v] <= -room:
-            _fix(lp, tree, v, np.int64(1))
-        at += 1
+        a, b, y = model.first[v], model.second[v], lp.y[v]
+        low, high = min(model.earliest[a], model.earliest[b]), max(model.last[a], model.last[b])
+        side = -1
+        if y < 1 - _WHOLE and too_dear(extra, b, a, low, high, room, tree.place):
+            side = 0
+        elif y > _WHOLE and too_dear(extra, a, b, low, high, room, tree.place):
+            side = 1
+        if side >= 0:
+            stands &= abs(y - side) <= _WHOLE
+            _fix(lp, tree, model, v, side)
+        at += side != 0
+        lp.counts[WORK] += 4 * (high - low)
+    return stands
 
 
 @kernel
@@ -153,10 +169,11 @@ def read_places(lp: Lp, tree: Tree, model: Inversions) -> None:
 @kernel
 def _narrow(lp: Lp, model: Inversions) -> None:
     for j in range(len(model.last)):
-        model.last[j] = j
+        model.earliest[j] = model.last[j] = j
     for at in range(lp.counts[END]):
         v = lp.variables[at]
-        model.last[model.first[v]] = max(model.last[model.first[v]], model.second[v])
+        a, b = model.first[v], model.second[v]
+        model.earliest[b], model.last[a] = min(model.earliest[b], a), max(model.last[a], b)
 
 
 @kernel
@@ -199,7 +216,9 @@ def explore(
         v, side = 0, 0
         if bound < cutoff:
             had_choice = counts[FREE] < counts[END]
-            _fix_by_cost(lp, tree, cutoff - bound)
+            if not _fix_by_cost(lp, tree, model, cutoff - bound):
+                state[_REPORTED] = 0
+                continue
             if had_choice and counts[FREE] == counts[END]:
                 state[_REPORTED] = 0  # the one order left may not be the one reported
             if depth == 1:
@@ -236,6 +255,6 @@ def explore(
             v, side = frames[depth, _VARIABLE], 1 - frames[depth, _SIDE]
             frames[depth, _SIDE], frames[depth, _SECOND] = side, 1
             tree.bounds[depth, 1] = 1 - tree.bounds[depth, 1]
-        _fix(lp, tree, v, side)
+        _fix(lp, tree, model, v, side)
         state[DEPTH] = depth + 1
     return RESTING

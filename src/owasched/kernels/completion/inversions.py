@@ -18,7 +18,8 @@ class Inversions(NamedTuple):
     first: Ints
     second: Ints
     variable: NDArray[np.int32]  # n×n, above the diagonal
-    last: Ints  # no later job is inverted with this one
+    earliest: Ints  # a job is inverted with none outside these two
+    last: Ints
 
 
 @kernel

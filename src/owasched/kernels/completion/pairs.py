@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from owasched.arrays import Floats, Ints
-from owasched.kernels.jit import kernel, stopped, summing_kernel
+from owasched.kernels.jit import inline_kernel, kernel, stopped, summing_kernel
 from owasched.precedence import Graph
 
 Flags = NDArray[np.bool_]
 
 TILE = 512  # jobs at a time, so that their K rows stay in the cache
+ACTIVE_SWEEPS = 15
 _OVERSHOOT = 1.7  # over-relaxation; anything below 2 converges
 
 
@@ -87,32 +88,49 @@ def pair_costs(p: Floats, w: Floats, weights: Floats, c: Floats, flag: Ints) -> 
                     c[a, b] += share * w[i, b]
 
 
+@inline_kernel
+def _even_out(c: Floats, a: int, b: int, j: int, flow: float) -> float:
+    excess = (c[a, j] - c[j, a]) - (c[b, j] - c[j, b])
+    amount = max(_OVERSHOOT / 2 * excess, -flow)
+    c[a, j] -= amount
+    c[b, j] += amount
+    return flow + amount
+
+
 @kernel
 def balance_arcs(
-    covers: Ints, related: Flags, flow: Floats, c: Floats, sweeps: int, flag: Ints
+    covers: Ints, related: Flags, flow: Floats, c: Floats, active: Ints, rounds: int, flag: Ints
 ) -> None:
     """Price the rule that a job j after b is also after a, for each arc (a, b).
 
     Its multiplier ``flow[arc, j]`` moves cost from c_aj to c_bj. This applies the flows to a fresh
     `c`, and then improves each in turn by evening out c_aj − c_ja and c_bj − c_jb. That minimises
     the squares of these differences, and in the limit solves the minimum cut that the rules form.
+    A round visits every rule once, and those that carry flow several times more.
     """
     n = len(c)
-    for sweep in range(sweeps + 1):
-        for step in range(len(covers)):
+    for e in range(len(covers)):
+        a, b = covers[e, 0], covers[e, 1]
+        for j in range(n):
+            c[a, j] -= flow[e, j]
+            c[b, j] += flow[e, j]
+    for _ in range(rounds):
+        count = 0
+        for e in range(len(covers)):
             if stopped(flag):
                 return
-            e = len(covers) - 1 - step if sweep & 1 else step
             a, b = covers[e, 0], covers[e, 1]
             for j in range(n):
-                amount = flow[e, j]
-                if sweep:
-                    excess = (c[a, j] - c[j, a]) - (c[b, j] - c[j, b])
-                    amount = max(_OVERSHOOT / 2 * excess, -amount)
-                    amount = 0.0 if related[a, j] | related[b, j] else amount
-                    flow[e, j] += amount
-                c[a, j] -= amount
-                c[b, j] += amount
+                if not (related[a, j] | related[b, j]):
+                    flow[e, j] = _even_out(c, a, b, j, flow[e, j])
+                    active[count] = e << 32 | j
+                    count += flow[e, j] > 0
+        for _ in range(ACTIVE_SWEEPS):
+            if stopped(flag):
+                return
+            for at in range(count):
+                e, j = active[at] >> 32, active[at] & 0xFFFFFFFF
+                flow[e, j] = _even_out(c, covers[e, 0], covers[e, 1], j, flow[e, j])
 
 
 @kernel

@@ -27,6 +27,7 @@ SOLVED, CUT_OFF, PAUSED, FAILED = range(4)
 FEASIBLE = 1e-9
 _PIVOT = 1e-9
 _ZERO = 1e-13
+_PRICED = 30  # broken triangles compared at a time
 _EPSILON = float(np.finfo(float).eps)
 _SLACK = -1  # in `Lp.basic`, where 0 stands for t
 
@@ -273,6 +274,30 @@ def _worst_basic(lp: Lp) -> tuple[int, float]:
     return column, over
 
 
+@summing_kernel
+def _steepest_triangle(lp: Lp) -> tuple[int, float]:
+    """The row of the pool to take in next, by steepest edge, and by how much it is broken."""
+    m, pool, inverse = lp.counts[SIZE], lp.pool, lp.inverse
+    worst, over, best, priced = -1, 0.0, 0.0, 0
+    for row in range(lp.counts[POOLED]):
+        out = excess(pool, row, lp.y)
+        if out > 100 * FEASIBLE and out * out > best:
+            a, b, c = lp.column[pool[row, 0]], lp.column[pool[row, 1]], lp.column[pool[row, 2]]
+            sa, sb = (a >= 0) * (pool[row, 0] > 0), (b >= 0) * (pool[row, 1] > 0)
+            sc, norm = (c >= 0) * (pool[row, 2] > 0), 1.0
+            if sa or sb or sc:
+                a, b, c = max(a, 0), max(b, 0), max(c, 0)
+                for r in range(m):
+                    norm += (sa * inverse[r, a] + sb * inverse[r, b] - sc * inverse[r, c]) ** 2
+                priced += 1
+            if out * out > best * norm:
+                worst, over, best = row, out, out * out / norm
+            if priced == _PRICED:
+                break
+    lp.counts[WORK] += 6 * lp.counts[POOLED] + 3 * m * priced
+    return worst, over
+
+
 @kernel
 def _broken_row(lp: Lp, piece: Piece, model: Inversions) -> float:
     """Write a broken row after the held ones, and return by how much it is broken, or 0."""
@@ -287,11 +312,7 @@ def _broken_row(lp: Lp, piece: Piece, model: Inversions) -> float:
             among = lp.variables[: counts[END]]
             counts[POOLED] = separate(model, lp.y, among, 100 * FEASIBLE, pool)
             counts[WORK] += 20 * counts[END]
-        worst, over = -1, 100 * FEASIBLE
-        for row in range(counts[POOLED]):
-            if excess(pool, row, lp.y) > over:
-                worst, over = row, excess(pool, row, lp.y)
-        counts[WORK] += 6 * counts[POOLED]
+        worst, over = _steepest_triangle(lp)
         if worst >= 0:
             for part in range(4):
                 lp.triangles[m, part] = pool[worst, part]
