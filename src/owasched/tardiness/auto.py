@@ -1,7 +1,7 @@
 """Method `auto`: the fastest exact engine for the weights."""
 
 from owasched.run import Run
-from owasched.tardiness import hurwicz, minmax, thresholds
+from owasched.tardiness import branch_and_bound, hurwicz, minmax
 from owasched.tardiness.start import start
 
 
@@ -16,5 +16,5 @@ def solve(run: Run) -> None:
         run.engine = "hurwicz"
         hurwicz.search(run, start(run))
     else:
-        run.engine = "thresholds"
-        thresholds.solve(run)
+        run.engine = "branch_and_bound"
+        branch_and_bound.solve(run)

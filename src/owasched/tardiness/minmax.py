@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.arrays import Floats, Ints
+from owasched.kernels.tardiness.estimate import PRECISION, bottleneck_window, single_scenario_guess
 from owasched.kernels.tardiness.jobs import Jobs
 from owasched.kernels.tardiness.lawler import TOO_WIDE, Problem, lawler_once
 from owasched.kernels.tardiness.minmax import search_threshold
@@ -20,6 +21,8 @@ from owasched.threads import thread_map
 NARROW = 256
 _WIDTH_PER_ARC = 40
 _SAMPLED = 16  # one job in this many goes into the first guess
+_WINDOWED = 4000  # from this many jobs on, the guess is sharpened on a window
+_HALF_WINDOW = 16  # which reaches this fraction of them to each side
 
 
 class Outcome(NamedTuple):
@@ -47,6 +50,11 @@ class MinMax:
         other.sweep = None
         return other
 
+    def laid_out(self, t: Floats | None) -> Jobs:
+        """The layout by job, which is sorted for the thresholds `t` if there is none yet."""
+        assert t is not None
+        return self.jobs or by_job(self.problem, t)
+
     def minimise(
         self,
         scenarios: Ints | None = None,
@@ -69,21 +77,52 @@ class MinMax:
             if value != TOO_WIDE:
                 ended = value <= cutoff and value < math.inf
                 return Outcome(value, order if ended else None, ended and not flag[0])
-            size = min(n, max(n // _SAMPLED, NARROW))
-            guess = MinMax(sample(problem, size), flag).minimise(scenarios, caps).bound
-            stride = size**-0.5
+            guess, stride = self._guess(scenarios, caps)
         minimised = np.zeros(k)
         minimised[scenarios] = 1
         caps = caps if len(caps) else np.full(k, math.inf)
         t = np.where(minimised, np.minimum(caps, guess), caps)
         if flag[0]:
             return Outcome(at_least, None, False)
-        self.jobs = self.jobs or by_job(problem, t)
+        if self.jobs is None:
+            self.jobs = by_job(problem, t)
+            if n >= _WINDOWED and not len(problem.pred):
+                guess, stride = self._sharpen(self.jobs, minimised, caps, guess, stride), 0.0
         self.sweep = self.sweep or new_sweep(k, n)
         low, high = search_threshold(
             self.jobs, self.sweep, minimised, caps, at_least, guess, stride, cutoff, t, order, flag
         )
         return Outcome(low, order if high < math.inf else None, low >= high and low < math.inf)
+
+    def _guess(self, scenarios: Ints, caps: Floats) -> tuple[float, float]:
+        """Return an estimate of the optimum without the arcs, and its likely relative error."""
+        p, d, w, offset = self.problem[:4]
+        k, n = p.shape
+        size = min(n, max(n // _SAMPLED, NARROW))
+        if k == 1:
+            guess = single_scenario_guess(p[0], d[0], w[0], offset[0], np.empty(size))
+            return guess, max(PRECISION, 1 / size)
+        likeness = MinMax(sample(self.problem, size), self.flag)
+        return likeness.minimise(scenarios, caps).bound, size**-0.5
+
+    def _sharpen(
+        self, jobs: Jobs, minimised: Floats, caps: Floats, guess: float, stride: float
+    ) -> float:
+        """Return a guess just below the optimum of the jobs around the bottleneck.
+
+        That is nearly always the optimum of all, which two full probes then prove.
+        """
+        n, _, k = jobs.data.shape
+        half, load = n // _HALF_WINDOW, np.empty_like(jobs.full)
+        first = bottleneck_window(jobs, half, load)
+        window = jobs._replace(data=jobs.data[first : first + 5 * half // 2], full=load)
+        size = len(window.data)
+        # The margin lets the last jobs of the window stay, since those beyond it cannot help them.
+        sweep, t, order = new_sweep(k, size, half // 2), np.empty(k), np.empty(size, np.int64)
+        low, _ = search_threshold(
+            window, sweep, minimised, caps, 0.0, guess, stride, math.inf, t, order, self.flag
+        )
+        return math.nextafter(low, 0.0) if low < math.inf else guess
 
 
 def record(run: Run, outcome: Outcome) -> None:

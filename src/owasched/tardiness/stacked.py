@@ -26,5 +26,7 @@ def solve_minmax(
         lawler_stacked(problem(0), p, d, w, orders, costs)
         return
     for b in range(len(orders)):
-        orders[b] = MinMax(problem(b), np.zeros(1, np.int64)).minimise().order
+        order = MinMax(problem(b), np.zeros(1, np.int64)).minimise().order
+        assert order is not None
+        orders[b] = order
         order_costs(p[b], d[b], w[b], orders[b], costs[b])

@@ -9,6 +9,8 @@ from owasched.kernels.jit import kernel, stopped
 from owasched.kernels.tardiness.jobs import Jobs
 from owasched.kernels.tardiness.probe import Sweep, least_price, probe, reset
 
+_LEAST_STRIDE = 1e-3
+
 
 @kernel
 def search_threshold(
@@ -58,7 +60,7 @@ def search_threshold(
         if high == np.inf:
             level = low * (1 + stride)
         elif not failed:
-            level = high / (1 + stride)
+            level = high / (1 + max(stride, _LEAST_STRIDE))
         elif successes == 3:  # a run of successes suggests that the bound is the optimum
             level = low
         elif high > 4 * low:
@@ -67,4 +69,4 @@ def search_threshold(
             level = low + (high - low) / 2
         if not level < high:
             level = low
-        stride *= 4 * max(stride, 1.0)
+        stride = max(4 * stride * max(stride, 1.0), _LEAST_STRIDE)

@@ -33,14 +33,17 @@ class Sweep(NamedTuple):
     keys: Floats  # the load of that scenario at which a job should be looked at again
     links: Ints
     blocker: Ints  # that scenario, by job
+    margin: int  # jobs that a probe may leave, where only an estimate is wanted
 
 
-def new_sweep(k: int, n: int) -> Sweep:
-    pending, waiting, order, stack, blocker = np.empty((5, n), np.int64)
+def new_sweep(k: int, n: int, margin: int = 0) -> Sweep:
+    pending, waiting, order, stack, blocker = np.zeros((5, n), np.int64)
     load, trial = np.empty((2, LOAD_ROWS, k))
     paid, roots = np.empty(k), np.empty(k, np.int64)
     keys, links = np.empty(n), np.empty((n, 2), np.int64)
-    return Sweep(pending, waiting, order, load, trial, paid, stack, roots, keys, links, blocker)
+    return Sweep(
+        pending, waiting, order, load, trial, paid, stack, roots, keys, links, blocker, margin
+    )
 
 
 @kernel
@@ -106,7 +109,7 @@ def probe(jobs: Jobs, sweep: Sweep, m: int, t: Floats, flag: Ints) -> int:
         sweep.roots[i], sweep.paid[i] = -1, 0.0
     left, seen, top, left_at_wake = m, 0, 0, m
     reached = -1  # jobs up to this one have been passed in `pending`
-    while left > 0:
+    while left > sweep.margin:
         if top == 0 and left < left_at_wake:
             top, left_at_wake = _wake(sweep), left
         if top > 0:
@@ -136,7 +139,7 @@ def probe(jobs: Jobs, sweep: Sweep, m: int, t: Floats, flag: Ints) -> int:
                     stack[top] = before
                     top += 1
 
-    if left == 0:
+    if left <= sweep.margin:
         for j in pending[:m]:
             waiting[j] = 0
         if len(jobs.pred):

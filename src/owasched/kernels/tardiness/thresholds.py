@@ -20,23 +20,40 @@ from owasched.rule import RuleData
 
 @kernel
 def _note_changes(
-    problem: Problem, work: Work, t: Floats, reached: float, following: Floats
+    problem: Problem,
+    work: Work,
+    rule: RuleData,
+    floor: Floats,
+    t: Floats,
+    reached: float,
+    best: float,
+    following: Floats,
+    needed: Floats,
+    ranking: Ints,
 ) -> None:
-    """Lower ``following[i]`` to the next t_i at which the last run could go differently.
+    """Lower ``following[i]`` to the next t_i at which the last run could turn out better.
 
     To beat `reached` in the last scenario, a job that costs less there must come last in the set
-    that decided the run. It stays barred until the first threshold that bars it has risen.
+    that decided the run. It stays barred until the first threshold that bars it has risen, and is
+    of no use if the thresholds that it needs cannot beat `best`.
     """
     last = len(t) - 1
     for j in work.stuck:
         if j < 0:
             break
-        if stuck_cost(problem, work, last, j) < reached:
-            for i in range(last):
-                cost = stuck_cost(problem, work, i, j)
-                if cost > t[i]:
-                    following[i] = min(following[i], cost)
-                    break
+        if stuck_cost(problem, work, last, j) >= reached:
+            continue
+        barred = last
+        for i in range(last, -1, -1):
+            needed[i] = stuck_cost(problem, work, i, j)
+            barred = i if needed[i] > t[i] else barred
+        if barred < last and needed[barred] < following[barred]:
+            for i in range(barred):
+                needed[i] = t[i]
+            for i in range(barred + 1, last + 1):
+                needed[i] = max(needed[i], floor[i])
+            if criterion_value(rule, needed, ranking) < best:
+                following[barred] = needed[barred]
 
 
 @allocating_kernel
@@ -54,7 +71,7 @@ def _enumerate(
     k, n = problem.p.shape
     last = k - 1
     work, ranking, minimised = new_work(problem, n), np.arange(k), np.arange(last, k)
-    t, following = np.empty(k), np.empty(k)
+    t, following, needed = np.empty(k), np.empty(k), np.empty(k)
     while True:
         slab = claim(counter)
         if slab >= len(slabs):
@@ -72,7 +89,9 @@ def _enumerate(
                 reached = lawler(problem, work, minimised, t[:last], np.inf, flag)
                 if stopped(flag):
                     return
-                _note_changes(problem, work, t, reached, following)
+                _note_changes(
+                    problem, work, rule, floor, t, reached, best, following, needed, ranking
+                )
                 if reached < np.inf:
                     t[last] = reached
                     value = criterion_value(rule, t, ranking)
