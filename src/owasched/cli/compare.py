@@ -2,12 +2,11 @@
 
 import argparse
 import re
-from dataclasses import dataclass, replace
 
 import owasched as ow
 from owasched import plot
 from owasched.cli import console, outputs, report, search, source
-from owasched.cli.scores import Yardstick
+from owasched.cli.scores import Solved
 from owasched.clock import Timer
 from owasched.criteria import as_criterion, bind
 from owasched.errors import real_number
@@ -20,19 +19,8 @@ owasched compare jobs.csv --criteria max cvar:0.8 average regret:max --plot cost
 """
 
 _DEFAULT = ("max", "hurwicz:0.5", "average", "median", "min", "regret:max")
+_BETWEEN_CRITERIA = re.compile(r"\s*,\s*(?=[a-z])")  # not a comma between OWA weights
 _SHOWN_JOBS = 40
-
-
-@dataclass
-class _Entry:
-    """A criterion, with the best schedule found for it."""
-
-    criterion: ow.Criterion
-    result: ow.Result
-    yardstick: Yardstick
-
-    def value_of(self, other: "_Entry") -> float:
-        return self.yardstick.score(other.yardstick.own_costs).value
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,9 +53,7 @@ def run(args: argparse.Namespace) -> int:
         (_print_json if args.json else _summarise)(args, instance, entries, interrupted)
     finally:  # the picture is wanted even if the reader of the summary has gone
         if args.plot and not interrupted:
-            lines = {
-                ", ".join(names): entries[names[0]].yardstick.own_costs for names in _alike(entries)
-            }
+            lines = {", ".join(names): entries[names[0]].plain_costs for names in _alike(entries)}
             mass = instance.probability
             outputs.write_picture(args.plot, lambda: plot.sorted_costs(lines, probability=mass))
     return console.INTERRUPTED if interrupted else 0
@@ -77,24 +63,19 @@ def _criteria(args: argparse.Namespace) -> dict[str, tuple[ow.Criterion, bool]]:
     """Map the name of each distinct criterion to it, and to whether it is taken of regrets."""
     asked = {}
     for text in args.criterion or _DEFAULT:
-        for part in _unjoined(text.strip().lower()):
+        for part in _BETWEEN_CRITERIA.split(text.strip().lower()):
             criterion = as_criterion(part.removeprefix("regret:"))
             regret = args.regret or part.startswith("regret:")
             asked[report.criterion_name(criterion, regret)] = criterion, regret
     return asked
 
 
-def _unjoined(text: str) -> list[str]:
-    """Split at the commas that are not between OWA weights."""
-    return re.split(r"\s*,\s*(?=[a-z])", text)
-
-
 def _solve_all(
     args: argparse.Namespace, instance: ow.Instance, asked: dict[str, tuple[ow.Criterion, bool]]
-) -> tuple[dict[str, _Entry], bool]:
+) -> tuple[dict[str, Solved], bool]:
     objective = search.objective(args, instance)
     timer = Timer(real_number("time_limit", args.time_limit))
-    entries: dict[str, _Entry] = {}
+    entries: dict[str, Solved] = {}
     interrupted = False
     try:
         for name, (criterion, regret) in asked.items():
@@ -103,38 +84,18 @@ def _solve_all(
                 args, instance, criterion, regret=regret, time_limit=share
             )
             if result is not None:
-                entries[name] = _Entry(
-                    criterion, result, Yardstick(instance, objective, criterion, result)
-                )
+                entries[name] = Solved.of(instance, objective, criterion, result)
             if interrupted:
                 break
     except KeyboardInterrupt:
         interrupted = True
-    return {
-        name: _best_for(entry, entries, instance, objective) for name, entry in entries.items()
-    }, interrupted
+    # A search that was cut short can lose to another criterion's schedule. Ties are shared too, so
+    # that the table has no more columns than it needs.
+    best = {name: entry.with_best_of(entries.values()) for name, entry in entries.items()}
+    return best, interrupted
 
 
-def _best_for(
-    entry: _Entry, entries: dict[str, _Entry], instance: ow.Instance, objective: str
-) -> _Entry:
-    """Give a criterion the best of all the schedules: a search that was cut short can lose to
-    another criterion's. Ties go to the first, so that schedules differ only where they must."""
-    best = min(entries.values(), key=entry.value_of)
-    if best is entry:
-        return entry
-    score = entry.yardstick.score(best.yardstick.own_costs)
-    result = replace(
-        entry.result,
-        order=best.result.order,
-        costs=score.costs,
-        value=score.value,
-        lower_bound=min(entry.result.lower_bound, score.value),
-    )
-    return _Entry(entry.criterion, result, Yardstick(instance, objective, entry.criterion, result))
-
-
-def _alike(entries: dict[str, _Entry]) -> list[list[str]]:
+def _alike(entries: dict[str, Solved]) -> list[list[str]]:
     """Group the criteria that have the same schedule."""
     groups: dict[bytes, list[str]] = {}
     for name, entry in entries.items():
@@ -143,7 +104,7 @@ def _alike(entries: dict[str, _Entry]) -> list[list[str]]:
 
 
 def _print_json(
-    args: argparse.Namespace, instance: ow.Instance, entries: dict[str, _Entry], interrupted: bool
+    args: argparse.Namespace, instance: ow.Instance, entries: dict[str, Solved], interrupted: bool
 ) -> None:
     schedules = [
         {"criterion": name}
@@ -156,7 +117,7 @@ def _print_json(
 
 
 def _summarise(
-    args: argparse.Namespace, instance: ow.Instance, entries: dict[str, _Entry], interrupted: bool
+    args: argparse.Namespace, instance: ow.Instance, entries: dict[str, Solved], interrupted: bool
 ) -> None:
     report.heading(args, instance)
     groups = _alike(entries)
@@ -169,9 +130,7 @@ def _summarise(
         rows.append([console.name(name), *cells, report.status(judge.result, cut_short)])
     print()
     console.table(rows, "<" * len(rows[0]))
-    print(
-        "\n* the best value found for the criterion; in brackets, what another schedule adds to it\n"
-    )
+    print("\n* the best found for the criterion; in brackets, what another schedule adds to it\n")
     for title, names, schedule in zip(titles, groups, schedules, strict=True):
         console.field(title, "chosen by " + ", ".join(map(console.name, names)))
         report.sequence("", instance, schedule.result.order, _SHOWN_JOBS)

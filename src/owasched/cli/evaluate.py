@@ -8,7 +8,7 @@ import owasched as ow
 from owasched import plot
 from owasched.arrays import Ints
 from owasched.cli import console, orders, outputs, report, search, source
-from owasched.cli.scores import Yardstick
+from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
 from owasched.precedence import checked_order
 from owasched.result import TOLERANCE, relative_gap
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         return console.INTERRUPTED
     objective = search.objective(args, instance)
     costs = ow.evaluate(instance, order, objective).costs
-    own = Yardstick(instance, objective, criterion, best).score(costs)
+    own = Solved.of(instance, objective, criterion, best).score(costs)
     try:
         if args.json:
             console.print_json(

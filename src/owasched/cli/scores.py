@@ -1,33 +1,60 @@
 """Scoring other schedules on the terms of a result."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 import owasched as ow
 from owasched.arrays import Floats
 from owasched.criteria import bind
 from owasched.plot.timeline import ROUNDING
+from owasched.rule import Rule
 from owasched.run import value_of
 
 
-class Yardstick:
-    """The criterion of a result, with the baseline of its regrets.
+@dataclass(frozen=True)
+class Solved:
+    """A criterion, its result, and that schedule's costs before any regret is taken.
 
-    Taking the baseline from the result saves a second search for the scenarios' own optima, which
-    under a time limit could end on other values.
+    Regrets of other schedules are measured from this one's. A second search for the scenarios' own
+    optima would take time, and under a time limit could end on other values.
     """
 
-    def __init__(
-        self, instance: ow.Instance, objective: str, criterion: ow.Criterion, result: ow.Result
-    ) -> None:
-        self._rule = bind(criterion, instance)
-        self._result = result
-        self.own_costs = ow.evaluate(instance, result.order, objective).costs
+    rule: Rule
+    result: ow.Result
+    plain_costs: Floats
+
+    @classmethod
+    def of(
+        cls, instance: ow.Instance, objective: str, criterion: ow.Criterion, result: ow.Result
+    ) -> "Solved":
+        costs = result.costs
+        if result.regret_exact is not None:
+            costs = ow.evaluate(instance, result.order, objective).costs
+        return cls(bind(criterion, instance), result, costs)
 
     def score(self, costs: Floats) -> ow.Evaluation:
         """Score a schedule, given its plain costs."""
-        result = self._result
+        result, own = self.result, self.plain_costs
         if result.regret_exact is not None:
-            regrets = result.costs + (costs - self.own_costs)
-            noise = ROUNDING * np.maximum(costs, self.own_costs) * (costs != self.own_costs)
+            regrets = result.costs + (costs - own)
+            noise = ROUNDING * np.maximum(costs, own) * (costs != own)
             costs = np.where(regrets > noise, regrets, 0.0)
-        return ow.Evaluation(costs, value_of(self._rule, costs), result.regret_exact)
+        return ow.Evaluation(costs, value_of(self.rule, costs), result.regret_exact)
+
+    def value_of(self, other: "Solved") -> float:
+        return self.score(other.plain_costs).value
+
+    def with_best_of(self, candidates: Iterable["Solved"]) -> "Solved":
+        """Take the first of the schedules that score best here. The bound stays this result's."""
+        best = min(candidates, key=self.value_of)
+        score = self.score(best.plain_costs)
+        result = replace(
+            self.result,
+            order=best.result.order,
+            costs=score.costs,
+            value=score.value,
+            lower_bound=min(self.result.lower_bound, score.value),
+        )
+        return Solved(self.rule, result, best.plain_costs)

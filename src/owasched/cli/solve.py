@@ -2,11 +2,10 @@
 
 import argparse
 
-import numpy as np
-
 import owasched as ow
 from owasched import plot
 from owasched.cli import console, orders, outputs, report, search, source
+from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
 from owasched.errors import InputError
 
@@ -78,7 +77,7 @@ def _summarise(
     console.field("criterion", report.criterion_name(criterion, args.regret))
     report.sequence("sequence", instance, result.order)
     columns = {"regret": result.costs} if args.regret else {}
-    columns["cost"] = _plain_costs(args, instance, result)
+    columns["cost"] = Solved.of(instance, objective, criterion, result).plain_costs
     report.scenarios(instance, objective, result.order, columns)
     console.field("value", console.number(result.value))
     console.field("lower bound", console.number(result.lower_bound))
@@ -90,19 +89,14 @@ def _summarise(
     console.flush()
 
 
-def _plain_costs(args: argparse.Namespace, instance: ow.Instance, result: ow.Result) -> np.ndarray:
-    if not args.regret:
-        return result.costs
-    return ow.evaluate(instance, result.order, search.objective(args, instance)).costs
-
-
 def _draw(
     args: argparse.Namespace, instance: ow.Instance, criterion: ow.Criterion, result: ow.Result
 ) -> None:
     if args.plot_kind in _TRADEOFFS:
         _TRADEOFFS[args.plot_kind](instance, regret=args.regret)
     elif args.plot_kind == "costs":
-        line = {report.criterion_name(criterion, args.regret): _plain_costs(args, instance, result)}
-        plot.sorted_costs(line, probability=instance.probability)
+        costs = ow.evaluate(instance, result.order, search.objective(args, instance)).costs
+        name = report.criterion_name(criterion, args.regret)
+        plot.sorted_costs({name: costs}, probability=instance.probability)
     else:
         plot.gantt(instance, result.order)
