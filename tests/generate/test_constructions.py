@@ -18,6 +18,7 @@ FORMULAS = [
     [(1, 1), (2, -2), (), (-1, 3, 3), (1, -1, 2)],
     [(1, -1), (2, -2)],
     *(random_formula(4, 3 + seed, seed=seed, width=1 + seed % 3) for seed in range(5)),
+    random_formula(6, 9, width=2),  # too many jobs for the solvers to try every order
 ]
 
 

@@ -5,6 +5,7 @@ without a main guard, in a notebook and in a daemon process.
 """
 
 import threading
+import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -19,6 +20,9 @@ Task = Callable[[Any, Timer], Any]
 Collector = Callable[[Any, Any], None]
 
 _END = object()
+# Tasks this brief are mostly Python, and threads that share them only fight over the GIL. So
+# after such a task every thread but the first stands back for a while.
+_BRIEF_SECONDS, _REST_SECONDS = 2e-4, 2e-3
 
 
 def checked_threads(threads: int | None) -> int:
@@ -42,7 +46,7 @@ def run_on_threads(task: Task, items: Iterable[Any], collect: Collector, threads
     todo, timer, lock = iter(items), Timer(), threading.Lock()
     errors: list[BaseException] = []
 
-    def drain(_: int) -> None:
+    def drain(lane: int) -> None:
         item = outcome = _END
         try:
             while True:
@@ -53,7 +57,10 @@ def run_on_threads(task: Task, items: Iterable[Any], collect: Collector, threads
                         collect(item, outcome)
                     if (item := next(todo, _END)) is _END:
                         return
+                begun = time.perf_counter()
                 outcome = attempt(task, item, timer)
+                if lane and time.perf_counter() - begun < _BRIEF_SECONDS:
+                    time.sleep(_REST_SECONDS)
         except BaseException as error:
             errors.append(error)
             timer.stop()
