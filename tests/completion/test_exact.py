@@ -52,7 +52,7 @@ def branch_and_cut(instance, criterion, regret, through_dual=False):
             patch.setattr(module, "polish", offer_only)
         patch.setattr(exact, "_DIRECT", -1 if through_dual else 10**9)
         floor = None if problem.run.rule.convex else raise_floor(problem)
-        auto.take_turns(problem, [exact.search_pieces(problem, floor)])
+        problem.follow(exact.search_pieces(problem, floor))
     return problem.run
 
 
@@ -99,7 +99,7 @@ def test_branch_and_cut_agrees_with_prefix_search(seed, criterion, unequal, thro
     instance = standard(10, 5, seed, density=rng.choice([0, 0.15]), processing=p, weight=w)
     instance = instance.replace(probability=rng.integers(1, 6, 5) if unequal else None)
     problem = problem_of(instance, criterion)
-    auto.take_turns(problem, [enumerate_orders(problem)])
+    problem.follow(enumerate_orders(problem))
     run = branch_and_cut(instance, criterion, False, through_dual)
     assert run.value == naive.close(problem.run.value)
     assert run.bound == naive.close(run.value)

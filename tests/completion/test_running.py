@@ -54,7 +54,7 @@ def test_a_stopped_method_hands_in_a_schedule(method, seconds):
 
 
 def test_mip_refuses_a_model_too_large_for_memory():
-    with pytest.raises(ow.InputError, match="could exhaust memory. These do: auto"):
+    with pytest.raises(ow.InputError, match=r"could exhaust memory\. These do: auto"):
         solve(standard(5000, 3), method="mip")
 
 

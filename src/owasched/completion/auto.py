@@ -1,7 +1,5 @@
 """A schedule and a bound at once, then better ones, until the gap closes."""
 
-from collections.abc import Iterator
-
 from owasched.completion import FEW_JOBS
 from owasched.completion.enumeration import enumerate_orders
 from owasched.completion.exact import search_pieces
@@ -13,7 +11,7 @@ from owasched.run import Run
 
 _ENUMERATED_JOBS = 16  # up to here, trying orders may beat trying the chains of many scenarios
 _SMALL = 20_000  # K·n
-_EXACT_TURNS = 3  # slices of the exact search for each one of local search
+_ANNEALING_SHARE = 0.2  # of the work that the exact search gets
 
 
 def solve(run: Run) -> None:
@@ -30,7 +28,7 @@ def close(problem: Problem) -> str:
         run.prove()
         return exact
     if problem.n <= FEW_JOBS and not run.stopped:
-        take_turns(problem, [enumerate_orders(problem)])
+        problem.follow(enumerate_orders(problem))
         return "enumeration"
 
     floor = None
@@ -42,24 +40,9 @@ def close(problem: Problem) -> str:
         raise_floor(problem)
     run.engine = "branch_and_cut"
     if not (problem.one_certain and rule.convex) or problem.n * problem.k <= _SMALL:
-        take_turns(problem, [polish(problem, problem.best, 3)])
-    engines = [search_pieces(problem, floor)] * _EXACT_TURNS + [anneal(problem)]
+        problem.follow(polish(problem, problem.best, 3))
+    engines = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
     if not rule.convex and problem.n <= _ENUMERATED_JOBS:
-        engines += [enumerate_orders(problem)] * _EXACT_TURNS
-    take_turns(problem, engines)
+        engines[enumerate_orders(problem)] = 1.0
+    problem.share(engines)
     return run.engine
-
-
-def take_turns(problem: Problem, engines: list[Iterator[None]]) -> None:
-    """Give each engine a slice in turn, until one of them ends or the problem is done."""
-    try:
-        while True:
-            for engine in engines:
-                if problem.done:
-                    return
-                next(engine)
-    except StopIteration:
-        return
-    finally:
-        for engine in engines:
-            engine.close()  # type: ignore[attr-defined]

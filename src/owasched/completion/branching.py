@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from owasched.arrays import Ints
 from owasched.completion.deterministic import feasible_by
 from owasched.completion.ordering import Ordering
 from owasched.completion.problem import Problem
@@ -73,27 +74,40 @@ class Brancher:
             state=np.zeros(4, np.int64),
         )
         self.tree.gains[0, 0] = 0.01, 0.1
+        self.rounded, self.root_work, self.misplaced = ordering.reference, 0, 0
+
+    @property
+    def stale(self) -> bool:
+        """Whether the search is long, and slowed by a reference that is far from the solutions."""
+        long = self.lp.counts[simplex.WORK] > 4 * self.root_work + _SLICE
+        return long and self.misplaced > self.problem.n
 
     def _explore(self, cutoff: float) -> int:
-        ordering, flag = self.ordering, self.problem.run.timer.flag
-        cutoff /= ordering.scale
-        return branching.explore(
+        problem, ordering, before = self.problem, self.ordering, self.lp.counts[simplex.WORK]
+        cutoff, flag = cutoff / ordering.scale, problem.run.timer.flag
+        outcome = branching.explore(
             self.lp, self.tree, self.piece, ordering.model, cutoff, _SLICE, flag
         )
+        problem.work += self.lp.counts[simplex.WORK] - before
+        return outcome
 
-    def _offer(self) -> Iterator[None]:
+    def _order(self) -> Ints:
         priority = np.empty(self.problem.n)
         priority[self.ordering.reference] = self.tree.place
-        return polish(self.problem, feasible_by(self.problem.instance, priority), 2)
+        return feasible_by(self.problem.instance, priority)
 
     def relax(self) -> Iterator[None]:
         """Solve the relaxation, and round it."""
-        while self._explore(self.problem.cutoff) != branching.ROOTED:
+        problem, lp, scale = self.problem, self.lp, self.ordering.scale
+        while self._explore(problem.cutoff) != branching.ROOTED:
+            self.bound = max(self.bound, simplex.safe_bound(lp) * scale)
             yield
-        self.bound = self.tree.bounds[0, 0] * self.ordering.scale
-        if self.bound < self.problem.cutoff:
-            branching.read_places(self.lp, self.tree, self.ordering.model)
-            yield from self._offer()
+        self.bound = max(self.bound, self.tree.bounds[0, 0] * scale)
+        if self.bound < problem.cutoff:
+            branching.read_places(lp, self.tree, self.ordering.model)
+            self.rounded, self.root_work = self._order(), lp.counts[simplex.WORK]
+            self.misplaced = int(lp.y.sum())
+            yield from polish(problem, self.rounded, 2)
 
     def close(self) -> Iterator[None]:
         """Search below a rising aim until it reaches the cutoff.
@@ -105,11 +119,13 @@ class Brancher:
         stride, before = (problem.cutoff - self.bound) / 8, 0
         while self.bound < problem.cutoff:
             aim, state[branching.NODES] = self.bound + stride, 0
-            if not aim + stride / 2 < problem.cutoff or aim == self.bound:
+            if grain := problem.grain:  # just above a value that an order can have
+                aim = (max(aim // grain, self.bound // grain + 1) + 0.01) * grain
+            if not aim + stride / 2 < problem.cutoff or aim <= self.bound:
                 aim = problem.cutoff
             while (outcome := self._explore(min(aim, problem.cutoff))) != branching.EXHAUSTED:
                 if outcome == branching.FOUND:
-                    yield from self._offer()
+                    yield from polish(problem, self._order(), 2)
                 yield
             self.bound = min(aim, problem.cutoff)
             nodes = state[branching.NODES]

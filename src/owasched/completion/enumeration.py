@@ -33,4 +33,5 @@ def enumerate_orders(problem: Problem) -> Iterator[None]:
             run.offer(search.best)
         if search.depth[0] < 0:
             return run.prove()
+        problem.work += SLICE
         yield

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterator
-from itertools import count, repeat
+from itertools import count
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from owasched.completion.oracles import MATRIX_JOBS, Oracle, PairMatrix, oracles
 from owasched.completion.ordering import build_ordering, open_pairs
 from owasched.completion.pieces import Chain, Chains, tangent
 from owasched.completion.problem import Problem
-from owasched.completion.search import SLICE, polish
+from owasched.completion.search import polish
 from owasched.kernels.completion.piece import Piece
 
 _DIRECT = 150_000  # pairs × (K + 10) up to which the simplex method needs no dual to prepare it
@@ -30,12 +30,11 @@ class PieceSearch:
         self.problem, self.piece, self.sources = problem, piece, sources
         self.dual: Dual | None = None
         self.brancher: Brancher | None = None
-        self.reference = problem.best
+        self.reference, self.proved = problem.best, -math.inf
 
     @property
     def bound(self) -> float:
-        bound = self.dual.bound if self.dual else -math.inf
-        return max(bound, self.brancher.bound) if self.brancher else bound
+        return max([self.proved] + [stage.bound for stage in (self.dual, self.brancher) if stage])
 
     @property
     def open(self) -> bool:
@@ -60,13 +59,16 @@ class PieceSearch:
         while self.open:
             if (order := dual.step(oracle)) is not None and problem.has_arcs:
                 problem.run.offer(order)
-            # A long step counts as several slices, so that local search keeps its share.
-            yield from repeat(None, 1 + oracle.work // (4 * SLICE))
+            problem.work += oracle.work
+            yield
             gap = problem.cutoff - dual.bound
             if dual.bound > mark + 0.01 * gap:
                 mark, marked = dual.bound, dual.steps
             settled = dual.ceiling - dual.bound <= 0.02 * gap
-            stalled = dual.steps - marked > _PATIENCE + (0 if problem.has_arcs else marked)
+            # Once λ has converged, only an oracle that is itself iterative can add to the bound.
+            steering = dual.ceiling - dual.height > 0.02 * gap
+            patience = _PATIENCE + marked // 2 if steering else 6 * problem.has_arcs
+            stalled = dual.steps - marked > patience
             if self.open and (settled or stalled or dual.steps >= next_rounding):
                 yield from self._round(dual, settled or stalled)
                 next_rounding = 2 * dual.steps
@@ -100,6 +102,14 @@ class PieceSearch:
     def close(self) -> Iterator[None]:
         """After `relax`, go on until no order is below the cutoff. The model must first fit."""
         problem, tried = self.problem, math.inf
+        if self.open and self.brancher:
+            # This model was written around the first schedule, so a long search starts over.
+            for _ in self.brancher.close():
+                yield
+                if self.brancher.stale:
+                    self.reference, self.proved = self.brancher.rounded, self.bound
+                    self.brancher = None
+                    break
         while self.open and not self.brancher:
             if problem.cutoff - self.bound < 0.7 * tried:
                 tried = problem.cutoff - self.bound

@@ -2,7 +2,6 @@
 
 import math
 
-from owasched.completion.auto import take_turns
 from owasched.completion.floors import raise_floor
 from owasched.completion.problem import Problem
 from owasched.completion.search import anneal, polish
@@ -18,10 +17,10 @@ def solve(run: Run) -> None:
         problem.start()
     start = problem.best
     raise_floor(problem)
-    take_turns(problem, [polish(problem, start, 20)])
+    problem.follow(polish(problem, start, 20))
     cycles = (
         None if math.isfinite(run.timer.remaining) else max(1, min(_CYCLES, 10**5 // problem.n))
     )
-    take_turns(problem, [anneal(problem, cycles)])
+    problem.follow(anneal(problem, cycles))
     if problem.n <= _FULL_REACH:
-        take_turns(problem, [polish(problem, problem.best, problem.n + 100, problem.n)])
+        problem.follow(polish(problem, problem.best, problem.n + 100, problem.n))

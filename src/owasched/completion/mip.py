@@ -8,6 +8,7 @@ import numpy as np
 from owasched.arrays import Floats
 from owasched.completion import auto
 from owasched.completion.deterministic import feasible_by
+from owasched.completion.floors import raise_floor
 from owasched.completion.model import Model
 from owasched.completion.pieces import Chains
 from owasched.completion.problem import Problem
@@ -18,12 +19,13 @@ from owasched.run import Run
 def solve(run: Run) -> None:
     problem, chains = Problem(run), Chains(run.rule)
     problem.start()
-    auto.take_turns(problem, [polish(problem, problem.best)])
-    auto.take_turns(problem, [anneal(problem, 8)])
+    raise_floor(problem)
+    problem.follow(polish(problem, problem.best))
+    problem.follow(anneal(problem, 8))
     if run.rule.convex:
         pieces = [chains.piece(())]
     elif run.rule.alpha is not None:  # Theorem 13: one min-max problem for each best case
-        pieces = [chains.piece((i,)) for i in np.argsort(run.costs).tolist()]  # type: ignore[arg-type]
+        pieces = [chains.piece((i,)) for i in np.argsort(problem.costs(problem.best)).tolist()]
     else:
         pieces = []
 

@@ -6,13 +6,15 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from owasched.arrays import Floats, Ints
-from owasched.completion.deterministic import feasible_by
+from owasched.completion.deterministic import feasible_by, smith
+from owasched.completion.groups import group_count, grouped_bound
 from owasched.completion.problem import Problem
 from owasched.completion.search import descend_on_mean
 from owasched.kernels.completion import pairs
 from owasched.threads import thread_map
 
 MATRIX_JOBS = 3000  # n×n arrays are made up to here
+_GROUPED_JOBS = 4000
 _MOST_FLOWS = 20_000_000
 _SWEEP_STEPS = 2_000_000
 
@@ -38,6 +40,8 @@ def oracles(problem: Problem) -> Iterator[Oracle]:
     if problem.has_arcs and problem.n <= MATRIX_JOBS:
         yield PairMatrix(problem)
     elif not problem.one_certain:
+        if problem.n > _GROUPED_JOBS and problem.n > 50 * problem.k:
+            yield PairGroups(problem)
         yield PairStream(problem)
 
 
@@ -56,6 +60,19 @@ class Sequencing:
         return Answer(
             float(weights @ costs) if bound is None else bound * weights.sum(), costs, order
         )
+
+
+class PairGroups:
+    """A little less than `PairStream` gives, in time linear in n."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.work = 2 * problem.k**2 * (problem.n + group_count(problem) ** 2)
+
+    def __call__(self, weights: Floats) -> Answer:
+        order = smith(*self.problem.mixed(weights))
+        bound, costs = grouped_bound(self.problem, weights, order), self.problem.costs(order)
+        return Answer(bound, costs, None if self.problem.has_arcs else order)
 
 
 class PairStream:

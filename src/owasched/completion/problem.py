@@ -1,6 +1,7 @@
 """A run, with what the engines derive from it and the level at which a bound settles it."""
 
 import math
+from collections.abc import Generator, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +12,13 @@ from owasched.completion.deterministic import feasible_by, lawler, pooled, ratio
 from owasched.completion.series_parallel import decompose
 from owasched.kernels.completion.orders import blend
 from owasched.rule import DISTORTED, QUANTILE
-from owasched.run import Run
+from owasched.run import Run, value_of
 
 _EPSILON = float(np.finfo(float).eps)
 _FINEST_GRAIN = 1e-12  # of the costs; a finer one would drown in rounding
 _STRICT_JOBS = 12
+_TURN = 50_000  # the work of the Python around one slice
+_HEAD_START = 3e6  # the first engine often needs no help
 
 
 class Problem:
@@ -27,6 +30,9 @@ class Problem:
         Whether whole-number data are solved to the last unit, even below the tolerance.
     rounding
         The relative error that a computed cost may carry.
+    work
+        The steps taken so far, of about a nanosecond each. Engines share time by this count and
+        not by the clock, so that a run can be repeated.
     """
 
     def __init__(self, run: Run, *, strict: bool = False) -> None:
@@ -37,6 +43,7 @@ class Problem:
         self.has_arcs = bool(len(instance.precedence))
         self.strict = not run.gap and (strict or self.n <= _STRICT_JOBS)
         self.rounding = (self.k + 8 + 2 * math.sqrt(self.n)) * _EPSILON
+        self.work = 0
 
     @cached_property
     def one_certain(self) -> bool:
@@ -107,10 +114,18 @@ class Problem:
         return self._unit if self._unit >= _FINEST_GRAIN * size else 0.0
 
     @property
+    def _noise(self) -> float:
+        """How much of a regret may be the rounding of the two costs that it lies between."""
+        run = self.run
+        if not run.regret or run.costs is None:
+            return 0.0
+        return value_of(run.rule, run.costs + self.rounding * run.offset) - run.value
+
+    @property
     def cutoff(self) -> float:
         """Orders of this value or more need not be found."""
         run, grain = self.run, self.grain
-        below = run.value - 0.99 * grain
+        below = run.value - (0.99 * grain or self._noise)
         return below if grain and self.strict else min(below, run.target + 4 * _EPSILON * run.value)
 
     @property
@@ -122,7 +137,25 @@ class Problem:
         value, grain = self.run.value, self.grain
         if grain and 0 < bound < value:
             bound = max(bound, math.ceil(bound / grain - 0.005) * grain * (1 - 4 * _EPSILON))
-        self.run.raise_bound(value if bound >= value - grain / 2 else bound)
+        self.run.raise_bound(value if bound >= value - (grain / 2 or self._noise) else bound)
+
+    def share(self, engines: Mapping[Iterator[None], float]) -> None:
+        """Give engines work in these proportions, until one of them ends or the problem is done."""
+        spent = {engine: _HEAD_START * at for at, engine in enumerate(engines)}
+        try:
+            while not self.done:
+                engine, before = min(spent, key=spent.__getitem__), self.work
+                if next(engine, True):
+                    return
+                spent[engine] += (self.work - before + _TURN) / engines[engine]
+        finally:
+            for engine in engines:
+                if isinstance(engine, Generator):
+                    engine.close()  # it hands in its best order
+
+    def follow(self, engine: Iterator[None]) -> None:
+        """Run one engine until it ends or the problem is done."""
+        self.share({engine: 1.0})
 
 
 def _binary_unit(values: Floats) -> float:

@@ -51,9 +51,11 @@ class Walker:
         problem = self.problem
         length = min(problem.n, reach * problem.n.bit_length()) + 10
         degree = len(problem.instance.precedence) // problem.n
-        most = max(1, SLICE // (length * (problem.k * (1 if self.convex else 4) + 8 + degree)))
+        work = length * (problem.k * (1 if self.convex else 4) + 8 + degree)
+        most = max(1, SLICE // work)
         graph = problem.instance._graph
         while scans > 0 and not problem.run.stopped:
+            problem.work += min(scans, most) * work
             yield wander(self.walk, graph, self.rule, self.convex, heat, reach, min(scans, most))
             scans -= most
 
