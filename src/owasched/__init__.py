@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from owasched.completion.inversion import invert
     from owasched.examples import example
     from owasched.experiments import run_experiment
-    from owasched.io import from_frame, read, write
+    from owasched.io import InputWarning, from_frame, read, write
     from owasched.precompile import warmup
     from owasched.tardiness.breakpoints import Step, staircase
     from owasched.tardiness.feasibility import schedule_within
@@ -39,6 +39,7 @@ __version__ = "0.1.0"
 _LAZY: dict[str, str | None] = {
     "generate": None,
     "plot": None,
+    "InputWarning": "io",
     "read": "io",
     "write": "io",
     "from_frame": "io",
@@ -68,6 +69,7 @@ __all__ = [
     "Hurwicz",
     "HurwiczInterval",
     "InputError",
+    "InputWarning",
     "Instance",
     "KthLargest",
     "Linear",

@@ -6,6 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
+from owasched.clock import Timer
+from owasched.criteria import as_criterion, bind
+from owasched.run import Run
+from owasched.tardiness import OBJECTIVE
+from owasched.tardiness.start import first_look
 from tests import naive, strategies
 
 pytestmark = pytest.mark.kernels
@@ -111,3 +116,23 @@ def test_the_search_agrees_with_the_paper_on_awkward_instances(kind):
 def test_bad_questions(call, message):
     with pytest.raises(ow.InputError, match=message):
         call(ow.generate.standard(4, 3))
+
+
+@pytest.mark.parametrize("kind", ["fractions", "zeros", "never late", "chains"])
+@pytest.mark.parametrize("spec", ["max", "hurwicz:0.5", "median"])
+def test_the_first_look_is_feasible_and_its_bound_is_true(kind, spec):
+    instance = awkward(kind)
+    run = Run(instance, OBJECTIVE, bind(as_criterion(spec), instance), Timer(0))
+    first_look(run)
+    assert ow.evaluate(instance, run.order, T, spec).value == run.value
+    assert run.bound <= ow.solve(instance, T, spec).value
+    assert run.bound > 0 or kind != "fractions"
+
+
+@pytest.mark.parametrize("kind", ["standard", "fractions", "zeros", "wide range", "overdue"])
+def test_the_window_changes_no_answer(kind):
+    instance = awkward(kind, n=4500, k=2)
+    for spec in ("max", "min"):
+        expected = ow.solve(instance, T, spec, method="lawler").value
+        result = ow.solve(instance, T, spec)
+        assert (result.status, result.value) == ("optimal", expected)

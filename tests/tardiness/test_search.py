@@ -4,7 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.tardiness import branch_and_bound, local_search
+from owasched.clock import Timer
+from owasched.criteria import as_criterion, bind
+from owasched.run import Run
+from owasched.tardiness import OBJECTIVE, branch_and_bound, local_search
+from owasched.tardiness.minmax import scenario_optima
+from owasched.tardiness.start import start
 from tests import naive, strategies
 
 pytestmark = pytest.mark.kernels
@@ -90,3 +95,14 @@ def test_the_bound_rises_while_the_search_runs():
     result = ow.solve(ow.generate.standard(150, 25), T, "average", progress=watch, time_limit=30)
     assert len(bounds - {0}) >= 3
     assert max(bounds) == result.lower_bound < result.value
+
+
+@pytest.mark.parametrize("regret", [False, True])
+@pytest.mark.parametrize("spec", ["average", "linear", "cvar:0.3"])
+def test_groups_of_scenarios_lift_the_bound_and_keep_it_true(spec, regret):
+    instance = ow.generate.standard(10, 16, seed=2).replace(probability=np.arange(1, 17))
+    offset = scenario_optima(Run(instance, OBJECTIVE, None, Timer()))[0] * regret
+    run = Run(instance, OBJECTIVE, bind(as_criterion(spec), instance), Timer(), offset=offset)
+    floor, before = start(run).floor, run.bound
+    assert sum(branch_and_bound._group_turns(run, floor)) > 0
+    assert before < run.bound <= ow.solve(instance, T, spec, regret=regret).value

@@ -1,12 +1,21 @@
 """Method `branch_and_bound`: exact for any criterion.
 
-Three searches take turns. One tree looks for anything better than the best schedule, and ends the
+Searches take turns. One tree looks for anything better than the best schedule, and ends the
 run when it is exhausted. Local search supplies that schedule. A series of trees with lower cutoffs
-lifts the bound meanwhile, which a depth-first search would not do by itself.
+lifts the bound meanwhile, which a depth-first search would not do by itself. With many scenarios
+and a convex criterion, so do smaller problems on groups of them.
 """
 
+from collections.abc import Iterator
+
+import numpy as np
+
+from owasched.arrays import Floats
+from owasched.instance import Instance
+from owasched.kernels.criterion import criterion_weights
 from owasched.kernels.tardiness.jobs import Jobs
 from owasched.kernels.tardiness.node import Pricing
+from owasched.rule import weighted
 from owasched.run import Run
 from owasched.tardiness.local_search import Walkers
 from owasched.tardiness.start import start
@@ -18,7 +27,10 @@ _THREADED_TURN = 40_000  # shorter ones do not pay for starting threads
 _LADDER_TURN = 500_000  # from here on the search is long enough to want a rising bound
 _LONGEST_TURN_COSTS = 50_000_000  # looks times scenarios
 _LOOKS_PER_MOVE_AND_JOB = 10
-_FAR = 0.15  # at a wider gap a proof is unlikely soon, and the other two searches get more time
+_FAR = 0.15  # at a wider gap a proof is unlikely soon, and the other searches get more time
+_GROUPED = 12  # with more scenarios than this
+_GROUP_GAP = 0.1  # of the whole problem's gap, for the problem on one group
+_ROUNDING = 1e-12
 
 
 class _Ladder:
@@ -48,7 +60,38 @@ class _Ladder:
                 self.tree, self.step, self.last_work = None, self.step / 3, tree.work // 4
 
 
-def solve(run: Run) -> None:
+def _group_turns(run: Run, floor: Floats) -> Iterator[int]:
+    """Bound a convex criterion by ever larger groups of scenarios, yielding the work of each turn.
+
+    The criterion is at least the mean under the weights that it gives the best schedule's costs,
+    and that mean can only fall when each group may have a schedule of its own.
+    """
+    instance, weights = run.instance, np.empty(len(floor))
+    assert instance.due is not None and run.costs is not None
+    criterion_weights(run.rule.data, run.costs.copy(), np.arange(len(floor)), weights)
+    used = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights > 0)]
+    size = 4
+    while 2 * size <= len(floor):
+        bound = float(weights @ floor)
+        for group in np.array_split(used, -(-len(used) // size)):
+            mass = weights[group]
+            p, d, w = instance.processing[group], instance.due[group], instance.weight[group]
+            smaller = Instance(p, d, w, instance.precedence, probability=mass)
+            part = run.sibling(
+                instance=smaller,
+                rule=weighted(np.ones(len(group)), smaller.probability),
+                offset=run.offset[group],
+                gap=_GROUP_GAP * (1 - run.bound / run.value),
+            )
+            yield from _turns(part)
+            bound += max(float(mass.sum() * part.bound - mass @ floor[group]), 0.0)
+            run.raise_bound(bound * (1 - _ROUNDING))
+            yield _FIRST_TURN
+        size += size // 2
+
+
+def _turns(run: Run) -> Iterator[int]:
+    """Search until the run is done, yielding the work of each turn."""
     begun = start(run)
     if run.done:
         return
@@ -57,16 +100,23 @@ def solve(run: Run) -> None:
     pricing = pricing_for(run.rule, jobs, begun.floor)
     tree, ladder = Tree(run, jobs, pricing), _Ladder(run, jobs, pricing)
     walkers = Walkers(run, jobs, begun.floor)
+    groups = _group_turns(run, begun.floor) if run.rule.convex else iter(())
     turn, longest = _FIRST_TURN, max(_LONGEST_TURN_COSTS // (k + 10), _LADDER_TURN)
     while not run.done and not tree.finished:
         threads = run.threads if turn >= _THREADED_TURN else 1
         far = turn == longest and run.bound < (1 - _FAR) * run.value
-        moves = (turn if far else turn // LSDIV) // (_LOOKS_PER_MOVE_AND_JOB * n)
+        moves = turn // (3 if far else 16) // (_LOOKS_PER_MOVE_AND_JOB * n)
         walkers.advance(moves + 1, threads)
         tree.advance(turn // 8 if far else turn, threads)
         if turn >= _LADDER_TURN:
-            ladder.advance(turn // 2 if far else turn // 8, threads)
+            ladder.advance(turn // 4 if far else turn // 8, threads)
+        allowance = turn * (k + 10) // 16 if far and k > _GROUPED else 0
+        while allowance > 0 and not run.done:
+            allowance -= next(groups, allowance)
+        yield turn
         turn = min(2 * turn, longest)
 
 
-LSDIV = 2
+def solve(run: Run) -> None:
+    for _ in _turns(run):
+        pass

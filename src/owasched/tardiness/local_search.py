@@ -36,7 +36,7 @@ class Walkers:
         run = self.run
         while len(self.walkers) < threads:
             stream = new_stream(run.seed, len(self.walkers))
-            walker = new_walker(*run.instance.processing.shape, stream)
+            walker = new_walker(run.instance.n_scenarios, run.instance.n_jobs, stream)
             walker.vectors[BEST] = run.costs
             walker.vectors[CURRENT] = run.costs if self.first is None else self.first
             self.walkers.append(walker)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from owasched.arrays import Floats, frozen
+from owasched.arrays import Floats, Ints, frozen
 from owasched.instance import Instance
 from owasched.kernels.tardiness.costs import LOAD_ROWS, TOTAL, full_load
 from owasched.kernels.tardiness.jobs import Jobs, deadline_shares, scatter
@@ -35,13 +35,24 @@ def sample(problem: Problem, size: int) -> Problem:
     return Problem(frozen(p), frozen(d), frozen(w), problem.offset, start, problem.pred[:0], start)
 
 
+def load_of_all(problem: Problem) -> Floats:
+    load = np.empty((LOAD_ROWS, len(problem.offset)))
+    full_load(problem.p, load)
+    return load
+
+
+def latest_first(problem: Problem, total: Floats, t: Floats) -> Ints:
+    """The jobs by falling deadline under the thresholds `t`, as a share of the `total` load."""
+    shares = np.empty(problem.p.shape[1])
+    deadline_shares(problem, total, t, shares)
+    return np.argsort(np.negative(shares, out=shares))
+
+
 def by_job(problem: Problem, t: Floats) -> Jobs:
     """A copy laid out by job, with the jobs that can end latest under the thresholds `t` first."""
     k, n = problem.p.shape
-    full, shares = np.empty((LOAD_ROWS, k)), np.empty(n)
-    full_load(problem.p, full)
-    deadline_shares(problem, full[TOTAL], t, shares)
-    original = np.argsort(np.negative(shares, out=shares))
+    full = load_of_all(problem)
+    original = latest_first(problem, full[TOTAL], t)
     number = np.empty(n, np.int64)
     number[original] = np.arange(n)
     data = np.empty((n, 3, k))
