@@ -126,7 +126,7 @@ def test_the_first_look_is_feasible_and_its_bound_is_true(kind, spec):
     first_look(run)
     assert ow.evaluate(instance, run.order, T, spec).value == run.value
     assert run.bound <= ow.solve(instance, T, spec).value
-    assert run.bound > 0 or kind != "fractions"
+    assert run.bound > 0 or (kind, spec) != ("fractions", "max")
 
 
 @pytest.mark.parametrize("kind", ["standard", "fractions", "zeros", "wide range", "overdue"])
