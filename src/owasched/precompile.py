@@ -16,6 +16,7 @@ from owasched.batch.bar import Bar
 from owasched.clock import Timer
 from owasched.errors import InputError
 from owasched.objectives import OBJECTIVES, find_objective
+from owasched.rule import kth_largest
 from owasched.supervisor import supervise
 
 _CRITERIA = ("max", "min", "hurwicz:0.5", "kth:2", "linear")
@@ -33,7 +34,7 @@ def warmup(*, progress: bool = False) -> None:
 
     `progress` shows a bar on standard error.
     """
-    steps = [*_solves(), *_other_calls(), _compile_twins]
+    steps = [*_solves(), *_other_calls(), _late_kernels, _compile_twins]
     with Bar(len(steps), shown=progress) as bar:
         for step in steps:
             step()
@@ -75,6 +76,14 @@ def _other_calls() -> Iterator[Callable[[], object]]:
     for objective in OBJECTIVES:
         yield partial(ow.evaluate_many, instance, orders, objective)
         yield partial(ow.solve_stacked, *stack, objective=objective)
+
+
+def _late_kernels() -> None:
+    """Call the kernels that a search needs only after it has run for a long time."""
+    from owasched.kernels.criterion import criterion_weights
+
+    k = _SCENARIOS
+    criterion_weights(kth_largest(1, k).data, np.zeros(k), np.arange(k), np.empty(k))
 
 
 def _compile_twins() -> None:
