@@ -1,0 +1,1 @@
+"""Benchmarks: the comparison, the asv suite and the pytest-benchmark set."""
