@@ -23,7 +23,14 @@ from owasched.solver import evaluate, solve
 
 if TYPE_CHECKING:
     from owasched import generate
-    from owasched.batch import BatchError, StackedResult, evaluate_many, solve_many, solve_stacked
+    from owasched.batch import (
+        BatchError,
+        StackedEvaluation,
+        StackedResult,
+        evaluate_many,
+        solve_many,
+        solve_stacked,
+    )
     from owasched.completion.inversion import invert
     from owasched.examples import example
     from owasched.experiments import run_experiment
@@ -50,6 +57,7 @@ _LAZY: dict[str, str | None] = {
     "evaluate_many": "batch",
     "BatchError": "batch",
     "StackedResult": "batch",
+    "StackedEvaluation": "batch",
     "run_experiment": "experiments",
     "invert": "completion.inversion",
     "staircase": "tardiness.breakpoints",
@@ -78,6 +86,7 @@ __all__ = [
     "Min",
     "Progress",
     "Result",
+    "StackedEvaluation",
     "StackedResult",
     "Step",
     "VaR",

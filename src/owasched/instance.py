@@ -16,7 +16,7 @@ from owasched.precedence import Graph, build_graph, checked_arcs, topological_or
 # room to multiply two of them.
 LARGEST = 1e150
 
-_FIELDS = (
+FIELDS = (
     "processing",
     "due",
     "weight",
@@ -97,7 +97,7 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """Return a new instance with some of the constructor's arguments changed."""
-        kept = {field: self.__dict__.get(field) for field in _FIELDS}
+        kept = {field: self.__dict__.get(field) for field in FIELDS}
         if self._equally_likely:
             kept["probability"] = None
         return Instance(**{**kept, **changes})
@@ -178,12 +178,12 @@ class Instance:
         self.__setattr__(name, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Instance, tuple(self.__dict__.get(field) for field in _FIELDS)
+        return Instance, tuple(self.__dict__.get(field) for field in FIELDS)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        pairs = ((getattr(self, field), getattr(other, field)) for field in _FIELDS)
+        pairs = ((getattr(self, field), getattr(other, field)) for field in FIELDS)
         return all(a == b if isinstance(a, tuple) else np.array_equal(a, b) for a, b in pairs)
 
     def __hash__(self) -> int:

@@ -21,15 +21,16 @@ class Reporter:
         self.state = state
         self.timer = timer
         self.last = Progress(math.inf, 0.0, 1.0, 0.0)
-        self.due = now()
+        self.next_look = self.next_report = now()
 
     def tick(self) -> None:
-        if now() < self.due:
+        if now() < self.next_look:
             return
+        self.next_look = now() + _FASTEST
         state = self.state()
         moved = (state.value, state.lower_bound) != (self.last.value, self.last.lower_bound)
-        if moved or now() >= self.due + _SLOWEST - _FASTEST:
-            self.last, self.due = state, now() + _FASTEST
+        if moved or now() >= self.next_report:
+            self.last, self.next_report = state, now() + _SLOWEST
             if self.callback(state):
                 self.timer.stop()
 

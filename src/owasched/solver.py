@@ -71,7 +71,7 @@ def solve(
     """
     if not (callable(progress) or isinstance(progress, (bool, np.bool_)) or progress is None):
         raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
-    run = _new_run(instance, objective, criterion, regret, time_limit)
+    run = new_run(instance, objective, criterion, regret, time_limit)
     run.gap = min(real_number("gap", gap), 1.0)
     run.seed = whole_number("seed", seed, 0)
     run.engine = method
@@ -115,7 +115,7 @@ def evaluate(
 
     `time_limit` bounds the search for the scenarios' own optima, which only regret needs.
     """
-    run = _new_run(instance, objective, criterion, regret, time_limit)
+    run = new_run(instance, objective, criterion, regret, time_limit)
     costs = run.objective.costs(instance, _checked(run, order, "order"))
     if not regret:
         return Evaluation(costs, value_of(run.rule, costs))
@@ -137,7 +137,7 @@ def regret_baseline(run: Run) -> tuple[Floats, bool]:
     return found[-1]
 
 
-def _new_run(
+def new_run(
     instance: Instance,
     objective: str,
     criterion: CriterionLike,

@@ -7,5 +7,5 @@ from owasched.tardiness import minmax
 def either_engine(request, monkeypatch):
     """Runs a test as it is, and again with small instances sent to the near-linear search."""
     if request.param == "search":
-        monkeypatch.setattr(minmax, "NARROW", 2)
+        monkeypatch.setattr(minmax, "NARROW", 1)
         monkeypatch.setattr(minmax, "_WIDTH_PER_ARC", 0)

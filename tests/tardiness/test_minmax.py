@@ -70,8 +70,8 @@ def awkward(kind, n=700, k=4):
             "overdue": {"due": -1e12 * d, "processing": p / 3},
             "wide range": {"weight": 10.0 ** rng.uniform(-60, 60, (k, n))},
             "anti-correlated": {"due": np.array([d[0], d[0].max() - d[0]] * (k // 2))},
-            "chains": {"precedence": np.column_stack((label[:-300], label[300:]))},
-            "random arcs": {"precedence": label[np.sort(rng.choice(n, (300, 2), replace=False))]},
+            "chains": {"precedence": np.column_stack((label[:-550], label[550:]))},
+            "random arcs": {"precedence": label[np.sort(rng.choice(n, (150, 2), replace=False))]},
         }[kind]
     )
 

@@ -59,10 +59,7 @@ def test_quantile_approx_keeps_its_guarantee(instance, data, regret):
 
 @pytest.mark.parametrize("k", [2, 3, 6])
 def test_theorem_7_is_tight_on_table_4(k):
-    due = np.tile(np.repeat(np.arange(2, 2 * k + 1, 2), 2), (k, 1))
-    due[range(k), range(0, 2 * k, 2)] -= 1
-    due[-1, -1] -= 1
-    instance = ow.Instance(np.ones(2 * k), due)
+    instance = ow.generate.theorem7_tight(k)
     swapped = np.arange(2 * k) ^ 1
     result = ow.solve(instance, T, "average", method="quantile_approx")
     best = ow.solve(instance, T, "average").value

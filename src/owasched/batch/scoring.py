@@ -12,7 +12,7 @@ from owasched.criteria import CriterionLike
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.precedence import checked_order
-from owasched.solver import _new_run, regret_baseline
+from owasched.solver import new_run, regret_baseline
 
 _SLICE_STEPS = 2**21  # jobs × scenarios × orders: a few milliseconds of work
 
@@ -42,7 +42,7 @@ def evaluate_many(
     """
     from owasched.kernels import batch
 
-    run = _new_run(instance, objective, criterion, regret, time_limit)
+    run = new_run(instance, objective, criterion, regret, time_limit)
     lanes, table = checked_threads(threads), _checked_orders(instance, orders)
     low, exact = regret_baseline(run) if regret else (None, None)
     k, n = instance.n_scenarios, instance.n_jobs

@@ -17,7 +17,8 @@ from owasched.tardiness.problem import NO_CAPS, by_job, by_scenario, one_scenari
 from owasched.threads import thread_map
 
 # Algorithm 1 prices only the jobs that could come last. While they are at most this many, as with
-# few jobs or long chains, it beats the search. Each probe also walks the arcs, and they widen it.
+# few jobs or long chains, it beats the search. Arcs widen it: they spoil the search's first
+# guess, and each probe walks them.
 NARROW = 256
 _WIDTH_PER_ARC = 40
 _SAMPLED = 16  # one job in this many goes into the first guess
@@ -40,7 +41,8 @@ class MinMax:
         self.problem = problem
         self.flag = flag
         k, n = problem.p.shape
-        self.width = min(n, NARROW + _WIDTH_PER_ARC * len(problem.pred) // (k * n))
+        arcs = len(problem.pred)
+        self.width = min(n, NARROW * (2 if arcs else 1) + _WIDTH_PER_ARC * arcs // (k * n))
         self.jobs: Jobs | None = None
         self.sweep: Sweep | None = None
 

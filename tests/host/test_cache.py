@@ -1,0 +1,86 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import owasched
+
+# Evaluation compiles two small kernels, which keeps cold runs short.
+SCORE = """
+import owasched as ow
+instance = ow.Instance([[1, 2], [3, 4]], [0, 0])
+print(ow.__file__, ow.evaluate(instance, [0, 1], "max_tardiness", "average").value)
+"""
+# Nothing is read-only to root, so writes are refused where Python makes them.
+READ_ONLY = """
+import os, sys
+def refuse(event, args):
+    writes = event == "os.mkdir" or event == "open" and args[2] & (os.O_WRONLY | os.O_RDWR)
+    if writes and str(args[0]).startswith({!r}):
+        raise PermissionError(13, "Read-only file system", args[0])
+sys.addaudithook(refuse)
+"""
+
+
+@pytest.fixture
+def site(tmp_path):
+    """A fresh installation with nothing compiled."""
+    source = Path(owasched.__file__).parent
+    shutil.copytree(
+        source, tmp_path / "site/owasched", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    return tmp_path / "site"
+
+
+def launch(site, code=SCORE):
+    home = str(site.parent / "home")
+    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    env |= {"PYTHONPATH": str(site), "HOME": home, "XDG_CACHE_HOME": home}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, "-B", "-c", code], env=env, text=True, **pipes)
+
+
+def compiled(process, value=5.0):
+    """Check the answer, and return whether the process said that it was compiling."""
+    out, err = process.communicate(timeout=300)
+    assert process.returncode == 0, err
+    assert Path(out.split()[0]).parents[1].name == "site"
+    assert float(out.split()[1]) == value
+    return "compiling" in err
+
+
+def test_several_processes_fill_the_cache_and_it_heals(site):
+    assert any([compiled(process) for process in [launch(site) for _ in range(3)]])
+    assert not compiled(launch(site))
+    entry = next(site.rglob("costs.order_costs.*.nbc"))
+    entry.write_bytes(entry.read_bytes()[:-100])
+    assert compiled(launch(site))
+    assert not compiled(launch(site, READ_ONLY.format(str(site)) + SCORE))
+
+    # An edit to an imported file must reach the cached kernel that copied its value in.
+    rule = site / "owasched/rule.py"
+    rule.write_text(rule.read_text().replace("MEAN = 1 ", "MEAN = 7 "))
+    assert compiled(launch(site))
+
+
+def test_a_read_only_installation_caches_in_the_users_folder(site):
+    code = READ_ONLY.format(str(site)) + SCORE
+    assert [compiled(launch(site, code)) for _ in range(2)] == [True, False]
+    assert not list(site.rglob("*.nbc"))
+
+
+def test_it_works_with_nowhere_to_write(site):
+    assert compiled(launch(site, READ_ONLY.format(str(site.parent)) + SCORE))
+    assert not list(site.parent.rglob("*.nbc"))
+
+
+def test_compiling_does_not_use_up_the_time_limit(site):
+    code = """
+import owasched as ow
+result = ow.solve(ow.generate.standard(200, 400), "max_tardiness", time_limit=1)
+print(ow.__file__, result.gap)
+"""
+    assert compiled(launch(site, code), value=0.0)
