@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from owasched.completion import groups
 from owasched.completion.dual import Dual
 from owasched.completion.oracles import PairMatrix, PairStream, oracles
 from owasched.completion.pieces import Chains, tangent
@@ -76,6 +77,7 @@ def test_the_pair_bound_is_the_sum_of_cheaper_sides():
         (5000, 10, ["processing"], 0, "hurwicz:0.6", 1e-4),
         (400, 60, ["processing"], 0, "cvar:0.9", 1e-3),
         (500, 10, ["processing", "weight"], 0, "linear", 1e-3),
+        (6000, 10, ["processing", "weight"], 0, "linear", 1e-2),
         (150, 10, ["processing", "weight"], 0.03, "linear", 1e-2),
     ],
 )
@@ -84,3 +86,16 @@ def test_large_instances_reach_a_small_gap(n, k, uncertain, density, criterion, 
     result = solve(instance, criterion, gap=gap, time_limit=60)
     naive.check_schedule(instance, NAME, criterion, result)
     assert result.gap <= gap
+
+
+@given(strategies.instances(arcs=False), st.integers(1, 6), st.integers(0, 2**32))
+def test_the_grouped_bound_is_below_the_pair_bound(instance, count, seed):
+    rng, problem = np.random.default_rng(seed), problem_of(instance)
+    weights = rng.dirichlet(np.ones(instance.n_scenarios))
+    exact = PairStream(problem)(weights).bound
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(groups, "_GROUPS", count)
+        bound = groups.grouped_bound(problem, weights, rng.permutation(instance.n_jobs))
+    assert bound <= exact + 1e-12
+    if count >= instance.n_jobs:  # single jobs lose nothing
+        assert bound == pytest.approx(exact, rel=1e-4, abs=1e-2)

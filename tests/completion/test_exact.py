@@ -152,3 +152,10 @@ def test_many_scenarios_with_rising_weights():
 def test_known_optima(data_dir, criterion, value):
     result = solve(ow.read(data_dir / "wt40_61-65.csv"), criterion)
     assert (result.status, result.value) == ("optimal", naive.close(value))
+
+
+def test_jobs_of_very_different_sizes_are_proved():
+    instance = standard(70, 6, seed=2)
+    sizes = 10 ** np.random.default_rng(70).uniform(-5, 5, 70)
+    instance = instance.replace(processing=instance.processing * sizes)
+    assert solve(instance, regret=True, time_limit=60).status == "optimal"

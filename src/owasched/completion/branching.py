@@ -71,7 +71,7 @@ class Brancher:
             spread=np.abs(ordering.change[:, np.unique(piece.scenario)]).mean(axis=1) + 1e-3,
             extra=np.where(forbidden, np.inf, 0.0),
             place=np.empty(problem.n, np.int64),
-            state=np.zeros(4, np.int64),
+            state=np.zeros(5, np.int64),
         )
         self.tree.gains[0, 0] = 0.01, 0.1
         self.rounded, self.root_work, self.misplaced = ordering.reference, 0, 0

@@ -104,7 +104,7 @@ class Problem:
         if data.kind == DISTORTED:
             return 0.0
         weight = 1.0 if data.kind == QUANTILE else _binary_unit(data.v) / data.total
-        return weight and weight * _decimal_unit(self.p) * _decimal_unit(self.w)
+        return weight and weight * _common_unit(self.p) * _common_unit(self.w)
 
     @property
     def grain(self) -> float:
@@ -165,18 +165,24 @@ def _binary_unit(values: Floats) -> float:
     return math.ldexp(float(np.gcd.reduce(whole)), -30) if (whole == scaled).all() else 0.0
 
 
-def _decimal_unit(values: Floats) -> float:
-    """The greatest common divisor of numbers with up to three decimals, and otherwise 0."""
-    if values.max() > 2.0**50:
-        return 0.0
-    for scale in (1, 1000):
+def _common_unit(values: Floats) -> float:
+    """A common divisor of whole numbers, thousandths, or multiples of the least. Otherwise 0."""
+    largest = float(values.max())
+
+    def steps() -> Iterator[float]:
+        yield from (1.0, 0.001)
+        yield float(values.min(where=values > 0, initial=largest))
+
+    for step in steps():
+        if largest > step * 2.0**50:
+            continue
         unit = 0
         for row in values if values.size > 100_000 else (values.ravel(),):
-            whole = np.rint(row * scale)
-            if (whole / scale != row).any():
+            whole = np.rint(row / step)
+            if (np.abs(whole * step - row) > 2 * _EPSILON * row).any():
                 break
             if unit != 1:
                 unit = math.gcd(unit, int(np.gcd.reduce(whole.astype(np.int64))))
         else:
-            return unit / scale
+            return unit * step
     return 0.0

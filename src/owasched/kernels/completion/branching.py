@@ -9,6 +9,7 @@ from owasched.kernels.completion.inversions import Inversions
 from owasched.kernels.completion.piece import Piece
 from owasched.kernels.completion.probing import too_dear
 from owasched.kernels.completion.simplex import (
+    CUT_OFF,
     END,
     FREE,
     PAUSED,
@@ -26,7 +27,7 @@ from owasched.kernels.completion.simplex import (
 from owasched.kernels.jit import kernel, stopped
 
 # Entries of `Tree.state`.
-DEPTH, NODES, _REPORTED, _STARTED = range(4)
+DEPTH, NODES, _REPORTED, _STARTED, _WARY = range(5)
 # Columns of `Tree.frames`. A frame's basis is saved from _SAVED up to the next frame's _SAVED.
 _VARIABLE, _SIDE, _SECOND, _FREE, _END, _SAVED = range(6)
 # Why `explore` returned.
@@ -196,7 +197,9 @@ def explore(
         refresh(lp, piece, flag)
     while not stopped(flag):
         depth = state[DEPTH]
-        outcome = optimise(lp, piece, model, cutoff, budget, flag)
+        # The simplex method must go far enough past the cutoff for the safe bound to pass it too.
+        beyond = 1 + abs(cutoff) if state[_WARY] else 1e-6 + 1e-11 * abs(cutoff)
+        outcome = optimise(lp, piece, model, cutoff + beyond, budget, flag)
         if outcome == PAUSED:
             break
         bound = safe_bound(lp)
@@ -205,6 +208,9 @@ def explore(
             if lp.basic[counts[SIZE] - 1] < 0:  # a row was taken in, but no pivot followed
                 counts[SIZE] -= 1
             refresh(lp, piece, flag)
+            if outcome == CUT_OFF and not state[_WARY]:
+                state[_WARY] = 1
+                continue
         if not depth:
             tree.bounds[0, 0], state[DEPTH] = bound, 1
             if bound < cutoff:
@@ -234,7 +240,7 @@ def explore(
                     if tree.spread[lp.variables[at]] > tree.spread[v]:
                         v = lp.variables[at]
                 side = int(lp.y[v] > 0.5)
-        state[_REPORTED] = counts[PIVOTS] = 0
+        state[_REPORTED] = state[_WARY] = counts[PIVOTS] = 0
         state[NODES] += 1
 
         if v:

@@ -1,6 +1,6 @@
 """Lawler's algorithm (1978) for one scenario under a series-parallel order."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from owasched.arrays import Floats, Ints
 from owasched.kernels.jit import kernel
 
 # As NumPy integers, so that Numba compiles one version of each function and not one per literal.
-_LEAST, _GREATEST, _NONE = np.int64(0), np.int64(1), np.int64(-1)
+_LEAST, _GREATEST, _NONE = cast(list[int], np.array([0, 1, -1], np.int64))
 
 
 class Blocks(NamedTuple):

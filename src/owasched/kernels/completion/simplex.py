@@ -7,7 +7,7 @@ goes slack, so the basis is small and its inverse is kept dense.
 Nothing is proved here: `safe_bound` turns whatever multipliers there are into a true bound.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,7 @@ _PIVOT = 1e-9
 _ZERO = 1e-13
 _PRICED = 30  # broken triangles compared at a time
 _EPSILON = float(np.finfo(float).eps)
+_START: Any = np.int64(0)  # a plain 0 would be a literal type, and compile a function twice
 _SLACK = -1  # in `Lp.basic`, where 0 stands for t
 
 
@@ -175,7 +176,7 @@ def safe_bound(lp: Lp) -> float:
             largest = max(largest, lp.spike[row])
             bound -= lp.spike[row] if lp.triangles[row, 3] > 0 else 0.0
             size += lp.spike[row]
-    _combine(lp, np.int64(0), lp.alpha)
+    _combine(lp, _START, lp.alpha)
     for i in range(k):
         bound += v[_WEIGHTS, i] * v[BASE, i]
         size += v[_WEIGHTS, i] * abs(v[BASE, i])
@@ -366,10 +367,14 @@ def _pivot(lp: Lp, column: int, over: float, room: float) -> bool:
     rises. If it rises by `room`, only the multipliers move and the result is False.
     """
     m, counts, keys, items = lp.counts[SIZE], lp.counts, lp.keys, lp.items
-    leaving, step = -1, np.inf
+    leaving, step, largest = -1, np.inf, 0.0
     for row in range(m):
-        rate = lp.spike[row] = lp.inverse[row, column] * (-1.0 if over > 0 else 1.0)
-        if rate < -_PIVOT and lp.dual[row] < -rate * step:
+        lp.spike[row] = lp.inverse[row, column] * (-1.0 if over > 0 else 1.0)
+        largest = max(largest, abs(lp.spike[row]))
+    tiny = _PIVOT * min(largest, 1.0)
+    for row in range(m):
+        rate = lp.spike[row]
+        if rate < -tiny and lp.dual[row] < -rate * step:
             leaving, step = row, lp.dual[row] / -rate
     _combine(lp, counts[FREE], lp.alpha)
     size = 0
@@ -378,7 +383,7 @@ def _pivot(lp: Lp, column: int, over: float, room: float) -> bool:
         side = 1 - 2 * lp.y[v]
         rate, cost = -side * lp.alpha[v], max(side * lp.reduced[v], 0.0)
         keys[size], items[size] = cost / rate, v
-        size += (rate > _PIVOT) & (cost < rate * step) & (lp.column[v] < 0)
+        size += (rate > tiny) & (cost < rate * step) & (lp.column[v] < 0)
     for at in range(size // 2 - 1, -1, -1):
         sift_down(keys, items, size, at)
 
@@ -386,8 +391,9 @@ def _pivot(lp: Lp, column: int, over: float, room: float) -> bool:
     while True:
         ahead = keys[0] if size else step
         if slope * (ahead - reached) >= room:
+            reached = min(reached + 2 * room / slope, ahead)
             for row in range(m):
-                lp.dual[row] += (reached + room / slope) * lp.spike[row]
+                lp.dual[row] += reached * lp.spike[row]
             return False
         room -= slope * (ahead - reached)
         reached = ahead
@@ -434,7 +440,6 @@ def optimise(
     After CUT_OFF or FAILED only the multipliers mean anything, until the next `refresh`.
     """
     counts = lp.counts
-    cutoff += 1e-6 + 1e-11 * abs(cutoff)  # far enough for the safe bound to pass it too
     while True:
         _settle(lp)
         if not lp.t[0] < cutoff:
