@@ -6,8 +6,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from owasched.errors import InputError
-from owasched.instance import FIELDS
-from owasched.instance import Instance
+from owasched.instance import FIELDS, Instance
 from owasched.io import limits
 from owasched.io.header import meaning, squash
 from owasched.io.options import PARAMETERS, listing
