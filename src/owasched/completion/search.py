@@ -29,8 +29,9 @@ class Walker:
             v = frozen(mean.copy())
             self.rule, self.convex = RuleData(MEAN, v, 1.0, v, v, 0.0), True
         self.walk = Walk(
-            order.copy(),
-            *(values.take(order, axis=0) for values in problem.by_job),
+            jobs=order.copy(),
+            p=problem.by_job[0].take(order, axis=0),
+            w=problem.by_job[1].take(order, axis=0),
             order=np.arange(n),
             best=order.copy(),
             tied=np.zeros(n, np.int64),

@@ -10,7 +10,8 @@ def pool_ratios(arcs: Ints, p: Floats, w: Floats, moved: Floats, sweeps: int) ->
 
     `moved` holds the multipliers μ ≥ 0 of C_b ≥ C_a + p_b, and `w` the weights after the moves.
     Smith's rule on those weights, plus Σ μ·p_b, bounds the optimum at every stage.
-    In the limit, jobs of equal ratio form the sets of Sidney's decomposition. Times must be positive.
+    In the limit, jobs of equal ratio form the sets of Sidney's decomposition.
+    Times must be positive.
     """
     m = len(arcs)
     for sweep in range(sweeps):
