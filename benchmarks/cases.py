@@ -100,10 +100,10 @@ def paper(store: Store) -> Table:
 def threads(store: Store) -> Table:
     yield "work, seed 0", "one thread", "two threads", "speed-up", "target", "met"
     for method, criterion, n, k in [
-        ("breakpoints", "hurwicz:0.5", 300, 10),
-        ("subsets", "kth:5", 200, 20),
+        ("breakpoints", "hurwicz:0.5", 500, 10),
+        ("subsets", "kth:5", 450, 20),
         ("thresholds", "average", 40, 5),
-        ("branch_and_bound", "average", 60, 20),
+        ("branch_and_bound", "average", 30, 20),
     ]:
         request = {"objective": TARDINESS, "criterion": criterion, "method": method}
         [run] = store("speedup", n=n, k=k, time_limit=15, **request)

@@ -32,6 +32,7 @@ class Model:
     rows: list[tuple[list[int], list[int], int]] = field(default_factory=list)
     cost: dict[int, int] = field(default_factory=dict)
     scale: int = 1
+    tight: bool = False  # whether the relaxation is close to the optimum
 
     def column(self, upper: float, cost: int = 0) -> int:
         self.cost[len(self.upper)] = cost
@@ -51,9 +52,9 @@ def formulate(instance: ow.Instance, objective: str, criterion: str) -> Model:
     pair[a, b] = pair[b, a] = np.arange(len(a))
     at = pair.tolist()
     triangles = [(at[x][y], at[y][z], at[x][z]) for x, y, z in combinations(range(n), 3)]
-    model = Model([1] * len(a), triangles)
-
     tardiness = objective == "max_tardiness"
+    model = Model([1] * len(a), triangles, tight=not tardiness)
+
     top = (p.sum(axis=1) * (w.max(axis=1) if tardiness else w.sum(axis=1))).max()
     costs = [model.column(top) for _ in range(k)]
     for i, cost in enumerate(costs):
@@ -109,6 +110,10 @@ def _cpsat(model: Model, limit: float) -> Found:
     sat.minimize(total([x[at] for at in model.cost], list(model.cost.values())))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = CORES, limit
+    if model.tight:  # several times faster than the defaults, but no help on tardiness
+        solver.parameters.subsolvers.append("max_lp")
+        solver.parameters.cp_model_presolve = False
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     status = solver.solve(sat)
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         raise RuntimeError(f"CP-SAT ended with {solver.status_name(status)}")
