@@ -103,11 +103,16 @@ class Run:
         self.raise_bound(self.value)
 
     @property
+    def share(self) -> float:
+        """1 − gap, with a hair added so that the gap computed from a result is within it."""
+        return min(1 - self.gap + 4 * math.ulp(1.0), 1.0)
+
+    @property
     def target(self) -> float:
         """The bound that would close the requested gap."""
-        return (
-            self.value * (1 - max(self.gap, TOLERANCE / 2)) if self.order is not None else math.inf
-        )
+        if self.order is None:
+            return math.inf
+        return self.value * min(self.share, 1 - TOLERANCE / 2)
 
     @property
     def stopped(self) -> bool:

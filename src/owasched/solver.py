@@ -14,7 +14,7 @@ from owasched.instance import Instance
 from owasched.objectives import Method, find_objective
 from owasched.precedence import checked_order
 from owasched.progress import Callback, Display, Reporter
-from owasched.result import Evaluation, Progress, Result, relative_gap
+from owasched.result import TOLERANCE, Evaluation, Progress, Result, relative_gap
 from owasched.run import Run, value_of
 from owasched.supervisor import supervise
 from owasched.threads import thread_count
@@ -204,7 +204,11 @@ class _Search:
         assert order is not None and costs is not None
         if run.regret:
             costs = np.maximum(run.objective.costs(run.instance, order) - low, 0.0)
-            bound, value = min(bound, max(value, 0.0)), value_of(run.rule, costs)
+            searched, value = max(value, 0.0), value_of(run.rule, costs)
+            bound = min(bound, searched)
+            if exact and relative_gap(searched, bound) <= TOLERANCE:
+                # Rounding can leave a regret just below 0. Clipping it must not undo a proof.
+                bound += value - searched
         guarantee = None if exact is False else run.guarantee
         runtime = now() - self.started
         return Result(order, costs, value, min(bound, value), guarantee, run.engine, runtime, exact)

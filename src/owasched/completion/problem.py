@@ -126,7 +126,7 @@ class Problem:
         """Orders of this value or more need not be found."""
         run, grain = self.run, self.grain
         below = run.value - (0.99 * grain or self._noise)
-        return below if grain and self.strict else min(below, run.target + 4 * _EPSILON * run.value)
+        return below if grain and self.strict else min(below, run.target)
 
     @property
     def done(self) -> bool:

@@ -102,9 +102,7 @@ class Tree:
                 lane.steal(min(victims, key=_Lane.open_frame))
 
     def _slice(self, lanes: list[_Lane], budget: int) -> int:
-        run = self.run
-        # A hair is kept back, so that the gap as computed from the result is within the request.
-        share = 1 - run.gap * (1 - 1e-9)
+        run, share = self.run, self.run.share
         self.cutoff = min(self.cutoff, share * run.value)
         cutoffs, idle = np.full(len(lanes), self.cutoff), np.zeros(1, np.int64)
 
