@@ -98,3 +98,15 @@ def test_progress_goes_to_standard_error(capsys):
 def test_every_public_name_resolves():
     assert all(getattr(ow, name) is not None for name in ow.__all__)
     assert not hasattr(ow, "no_such_name")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_equally_good_orders_have_no_regret_from_rounding(seed):
+    # With weights in proportion to times, every order costs the same.
+    times = np.random.default_rng(seed).integers(1, 30, (3, 9)) / 10
+    instance, objective = ow.Instance(times, weight=times), "weighted_completion"
+    result = ow.solve(instance, objective, "median", regret=True)
+    assert (result.value, result.status) == (0, "optimal")
+    backwards = result.order[::-1]
+    assert not ow.evaluate(instance, backwards, objective, regret=True).costs.any()
+    assert not ow.evaluate_many(instance, [backwards], objective, regret=True).costs.any()

@@ -6,6 +6,8 @@ from functools import cache, cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from owasched import clock
 from owasched.arrays import Floats, Ints
 from owasched.errors import InputError
@@ -55,6 +57,8 @@ class Objective:
         The K costs of a feasible order, as a new array.
     scenario_optima
         A proven lower bound on each scenario's own optimum, and the cost of a schedule there.
+    rounding
+        How far apart, relatively, the computed costs of two equally good orders can be.
     """
 
     name: str
@@ -62,6 +66,13 @@ class Objective:
     costs: Callable[[Instance, Ints], Floats]
     scenario_optima: Callable[["Run"], tuple[Floats, Floats]]
     needs_due: bool = False
+    rounding: float = 0.0
+
+    def regrets(self, costs: Floats, optima: Floats) -> Floats:
+        """Costs less the optima, where a difference that is only rounding counts as none."""
+        excess = costs - optima
+        # Whole-number data is exact, so a difference of 1 is real at any size.
+        return np.where(excess > np.minimum(self.rounding * optima, 0.5), excess, 0.0)
 
     def check(self, instance: Instance) -> None:
         """Raise `InputError` unless `instance` has all that this objective needs."""

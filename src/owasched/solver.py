@@ -120,7 +120,7 @@ def evaluate(
     if not regret:
         return Evaluation(costs, value_of(run.rule, costs))
     low, exact = regret_baseline(run)
-    costs = np.maximum(costs - low, 0.0)
+    costs = run.objective.regrets(costs, low)
     return Evaluation(costs, value_of(run.rule, costs), exact)
 
 
@@ -203,11 +203,11 @@ class _Search:
             low, exact = self.low, self.exact
         assert order is not None and costs is not None
         if run.regret:
-            costs = np.maximum(run.objective.costs(run.instance, order) - low, 0.0)
+            costs = run.objective.regrets(run.objective.costs(run.instance, order), low)
             searched, value = max(value, 0.0), value_of(run.rule, costs)
             bound = min(bound, searched)
             if exact and relative_gap(searched, bound) <= TOLERANCE:
-                # Rounding can leave a regret just below 0. Clipping it must not undo a proof.
+                # Rounding can leave a regret just beside 0. Clearing it must not undo a proof.
                 bound += value - searched
         guarantee = None if exact is False else run.guarantee
         runtime = now() - self.started

@@ -58,7 +58,7 @@ def evaluate_many(
         else:
             raise NotImplementedError(f"{objective} has no kernel for many orders")
         if low is not None:
-            costs[part] = np.maximum(costs[part] - low, 0.0)
+            costs[part] = run.objective.regrets(costs[part], low)
         batch.criterion_values(run.rule.data, costs[part], np.arange(k), values[part])
 
     run_on_slices(score, len(table), max(_SLICE_STEPS // (k * n), 1), lanes)

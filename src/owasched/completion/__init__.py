@@ -77,4 +77,5 @@ OBJECTIVE = Objective(
     },
     costs=_costs,
     scenario_optima=_scenario_optima,
+    rounding=8 * float(np.finfo(float).eps),
 )
