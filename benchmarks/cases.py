@@ -103,7 +103,7 @@ def threads(store: Store) -> Table:
         ("breakpoints", "hurwicz:0.5", 500, 10),
         ("subsets", "kth:5", 450, 20),
         ("thresholds", "average", 40, 5),
-        ("branch_and_bound", "average", 30, 20),
+        ("branch_and_bound", "average", 100, 10),
     ]:
         request = {"objective": TARDINESS, "criterion": criterion, "method": method}
         [run] = store("speedup", n=n, k=k, time_limit=15, **request)
