@@ -113,6 +113,7 @@ def beside_a_parallel_host():
 
 def interrupted():
     """Ctrl-C reaches every method in the middle of work that would take far longer."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
     standard = ow.generate.standard
     times = {"uncertain": ("processing",)}
     hard = standard(120, 30)
