@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.completion import auto, branching, exact
+from owasched.completion import auto, branching, exact, mip
 from owasched.completion.enumeration import enumerate_orders
 from owasched.completion.floors import raise_floor
 from tests import naive, strategies
@@ -159,3 +159,26 @@ def test_jobs_of_very_different_sizes_are_proved():
     sizes = 10 ** np.random.default_rng(70).uniform(-5, 5, 70)
     instance = instance.replace(processing=instance.processing * sizes)
     assert solve(instance, regret=True, time_limit=60).status == "optimal"
+
+
+def test_mip_takes_no_bound_from_completing_its_warm_start():
+    rng = np.random.default_rng(9)
+    n = int(rng.integers(10, 17))
+    p, w = rng.integers(0, 4, (5, n)), rng.integers(0, 4, (5, n))
+    arcs = [(a, b) for a in range(n) for b in range(a + 1, n) if rng.random() < 0.12]
+    instance, weights = ow.Instance(p, weight=w, precedence=arcs), [0, 3, 2, 0, 2]
+    best = ow.solve(instance, NAME, weights)
+    result = ow.solve(instance, NAME, weights, method="mip")
+    assert (result.status, result.value) == ("optimal", naive.close(best.value))
+    assert result.value == naive.close(1076 / 7)
+
+
+@given(st.integers(0, 2**32), strategies.criteria(4), st.booleans())
+def test_mip_from_a_poor_start(monkeypatch, seed, criterion, unequal):
+    # Local search finds the optimum of small instances, which would hide a false bound.
+    for name in ("polish", "anneal"):
+        monkeypatch.setattr(mip, name, lambda *args: (step for step in ()))
+    rng = np.random.default_rng(seed)
+    p, w = rng.integers(0, 9, (2, 4, 6))
+    instance = ow.Instance(p, weight=w, probability=rng.integers(1, 6, 4) if unequal else None)
+    naive.check(instance, NAME, criterion, solve(instance, criterion, method="mip"))

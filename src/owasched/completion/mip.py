@@ -72,7 +72,8 @@ class _Solve:
             self.cycles.append(triangles)
 
     def _on_node(self, event: Any) -> None:
-        self._trust(event.data_out.mip_dual_bound)
+        # The bound in this event may be that of a subproblem, such as the one in which HiGHS
+        # completes the warm start. Only the bound of a finished solve holds for the model.
         event.interrupt(not self.open or bool(self.cycles))
 
     def _warm_start(self) -> None:
@@ -92,6 +93,8 @@ class _Solve:
         highs.cbMipImprovingSolution.subscribe(lambda e: self._on_solution(e.data_out.mip_solution))
         while self.open:
             self._warm_start()
+            run = model.problem.run
+            highs.setOptionValue("mip_abs_gap", 0.99 * run.gap * max(run.bound, 0.0) / model.unit)
             if model.program.solve():
                 self._on_solution(model.program.solution().col_value)
                 if highs.getInfo().mip_node_count >= 0:
