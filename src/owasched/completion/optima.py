@@ -33,9 +33,12 @@ def scenario_optima(run: Run) -> tuple[Floats, Floats]:
         with run.timer.limited(run.timer.remaining / turns_left) as timer:
             own = runs.get(i) or deterministic_run(run, problem.p[i], problem.w[i], threads=1)
             runs[i], own.timer = own, timer
-            auto.close(Problem(own, strict=True))
+            strict = Problem(own, strict=True)
+            auto.close(strict)
+            # A search that was cut short may be within the tolerance, yet not at the last unit.
+            proved = own.bound >= (strict.cutoff if own.stopped else own.target)
         high[i] = min(high[i], own.value)
-        low[i] = high[i] if own.bound >= own.target else min(max(low[i], own.bound), high[i])
+        low[i] = high[i] if proved else min(max(low[i], own.bound), high[i])
 
     # Time that the easy scenarios leave over goes to the hard ones in a further pass.
     while len(todo := np.flatnonzero(low < high)) and not run.stopped:
