@@ -209,6 +209,12 @@ class _Search:
             if exact and relative_gap(searched, bound) <= TOLERANCE:
                 # Rounding can leave a regret just beside 0. Clearing it must not undo a proof.
                 bound += value - searched
+            if not exact and self.initial is not None:
+                # Inexact optima can misrank two orders, so `initial` yields only to a sure gain.
+                own = run.objective.costs(run.instance, self.initial)
+                if value > value_of(run.rule, run.objective.regrets(own, run.offset)):
+                    order, costs = self.initial, run.objective.regrets(own, low)
+                    value = value_of(run.rule, costs)
         guarantee = None if exact is False else run.guarantee
         runtime = now() - self.started
         return Result(order, costs, value, min(bound, value), guarantee, run.engine, runtime, exact)

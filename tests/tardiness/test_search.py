@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
+from owasched import solver
 from owasched.clock import Timer
 from owasched.criteria import as_criterion, bind
 from owasched.run import Run
@@ -106,3 +109,34 @@ def test_groups_of_scenarios_lift_the_bound_and_keep_it_true(spec, regret):
     floor, before = start(run).floor, run.bound
     assert sum(branch_and_bound._group_turns(run, floor)) > 0
     assert before < run.bound <= ow.solve(instance, T, spec, regret=regret).value
+
+
+def test_a_very_rare_and_costly_scenario_bars_no_good_job():
+    instance = ow.Instance(
+        [[1, 5, 5, 2], [4, 2, 4, 5], [1, 1, 5, 1], [4, 4, 5, 2]],
+        [[11, 0, 7, 7], [15, 12, 6, 12], [5, 5, 8, 0], [7, 10, 5, 2]],
+        [[5, 3, 1, 5], [3e16, 4e16, 3e16, 2e16], [4, 4, 3, 3], [3, 5, 3, 3]],
+        probability=[2, 2e-16, 1, 4],
+    )
+    scores = ow.evaluate_many(instance, naive.orders(instance), T, "linear", regret=True)
+    result = ow.solve(instance, T, "linear", regret=True, time_limit=10)
+    assert (result.status, result.value) == ("optimal", naive.close(scores.value.min()))
+
+
+def test_inexact_regret_is_never_worse_than_initial(monkeypatch):
+    instance = ow.generate.standard(30, 4)
+    best = ow.solve(instance, T, regret=True)
+    poor = ow.evaluate(instance, range(30), T).costs
+    loose = replace(OBJECTIVE, scenario_optima=lambda run: (0 * poor, poor * [1, 1, 1, 0.9]))
+    monkeypatch.setattr(solver, "find_objective", lambda name: loose)
+    result = ow.solve(instance, T, regret=True, initial=best.order)
+    assert result.regret_exact is False
+    monkeypatch.undo()
+    assert ow.evaluate(instance, result.order, T, regret=True).value == best.value
+
+
+def test_enumerations_take_on_what_is_quick():
+    few_jobs = ow.generate.standard(6, 30, seed=1)
+    naive.check(few_jobs, T, "average", ow.solve(few_jobs, T, "average", method="thresholds"))
+    never_late = ow.generate.standard(10, 80).replace(due=np.full(10, 1e9))
+    assert ow.solve(never_late, T, "median", method="subsets").status == "optimal"

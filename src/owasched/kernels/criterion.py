@@ -95,8 +95,13 @@ def criterion_weights(rule: RuleData, f: Floats, ranking: Ints, weights: Floats)
             weights[i] = rule.v[r] / rule.total
         elif rule.kind == DISTORTED:
             mass += rule.v[i]
+            first = knot
             upto, knot = _distortion(rule, mass, knot)
-            weights[i] = upto - before
+            # For a very rare scenario the difference is all rounding, so the slope caps it.
+            steepest = 0.0
+            for s in range(first, knot + 1):
+                steepest = max(steepest, (rule.y[s + 1] - rule.y[s]) / (rule.x[s + 1] - rule.x[s]))
+            weights[i] = min(upto - before, rule.v[i] * steepest)
             before = upto
         else:
             weights[i] = 1.0 if i == _quantile_scenario(rule, ranking) else 0.0

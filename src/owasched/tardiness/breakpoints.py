@@ -30,7 +30,7 @@ def solve(run: Run) -> None:
     alpha = run.rule.alpha
     assert alpha is not None
     t, worst, _ = start(run)
-    if run.stopped:
+    if run.done:
         return
     problem = by_scenario(run.instance, run.offset)
     k, n = problem.p.shape

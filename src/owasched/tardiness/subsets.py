@@ -43,8 +43,10 @@ def check_size(run: Run, rank: int) -> None:
 
 
 def solve(run: Run) -> None:
-    check_size(run, run.rule.rank)
     start(run)
+    if run.done:
+        return
+    check_size(run, run.rule.rank)
     order, solved = best_subset(run, run.rule.rank)
     if order is not None:
         run.offer(order)

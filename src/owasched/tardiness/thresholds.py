@@ -34,10 +34,11 @@ def _slabs(low: float, high: float, count: int) -> Floats:
 
 def solve(run: Run) -> None:
     k, n = run.instance.processing.shape
-    refuse_if_hopeless(run, "threshold vectors", _digits(run), k)
     floor, worst, _ = start(run)
-    if run.stopped or run.bound >= run.value:
+    if run.done:
         return
+    orders_digits = math.lgamma(n + 1) / math.log(10) + math.log10(k)  # few jobs have few orders
+    refuse_if_hopeless(run, "threshold vectors", min(_digits(run), orders_digits), k)
     lanes = run.threads
     slabs = _slabs(floor[0], 1.5 * worst, 1 if lanes == 1 else lanes * _SLABS_PER_LANE)
     values, orders = np.full(lanes, run.value), np.empty((lanes, n), np.int64)

@@ -135,7 +135,7 @@ def examine(
     for i in range(k):
         vectors[RAISED, i] = vectors[LOW, i]
         scale = max(scale, jobs.offset[i])
-    noise = _ROUNDING * scale
+    noise = max(_ROUNDING * scale, 1e-300)  # at 0 the level could stop rising
     room = limit - base
 
     level, surveying = 0.0, False  # at first only jobs that need nothing are removed
