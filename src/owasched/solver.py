@@ -69,8 +69,7 @@ def solve(
     KeyboardInterrupt
         On Ctrl-C. Its ``result`` attribute holds the best schedule so far, or None.
     """
-    if not (callable(progress) or isinstance(progress, (bool, np.bool_)) or progress is None):
-        raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
+    check_progress(progress)
     run = new_run(instance, objective, criterion, regret, time_limit)
     run.gap = min(real_number("gap", gap), 1.0)
     run.seed = whole_number("seed", seed, 0)
@@ -137,6 +136,16 @@ def regret_baseline(run: Run) -> tuple[Floats, bool]:
     return found[-1]
 
 
+def check_progress(progress: object) -> None:
+    if not (callable(progress) or isinstance(progress, (bool, np.bool_)) or progress is None):
+        raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
+
+
+def check_regret(regret: object) -> None:
+    if not isinstance(regret, (bool, np.bool_)):
+        raise InputError(f"regret must be True or False, not {regret!r:.60}")
+
+
 def new_run(
     instance: Instance,
     objective: str,
@@ -146,8 +155,7 @@ def new_run(
 ) -> Run:
     found = find_objective(objective)
     found.check(instance)
-    if not isinstance(regret, (bool, np.bool_)):
-        raise InputError(f"regret must be True or False, not {regret!r:.60}")
+    check_regret(regret)
     rule = bind(as_criterion(criterion), instance)
     timer = Timer(math.inf if time_limit is None else real_number("time_limit", time_limit))
     return Run(instance, found, rule, timer, regret=bool(regret))

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from owasched.batch.bar import Bar
 from owasched.batch.cluster import checked_client, run_on_cluster
 from owasched.batch.failures import raise_for
@@ -17,6 +15,7 @@ from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.progress import Callback
 from owasched.result import Result
+from owasched.solver import check_progress
 
 
 def solve_many(
@@ -49,8 +48,7 @@ def solve_many(
     KeyboardInterrupt
         On Ctrl-C. Its ``results`` attribute has None for the instances that were not finished.
     """
-    if not (callable(progress) or isinstance(progress, (bool, np.bool_)) or progress is None):
-        raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
+    check_progress(progress)
     callback = progress if callable(progress) else None
     request = Request(objective, criterion, progress=callback, **options)
     lanes = checked_threads(threads)

@@ -4,8 +4,6 @@ import inspect
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from owasched.clock import Timer
 from owasched.criteria import CriterionLike, as_criterion, bind
 from owasched.errors import InputError, real_number, whole_number
@@ -13,7 +11,7 @@ from owasched.instance import Instance
 from owasched.objectives import find_objective
 from owasched.result import Progress, Result
 from owasched.run import Run
-from owasched.solver import solve
+from owasched.solver import check_regret, solve
 
 _SOLVE = inspect.signature(solve)
 
@@ -37,8 +35,7 @@ class Request:
         if not isinstance(self.method, str) or self.method not in methods:
             known = ", ".join(methods)
             raise InputError(f"{objective} has no method {self.method!r:.60}. Choose from: {known}")
-        if not isinstance(self.regret, (bool, np.bool_)):
-            raise InputError(f"regret must be True or False, not {self.regret!r:.60}")
+        check_regret(self.regret)
         if options.get("time_limit") is not None:
             real_number("time_limit", options["time_limit"])
         real_number("gap", options.get("gap", 0.0))
