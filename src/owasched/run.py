@@ -42,6 +42,8 @@ class Run:
     ----------
     offset
         Each scenario's own optimum under regret, and zeros otherwise.
+    doubt
+        The most by which an `offset` may exceed the optimum that it stands for.
     order, costs, value
         The best schedule so far, its costs less `offset`, and their criterion.
     engine
@@ -66,6 +68,7 @@ class Run:
         self.rule = rule
         self.timer = timer
         self.offset: Floats = np.zeros(instance.n_scenarios) if offset is None else offset
+        self.doubt = 0.0
         self.regret = regret
         self.gap = gap
         self.threads = threads
@@ -112,7 +115,7 @@ class Run:
         """The bound that would close the requested gap."""
         if self.order is None:
             return math.inf
-        return self.value * min(self.share, 1 - TOLERANCE / 2)
+        return min((self.value + self.doubt) * self.share, self.value * (1 - TOLERANCE / 2))
 
     @property
     def stopped(self) -> bool:

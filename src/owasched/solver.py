@@ -191,6 +191,7 @@ class _Search:
                 low, high = run.objective.scenario_optima(run.sibling(regret=False, gap=0.0))
             with run.lock:
                 self.low, run.offset, self.exact = low, high, np.array_equal(low, high)
+                run.doubt = float((high - low).max())
         if self.initial is not None:
             run.offer(self.initial)
         self.method.solve(run)

@@ -17,11 +17,12 @@ def solve(instance, criterion="max", **options):
     return ow.solve(instance, NAME, criterion, **options)
 
 
-def problem_of(instance, criterion="max", regret=False):
+def problem_of(instance, criterion="max", regret=False, gap=0.0):
     """A problem with a first schedule, for driving one engine on its own."""
     offset = naive.scenario_optima(instance, NAME) if regret else None
     rule = bind(as_criterion(criterion), instance)
-    problem = Problem(Run(instance, OBJECTIVE, rule, Timer(), offset=offset, regret=regret))
+    run = Run(instance, OBJECTIVE, rule, Timer(), offset=offset, regret=regret, gap=gap)
+    problem = Problem(run)
     problem.start()
     return problem
 

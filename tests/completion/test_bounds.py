@@ -36,6 +36,13 @@ def test_the_least_piece_is_the_criterion(data, instance):
     assert tangent(chains.piece(chains.of(costs)), costs)[0] == value
 
 
+def test_masses_that_round_to_more_than_one():
+    instance = standard(2, 5, probability=[1e-20, 0.2, 0.4, 0.3, 0.1])
+    chains = Chains(problem_of(instance, [1, 2, 1, 3, 2]).run.rule)
+    assert instance.probability[1:].sum() > 1
+    assert min(leaves(chains, np.ones(5))) == naive.close(1)
+
+
 @given(st.integers(0, 2**32), strategies.owa_weights(6, nonincreasing=True))
 def test_projection_finds_the_nearest_weights(seed, v):
     rng = np.random.default_rng(seed)

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
+from owasched.completion import optima
 from owasched.completion.deterministic import cost, pooled
 from tests import naive, strategies
 from tests.completion.cases import (
@@ -45,13 +46,13 @@ def test_recognition(n, density, seed):
 def test_min_min_under_series_parallel_orders(instance, extra, seed):
     arcs = series_parallel_arcs(instance.n_jobs, np.random.default_rng(seed), extra)
     instance = instance.replace(precedence=arcs)
-    problem, optima = problem_of(instance), naive.scenario_optima(instance, NAME)
-    for p, w, best in zip(instance.processing, instance.weight, optima, strict=True):
+    problem, least = problem_of(instance), naive.scenario_optima(instance, NAME)
+    for p, w, best in zip(instance.processing, instance.weight, least, strict=True):
         order, bound = problem.sequence(p, w)
         assert bound is None
         assert tuple(order) in naive.orders(instance)
         assert cost(p, w, order) == naive.close(best)
-    assert solve(instance, "min").value == naive.close(optima.min())
+    assert solve(instance, "min").value == naive.close(least.min())
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -73,8 +74,8 @@ def test_a_deep_tree_is_solved_exactly():
 @given(strategies.instances())
 def test_the_pooled_bound_holds_from_any_multipliers(instance):
     if len(instance.precedence):
-        moved, optima = np.zeros(len(instance.precedence)), naive.scenario_optima(instance, NAME)
-        for p, w, best in zip(instance.processing, instance.weight, optima, strict=True):
+        moved, least = np.zeros(len(instance.precedence)), naive.scenario_optima(instance, NAME)
+        for p, w, best in zip(instance.processing, instance.weight, least, strict=True):
             order, bound = pooled(instance, p, w, moved)
             assert tuple(order) in naive.orders(instance)
             assert bound <= best + 1e-9
@@ -88,6 +89,19 @@ def test_scenario_optima_under_general_arcs():
     for i in range(3):
         alone = ow.Instance(instance.processing[i], None, instance.weight[i], instance.precedence)
         assert low[i] == high[i] == solve(alone, method="mip").value
+
+
+def test_a_gap_allows_for_optima_that_are_not_proved(monkeypatch):
+    def loose(run):
+        low, high = proved(run)
+        return low - 0.001 * low, high
+
+    proved = optima.scenario_optima
+    monkeypatch.setattr(optima, "scenario_optima", loose)
+    for seed in range(5):
+        result = solve(standard(40, 4, seed), regret=True, gap=0.05)
+        assert result.regret_exact is False
+        assert result.gap <= 0.05
 
 
 def test_regret_says_when_the_optima_are_not_proved():

@@ -44,9 +44,9 @@ def badly_scaled_requests(draw):
     return instance.replace(processing=p, weight=w), criterion, regret
 
 
-def branch_and_cut(instance, criterion, regret, through_dual=False):
+def branch_and_cut(instance, criterion, regret, through_dual=False, gap=0.0):
     """Run the search over pieces alone, from a poor schedule and with no local search."""
-    problem = problem_of(instance, criterion, regret)
+    problem = problem_of(instance, criterion, regret, gap)
     with pytest.MonkeyPatch.context() as patch:
         for module in (exact, branching):
             patch.setattr(module, "polish", offer_only)
@@ -103,6 +103,31 @@ def test_branch_and_cut_agrees_with_prefix_search(seed, criterion, unequal, thro
     run = branch_and_cut(instance, criterion, False, through_dual)
     assert run.value == naive.close(problem.run.value)
     assert run.bound == naive.close(run.value)
+
+
+@pytest.mark.parametrize("criterion", ["average", "linear", "hurwicz:0.5"])
+def test_a_gap_leaves_the_bound_true(criterion):
+    for seed in range(25):
+        instance = standard(14, 3, seed, density=0.04)
+        best = solve(instance, criterion).value
+        for gap in (3e-2, 1e-2, 3e-3, 1e-3):
+            run = branch_and_cut(instance, criterion, False, True, gap)
+            assert run.value * (1 - gap) <= run.bound <= best * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+@given(requests(), st.sampled_from([0.01, 0.1, 0.5]))
+def test_a_gap_is_met_and_no_more_is_claimed(method, request_, gap):
+    instance, criterion, regret = request_
+    result = solve(instance, criterion, method=method, regret=regret, gap=gap)
+    naive.check(instance, NAME, criterion, result, regret, exact=False)
+    assert result.gap <= gap
+
+
+def test_the_bound_covers_orders_that_fixing_left_out():
+    instance = standard(60, 5, 18, ("processing", "due", "weight"), precedence=[(23, 52)])
+    assert solve(instance, "average").value == 278302
+    assert solve(instance, "average", gap=1e-4).lower_bound <= 278302
 
 
 @pytest.mark.parametrize("criterion", ["max", "linear", "cvar:0.6", "hurwicz:0.4", "median"])

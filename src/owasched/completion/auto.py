@@ -7,9 +7,10 @@ from owasched.completion.floors import raise_floor
 from owasched.completion.oracles import MATRIX_JOBS
 from owasched.completion.problem import Problem
 from owasched.completion.search import anneal, polish
+from owasched.completion.sidney import close_by_blocks
 from owasched.run import Run
 
-_ENUMERATED_JOBS = 16  # up to here, trying orders may beat trying the chains of many scenarios
+_ENUMERATED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
 _SMALL = 20_000  # K·n
 _ANNEALING_SHARE = 0.2  # of the work that the exact search gets
 
@@ -30,6 +31,11 @@ def close(problem: Problem) -> str:
     if problem.n <= FEW_JOBS and not run.stopped:
         problem.follow(enumerate_orders(problem))
         return "enumeration"
+    if rule.linear and problem.one_certain:
+        run.engine = "sidney"
+        close_by_blocks(problem, close)
+        if problem.done:
+            return run.engine
 
     floor = None
     if not rule.convex:
@@ -42,7 +48,7 @@ def close(problem: Problem) -> str:
     if not (problem.one_certain and rule.convex) or problem.n * problem.k <= _SMALL:
         problem.follow(polish(problem, problem.best, 3))
     engines = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
-    if not rule.convex and problem.n <= _ENUMERATED_JOBS:
+    if problem.n <= _ENUMERATED_JOBS:
         engines[enumerate_orders(problem)] = 1.0
     problem.share(engines)
     return run.engine

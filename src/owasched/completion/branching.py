@@ -25,12 +25,13 @@ class Brancher:
     Attributes
     ----------
     bound
-        No order that the pairs allow, and that beats the best one offered, is below it.
+        No order that beats the best one offered is below it, whether the pairs allow it or not.
     """
 
-    def __init__(self, problem: Problem, piece: Piece, ordering: Ordering) -> None:
+    def __init__(self, problem: Problem, piece: Piece, ordering: Ordering, left_out: float) -> None:
+        """`left_out` bounds the orders that fixing by cost has taken from the pairs."""
         self.problem, self.piece, self.ordering = problem, piece, ordering
-        self.bound = -math.inf
+        self.bound, self.left_out = -math.inf, left_out
         size, k = ordering.change.shape
         rows = min(size + 2, _MOST_ROWS, _SAVED_NUMBERS // k + 2)
         nudge = 1e-10 * (1 + np.arange(size, dtype=np.float64) * 0.6180339887498949 % 1)
@@ -91,6 +92,9 @@ class Brancher:
         problem.work += self.lp.counts[simplex.WORK] - before
         return outcome
 
+    def _raise(self, scaled_bound: float) -> None:
+        self.bound = max(self.bound, min(scaled_bound * self.ordering.scale, self.left_out))
+
     def _order(self) -> Ints:
         priority = np.empty(self.problem.n)
         priority[self.ordering.reference] = self.tree.place
@@ -98,11 +102,11 @@ class Brancher:
 
     def relax(self) -> Iterator[None]:
         """Solve the relaxation, and round it."""
-        problem, lp, scale = self.problem, self.lp, self.ordering.scale
+        problem, lp = self.problem, self.lp
         while self._explore(problem.cutoff) != branching.ROOTED:
-            self.bound = max(self.bound, simplex.safe_bound(lp) * scale)
+            self._raise(simplex.safe_bound(lp))
             yield
-        self.bound = max(self.bound, self.tree.bounds[0, 0] * scale)
+        self._raise(self.tree.bounds[0, 0])
         if self.bound < problem.cutoff:
             branching.read_places(lp, self.tree, self.ordering.model)
             self.rounded, self.root_work = self._order(), lp.counts[simplex.WORK]

@@ -12,9 +12,13 @@ _POOLING_STEPS = 2_000_000
 
 
 def ratios(p: Floats, w: Floats) -> Floats:
-    """p/w, by which Smith's rule sorts. A job of no weight goes last."""
-    with np.errstate(over="ignore"):
-        return np.divide(p, w, out=np.full(p.shape, np.inf), where=w > 0)
+    """Keys that rise with p/w, by which Smith's rule sorts. A job of no weight goes last."""
+    keys = np.full(p.shape, np.inf)
+    try:
+        with np.errstate(over="raise", under="raise"):
+            return np.divide(p, w, out=keys, where=w > 0)
+    except FloatingPointError:  # the quotient of two roots is always in range
+        return np.divide(np.sqrt(p), np.sqrt(w), out=keys, where=w > 0)
 
 
 def cost(p: Floats, w: Floats, order: Ints) -> float:
@@ -34,7 +38,7 @@ def lawler(tree: Ints, p: Floats, w: Floats) -> Ints:
     blocks = Blocks(
         p=np.resize(p, 2 * n),
         w=np.resize(w, 2 * n),
-        ratio=np.resize(ratios(p, w), 2 * n),
+        ratio=np.empty(2 * n),
         head=jobs,
         tail=jobs.copy(),
         next_job=np.full(n, -1),

@@ -88,7 +88,8 @@ class PieceSearch:
         pairs = open_pairs(problem, self.reference, prices)
         if np.count_nonzero(pairs) * (problem.k + 10) <= _LARGEST_MODEL and not problem.run.stopped:
             ordering = build_ordering(problem, self.reference, pairs)
-            self.brancher = Brancher(problem, self.piece, ordering)
+            left_out = problem.cutoff if prices else math.inf
+            self.brancher = Brancher(problem, self.piece, ordering, left_out)
 
     def relax(self) -> Iterator[None]:
         """Bound the piece by the dual, or by the relaxation where that is small."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from owasched.arrays import Floats, Ints
-from owasched.completion.deterministic import cost
 from owasched.completion.problem import Problem
+from owasched.kernels.completion.orders import order_costs
 from owasched.run import value_of
 from owasched.threads import thread_map
 
@@ -23,9 +23,9 @@ def scenario_bounds(problem: Problem) -> tuple[Floats, Floats, Ints | None]:
 
     def bound(i: int) -> None:
         if not run.stopped:
-            p, w = problem.p[i], problem.w[i]
-            order, least = problem.sequence(p, w)
-            high[i] = cost(p, w, order)
+            order, least = problem.sequence(problem.p[i], problem.w[i])
+            # Summed as every schedule's costs are, so that this order's regret is exactly 0.
+            order_costs(problem.p[i : i + 1], problem.w[i : i + 1], order, high[i : i + 1])
             low[i] = high[i] if least is None else max(least * (1 - problem.rounding), 0.0)
             with run.lock:
                 cheapest[:] = [min([*cheapest, (high[i] - run.offset[i], i, order)])]

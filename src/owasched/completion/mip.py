@@ -94,11 +94,14 @@ class _Solve:
         while self.open:
             self._warm_start()
             run = model.problem.run
-            highs.setOptionValue("mip_abs_gap", 0.99 * run.gap * max(run.bound, 0.0) / model.unit)
+            slack = 0.99 * run.gap * max(run.bound, 0.0) / model.unit
+            highs.setOptionValue("mip_abs_gap", slack)
             if model.program.solve():
                 self._on_solution(model.program.solution().col_value)
-                if highs.getInfo().mip_node_count >= 0:
-                    self._trust(highs.getInfo().mip_dual_bound)
+                info = highs.getInfo()
+                if info.mip_node_count >= 0:
+                    # Its bound need not cover what it dropped for being within the slack.
+                    self._trust(min(info.mip_dual_bound, info.objective_function_value - slack))
             if not self.cycles:
                 break
             model.add_triangles(np.unique(np.concatenate(self.cycles), axis=0))

@@ -11,6 +11,8 @@ from owasched.kernels.completion.inversions import Inversions, drop_dominated
 from owasched.kernels.completion.pairs import Flags
 from owasched.kernels.completion.probing import forbid_inversions
 
+_LEAST_SCALE = 1e-100  # of the largest number, which can then be scaled and squared
+
 
 @dataclass(frozen=True)
 class Ordering:
@@ -82,13 +84,15 @@ def build_ordering(problem: Problem, reference: Ints, pairs: Flags) -> Ordering:
     change = p[second] * w[first]
     change -= p[first] * w[second]
     sample = np.abs(change[:: 1 + len(change) // 64])
-    sizes = np.sort(sample[sample > 0]) if sample.any() else [np.abs(change).max() or 1.0]
-    scale = float(np.ldexp(1.0, np.frexp(sizes[len(sizes) // 2])[1]))
+    costs, largest = problem.costs(reference), max(change.max(), -change.min())
+    sizes = np.sort(sample[sample > 0]) if sample.any() else [largest or 1.0]
+    typical = max(sizes[len(sizes) // 2], _LEAST_SCALE * max(largest, costs.max()))
+    scale = float(np.ldexp(1.0, np.frexp(typical)[1]))
     change /= scale
     earliest, last = np.arange(n), np.arange(n)
     np.minimum.at(earliest, second, first)
     np.maximum.at(last, first, second)
-    base = (problem.costs(reference) - problem.run.offset) / scale
+    base = (costs - problem.run.offset) / scale
     return Ordering(
         reference, Inversions(first, second, variable, earliest, last), base, change, scale
     )

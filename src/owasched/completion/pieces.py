@@ -59,7 +59,7 @@ class Chains:
     def _left(self, chain: Chain) -> Floats:
         """The mass outside the chain, before each of its scenarios and at its end."""
         outside = np.delete(self.mass, chain).sum() if chain else 1.0
-        return np.cumsum([outside, *self.mass[list(chain[::-1])]])[::-1]
+        return np.minimum(np.cumsum([outside, *self.mass[list(chain[::-1])]])[::-1], 1.0)
 
     def _concave_part(self, mass: float) -> tuple[Floats, Floats]:
         """The knots of the largest nonincreasing weights below the rule's, on the worst `mass`."""

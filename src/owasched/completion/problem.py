@@ -10,13 +10,15 @@ from owasched.arrays import Floats, Ints
 from owasched.completion import is_certain
 from owasched.completion.deterministic import feasible_by, lawler, pooled, ratios, smith
 from owasched.completion.series_parallel import decompose
+from owasched.completion.units import EPSILON, binary_unit, common_unit
 from owasched.kernels.completion.orders import blend
 from owasched.rule import DISTORTED, QUANTILE
 from owasched.run import Run, value_of
 
-_EPSILON = float(np.finfo(float).eps)
 _FINEST_GRAIN = 1e-12  # of the costs; a finer one would drown in rounding
+_EXACT_COSTS = 2.0**51  # whole-number costs near this are computed with no rounding
 _STRICT_JOBS = 12
+_TIES = 16  # times the noise; with less room, a search would visit every order that ties
 _TURN = 50_000  # the work of the Python around one slice
 _HEAD_START = 3e6  # the first engine often needs no help
 
@@ -26,8 +28,8 @@ class Problem:
 
     Attributes
     ----------
-    strict
-        Whether whole-number data are solved to the last unit, even below the tolerance.
+    slack
+        If given, how far below the value the bound may end, in place of the run's gap.
     rounding
         The relative error that a computed cost may carry.
     work
@@ -35,15 +37,16 @@ class Problem:
         not by the clock, so that a run can be repeated.
     """
 
-    def __init__(self, run: Run, *, strict: bool = False) -> None:
+    def __init__(self, run: Run, *, slack: float | None = None) -> None:
         instance = run.instance
         self.run, self.instance = run, instance
         self.p, self.w = instance.processing, instance.weight
         self.k, self.n = self.p.shape
         self.has_arcs = bool(len(instance.precedence))
-        self.strict = not run.gap and (strict or self.n <= _STRICT_JOBS)
-        self.rounding = (self.k + 8 + 2 * math.sqrt(self.n)) * _EPSILON
+        self.slack = slack
+        self.rounding = (self.k + 8 + 2 * math.sqrt(self.n)) * EPSILON
         self.work = 0
+        self._cutoff = math.inf
 
     @cached_property
     def one_certain(self) -> bool:
@@ -99,34 +102,57 @@ class Problem:
         return self.run.order
 
     @cached_property
-    def _unit(self) -> float:
+    def unit(self) -> float:
+        """A step of which every order's value is a multiple, or 0 where none is known."""
         data = self.run.rule.data
         if data.kind == DISTORTED:
             return 0.0
-        weight = 1.0 if data.kind == QUANTILE else _binary_unit(data.v) / data.total
-        return weight and weight * _common_unit(self.p) * _common_unit(self.w)
+        weight = 1.0 if data.kind == QUANTILE else binary_unit(data.v) / data.total
+        return weight and weight * common_unit(self.p) * common_unit(self.w)
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether all times and weights are whole numbers."""
+        return all(np.array_equal(values, np.rint(values)) for values in (self.p, self.w))
+
+    @cached_property
+    def _regrets_are_rounded(self) -> bool:
+        run = self.run
+        return run.regret and not (self.whole and run.offset.max() <= _EXACT_COSTS)
 
     @property
     def grain(self) -> float:
-        """A step of which every order's value is a multiple, or 0 where none is known."""
+        """The unit, or 0 where it would drown in rounding."""
         run = self.run
-        size = abs(run.value) + (run.offset.max() if run.regret else 0.0)
-        return self._unit if self._unit >= _FINEST_GRAIN * size else 0.0
+        size = abs(run.value) + (run.offset.max() if self._regrets_are_rounded else 0.0)
+        return self.unit if self.unit >= _FINEST_GRAIN * size else 0.0
 
     @property
     def _noise(self) -> float:
         """How much of a regret may be the rounding of the two costs that it lies between."""
         run = self.run
-        if not run.regret or run.costs is None:
+        if run.costs is None or not self._regrets_are_rounded:
             return 0.0
         return value_of(run.rule, run.costs + self.rounding * run.offset) - run.value
 
     @property
+    def resolution(self) -> float:
+        """How far apart two values must be for a search to tell them apart, or 0 if unknown."""
+        return 0.99 * self.grain or self._noise * (1 if self.slack is None else _TIES)
+
+    @property
     def cutoff(self) -> float:
-        """Orders of this value or more need not be found."""
-        run, grain = self.run, self.grain
-        below = run.value - (0.99 * grain or self._noise)
-        return below if grain and self.strict else min(below, run.target)
+        """Orders of this value or more need not be found.
+
+        It never rises, so what an engine has dropped stays at or above it.
+        """
+        run = self.run
+        below = run.value - max(self.resolution, self.slack or 0.0)
+        to_last_unit = self.n <= _STRICT_JOBS and not run.gap and self.grain
+        if not (below < run.value and (to_last_unit or self.slack is not None)):
+            below = min(below, run.target)
+        self._cutoff = min(self._cutoff, below)
+        return self._cutoff
 
     @property
     def done(self) -> bool:
@@ -136,7 +162,7 @@ class Problem:
         """Record that no order is below both `bound` and the best value, raised to the grain."""
         value, grain = self.run.value, self.grain
         if grain and 0 < bound < value:
-            bound = max(bound, math.ceil(bound / grain - 0.005) * grain * (1 - 4 * _EPSILON))
+            bound = max(bound, math.ceil(bound / grain - 0.005) * grain * (1 - 4 * EPSILON))
         self.run.raise_bound(value if bound >= value - (grain / 2 or self._noise) else bound)
 
     def share(self, engines: Mapping[Iterator[None], float]) -> None:
@@ -156,33 +182,3 @@ class Problem:
     def follow(self, engine: Iterator[None]) -> None:
         """Run one engine until it ends or the problem is done."""
         self.share({engine: 1.0})
-
-
-def _binary_unit(values: Floats) -> float:
-    """The greatest common divisor of numbers below 2, if they have few binary digits."""
-    scaled = np.ldexp(values, 30)
-    whole = scaled.astype(np.int64)
-    return math.ldexp(float(np.gcd.reduce(whole)), -30) if (whole == scaled).all() else 0.0
-
-
-def _common_unit(values: Floats) -> float:
-    """A common divisor of whole numbers, thousandths, or multiples of the least. Otherwise 0."""
-    largest = float(values.max())
-
-    def steps() -> Iterator[float]:
-        yield from (1.0, 0.001)
-        yield float(values.min(where=values > 0, initial=largest))
-
-    for step in steps():
-        if largest > step * 2.0**50:
-            continue
-        unit = 0
-        for row in values if values.size > 100_000 else (values.ravel(),):
-            whole = np.rint(row / step)
-            if (np.abs(whole * step - row) > 2 * _EPSILON * row).any():
-                break
-            if unit != 1:
-                unit = math.gcd(unit, int(np.gcd.reduce(whole.astype(np.int64))))
-        else:
-            return unit * step
-    return 0.0

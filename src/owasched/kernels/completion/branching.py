@@ -23,6 +23,7 @@ from owasched.kernels.completion.simplex import (
     optimise,
     refresh,
     safe_bound,
+    unnudged_bound,
 )
 from owasched.kernels.jit import kernel, stopped
 
@@ -34,6 +35,7 @@ _VARIABLE, _SIDE, _SECOND, _FREE, _END, _SAVED = range(6)
 EXHAUSTED, RESTING, FOUND, ROOTED = range(4)
 
 _WHOLE = 1e-7
+_NUDGED = 1e-5  # the nudges cost a bound less than this
 
 
 class Tree(NamedTuple):
@@ -203,6 +205,10 @@ def explore(
         if outcome == PAUSED:
             break
         bound = safe_bound(lp)
+        if outcome == SOLVED and bound < cutoff < bound + _NUDGED:
+            # Every order that ties with the best would otherwise have to be visited.
+            bound = unnudged_bound(lp)
+            bound = bound if bound >= cutoff else safe_bound(lp)
         counts[WORK] += 500
         if outcome != SOLVED and bound < cutoff:
             if lp.basic[counts[SIZE] - 1] < 0:  # a row was taken in, but no pivot followed

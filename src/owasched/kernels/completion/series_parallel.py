@@ -5,10 +5,11 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from owasched.arrays import Floats, Ints
-from owasched.kernels.jit import kernel
+from owasched.kernels.jit import inline_kernel, kernel
 
 # As NumPy integers, so that Numba compiles one version of each function and not one per literal.
 _LEAST, _GREATEST, _NONE = cast(list[int], np.array([0, 1, -1], np.int64))
+_EXTREME = 2.0**400
 
 
 class Blocks(NamedTuple):
@@ -20,12 +21,23 @@ class Blocks(NamedTuple):
 
     p: Floats
     w: Floats
-    ratio: Floats  # p/w
+    ratio: Floats  # rises with p/w
     head: Ints  # −1 once merged
     tail: Ints
     next_job: Ints
     child: Ints  # 2 sides × 2n × 2
     top: Ints  # 2 sides × tree nodes
+
+
+@inline_kernel
+def _ratio(p: float, w: float) -> float:
+    """p/w, or where that is extreme a multiple of its root, which keeps the order and the range."""
+    if not w:
+        return np.inf
+    ratio = p / w
+    if 1 / _EXTREME < ratio < _EXTREME:
+        return ratio
+    return np.sqrt(p) / np.sqrt(w) * np.sqrt(_EXTREME if ratio > 1 else 1 / _EXTREME)
 
 
 @kernel
@@ -62,7 +74,7 @@ def _join(blocks: Blocks, first: int, second: int, joined: int) -> None:
     head, tail = blocks.head[first], blocks.tail[second]
     blocks.next_job[blocks.tail[first]] = blocks.head[second]
     blocks.head[first] = blocks.head[second] = -1
-    blocks.p[joined], blocks.w[joined], blocks.ratio[joined] = p, w, p / w if w else np.inf
+    blocks.p[joined], blocks.w[joined], blocks.ratio[joined] = p, w, _ratio(p, w)
     blocks.head[joined], blocks.tail[joined] = head, tail
 
 
@@ -74,6 +86,8 @@ def merge_blocks(tree: Ints, blocks: Blocks) -> None:
     blocks are those whose `head` is not −1. O(n log n).
     """
     n, ratio = len(tree) + 1, blocks.ratio
+    for j in range(n):
+        ratio[j] = _ratio(blocks.p[j], blocks.w[j])
     fresh = n
     for r in range(n - 1):
         left, right, joined = tree[r, 0], tree[r, 1], _NONE

@@ -158,16 +158,31 @@ def _combine(lp: Lp, first: int, out: Floats) -> None:
     lp.counts[WORK] += (lp.counts[END] - first + 20) * (k + 10)
 
 
-@summing_kernel
+@kernel
 def safe_bound(lp: Lp) -> float:
     """The Lagrangian bound of the present multipliers, less all that rounding could have added.
 
     It leaves in `alpha` reduced costs that err towards 0, so they are safe for fixing too.
     """
+    for row in range(lp.counts[SIZE]):
+        lp.spike[row] = lp.dual[row]
+    return _lagrangian(lp)
+
+
+@kernel
+def unnudged_bound(lp: Lp) -> float:
+    """As `safe_bound`, by the multipliers that a solved basis has under the true costs."""
+    for row in range(lp.counts[SIZE]):
+        lp.spike[row] = -lp.inverse[row, lp.column[0]]
+    return _lagrangian(lp)
+
+
+@summing_kernel
+def _lagrangian(lp: Lp) -> float:
     m, k, v = lp.counts[SIZE], lp.change.shape[1], lp.vectors
     mass = 0.0
     for row in range(m):
-        lp.spike[row] = lp.dual[row] if lp.dual[row] > 0 else 0.0
+        lp.spike[row] = lp.spike[row] if lp.spike[row] > 0 else 0.0
         mass += 0.0 if lp.triangles[row, 3] else lp.spike[row]
     bound, size, largest = 0.0, 0.0, 0.0
     for row in range(m):

@@ -1,0 +1,45 @@
+"""One scenario under arcs, solved in turns on behalf of a larger run."""
+
+from collections.abc import Callable
+
+from owasched.arrays import Floats, Ints
+from owasched.completion.problem import Problem
+from owasched.instance import Instance
+from owasched.rule import kth_largest
+from owasched.run import Run
+
+Close = Callable[[Problem], object]
+
+
+class Part:
+    """The best order so far and its cost `high`, with a bound `low`.
+
+    Attributes
+    ----------
+    settled
+        Whether the order is optimal to the last unit, or to rounding where costs have no unit.
+    """
+
+    def __init__(self, p: Floats, w: Floats, arcs: Ints, low: float, order: Ints) -> None:
+        self.instance = Instance(p, weight=w, precedence=arcs)
+        self.low, self.high, self.order, self.settled = low, float("inf"), order, False
+
+    def improve(self, run: Run, close: Close, seconds: float, slack: float) -> None:
+        """Search with `close` until `high` is within `slack` of `low`, or for `seconds`."""
+        with run.timer.limited(seconds) as timer:
+            own = run.sibling(
+                instance=self.instance,
+                rule=kth_largest(1, 1),
+                timer=timer,
+                regret=True,
+                gap=0.0,
+                threads=1,
+            )
+            problem = Problem(own, slack=slack)
+            # Measured from the bound so far, the last unit shows however large the costs are.
+            own.offset[0] = self.low // problem.unit * problem.unit if problem.unit else self.low
+            own.offer(self.order)
+            close(problem)
+        self.order, self.high = problem.best, float(problem.costs(problem.best)[0])
+        self.low = min(max(self.low, own.offset[0] + own.bound), self.high)
+        self.settled = own.bound >= own.value - problem.resolution
