@@ -17,12 +17,11 @@ def solve(instance, criterion="max", **options):
     return ow.solve(instance, NAME, criterion, **options)
 
 
-def problem_of(instance, criterion="max", regret=False, gap=0.0):
+def problem_of(instance, criterion="max", regret=False):
     """A problem with a first schedule, for driving one engine on its own."""
     offset = naive.scenario_optima(instance, NAME) if regret else None
     rule = bind(as_criterion(criterion), instance)
-    run = Run(instance, OBJECTIVE, rule, Timer(), offset=offset, regret=regret, gap=gap)
-    problem = Problem(run)
+    problem = Problem(Run(instance, OBJECTIVE, rule, Timer(), offset=offset, regret=regret))
     problem.start()
     return problem
 

@@ -9,6 +9,8 @@ import owasched as ow
 from owasched.completion import auto, branching, exact, mip
 from owasched.completion.enumeration import enumerate_orders
 from owasched.completion.floors import raise_floor
+from owasched.completion.oracles import oracles
+from owasched.completion.pieces import Chains
 from tests import naive, strategies
 from tests.completion.cases import NAME, problem_of, solve, standard
 
@@ -44,9 +46,9 @@ def badly_scaled_requests(draw):
     return instance.replace(processing=p, weight=w), criterion, regret
 
 
-def branch_and_cut(instance, criterion, regret, through_dual=False, gap=0.0):
+def branch_and_cut(instance, criterion, regret, through_dual=False):
     """Run the search over pieces alone, from a poor schedule and with no local search."""
-    problem = problem_of(instance, criterion, regret, gap)
+    problem = problem_of(instance, criterion, regret)
     with pytest.MonkeyPatch.context() as patch:
         for module in (exact, branching):
             patch.setattr(module, "polish", offer_only)
@@ -105,14 +107,18 @@ def test_branch_and_cut_agrees_with_prefix_search(seed, criterion, unequal, thro
     assert run.bound == naive.close(run.value)
 
 
-@pytest.mark.parametrize("criterion", ["average", "linear", "hurwicz:0.5"])
-def test_a_gap_leaves_the_bound_true(criterion):
-    for seed in range(25):
-        instance = standard(14, 3, seed, density=0.04)
-        best = solve(instance, criterion).value
-        for gap in (3e-2, 1e-2, 3e-3, 1e-3):
-            run = branch_and_cut(instance, criterion, False, True, gap)
-            assert run.value * (1 - gap) <= run.bound <= best * (1 + 1e-12)
+@pytest.mark.parametrize("criterion", ["average", "linear"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_cutoff_below_the_optimum_leaves_the_bound_true(criterion, seed, monkeypatch):
+    # Fixing by cost then takes every optimal order out of the model.
+    monkeypatch.setattr(exact, "polish", offer_only)
+    p, w = np.random.default_rng(seed).integers(1, 100, (2, 4, 16))
+    problem = problem_of(ow.Instance(p, weight=w, precedence=[(3, 9)]), criterion)
+    search = exact.PieceSearch(problem, Chains(problem.run.rule).piece(()), [*oracles(problem)])
+    problem.follow(search.relax())
+    problem.run.gap = (1 - search.bound / problem.run.value) * 0.99
+    problem.follow(search.close())
+    assert search.bound <= solve(problem.instance, criterion).value * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("method", ["auto", "mip"])

@@ -16,7 +16,7 @@ from owasched.rule import DISTORTED, QUANTILE
 from owasched.run import Run, value_of
 
 _FINEST_GRAIN = 1e-12  # of the costs; a finer one would drown in rounding
-_EXACT_COSTS = 2.0**51  # whole-number costs near this are computed with no rounding
+_EXACT_COSTS = 0.99 * 2.0**53  # whole-number costs up to a little over this have no rounding
 _STRICT_JOBS = 12
 _TIES = 16  # times the noise; with less room, a search would visit every order that ties
 _TURN = 50_000  # the work of the Python around one slice

@@ -140,8 +140,9 @@ def _rebuild(
                 return False
             j = _cheapest(jobs, rule, walker, m)
             for i in range(len(t)):
-                if cost(jobs, total, i, j) > t[i]:
-                    t[i] = cost(jobs, total, i, j) * (1 + overshoot)
+                price = cost(jobs, total, i, j)  # below 0 where the offset is only an estimate
+                if price > t[i]:
+                    t[i] = price + overshoot * abs(price)
         m = kept
     return True
 
