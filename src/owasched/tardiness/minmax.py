@@ -7,11 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.arrays import Floats, Ints
-from owasched.kernels.tardiness.estimate import PRECISION, bottleneck_window, single_scenario_guess
+from owasched.kernels.tardiness.estimate import bottleneck_window
 from owasched.kernels.tardiness.jobs import Jobs
 from owasched.kernels.tardiness.lawler import TOO_WIDE, Problem, lawler_once
 from owasched.kernels.tardiness.minmax import search_threshold
 from owasched.kernels.tardiness.probe import Sweep, new_sweep
+from owasched.kernels.tardiness.single import (
+    PRECISION,
+    UNKNOWN,
+    guess_optimum,
+    new_bins,
+    optimum_from,
+)
 from owasched.run import Run
 from owasched.tardiness.problem import NO_CAPS, by_job, by_scenario, one_scenario, sample
 from owasched.threads import thread_map
@@ -100,10 +107,10 @@ class MinMax:
         """Return an estimate of the optimum without the arcs, and its likely relative error."""
         p, d, w, offset = self.problem[:4]
         k, n = p.shape
-        size = min(n, max(n // _SAMPLED, NARROW))
+        size = _sample_size(n)
         if k == 1:
-            guess = single_scenario_guess(p[0], d[0], w[0], offset[0], np.empty(size))
-            return guess, max(PRECISION, 1 / size)
+            guess = guess_optimum(p[0], d[0], w[0], new_bins(size, n))
+            return max(guess - offset[0], 0.0), max(PRECISION, 1 / size)
         likeness = MinMax(sample(self.problem, size), self.flag)
         return likeness.minimise(scenarios, caps).bound, size**-0.5
 
@@ -127,20 +134,29 @@ class MinMax:
         return math.nextafter(low, 0.0) if low < math.inf else guess
 
 
+def _sample_size(n: int) -> int:
+    return min(n, max(n // _SAMPLED, NARROW))
+
+
 def record(run: Run, outcome: Outcome) -> None:
     """Offer the outcome's schedule, if it has one."""
     if outcome.order is not None:
         run.offer(outcome.order)
 
 
-def single_scenarios(run: Run) -> list[Outcome]:
-    """Solve each scenario alone."""
+def single_scenarios(run: Run, *, orders: bool = True) -> list[Outcome]:
+    """Solve each scenario alone. Without `orders`, a solved outcome may have only its value."""
     problem = by_scenario(run.instance, run.offset)
     k, n = problem.p.shape
 
     def alone(i: int) -> Outcome:
         if run.timer.flag[0]:
             return Outcome(0.0, None, False)
+        if not orders and n > NARROW and not len(problem.pred):
+            jobs, bins = (problem.p[i], problem.d[i], problem.w[i]), new_bins(_sample_size(n), n)
+            value = optimum_from(*jobs, guess_optimum(*jobs, bins), bins)
+            if value != UNKNOWN:
+                return Outcome(max(value - problem.offset[i], 0.0), None, True)
         return MinMax(one_scenario(problem, i), run.timer.flag).minimise()
 
     return thread_map(alone, range(k), run.threads if n > NARROW else 1)
@@ -148,7 +164,7 @@ def single_scenarios(run: Run) -> list[Outcome]:
 
 def scenario_optima(run: Run) -> tuple[Floats, Floats]:
     """Bounds on each scenario's own optimum, which are equal unless the run was stopped."""
-    outcomes = single_scenarios(run)
+    outcomes = single_scenarios(run, orders=False)
     low = np.array([outcome.bound for outcome in outcomes])
     solved = [outcome.solved for outcome in outcomes]
     if all(solved):

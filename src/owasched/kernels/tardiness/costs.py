@@ -25,7 +25,7 @@ def split(p: float, coarse_grid: float, fine_grid: float) -> tuple[float, float]
 
 
 @inline_kernel
-def _row_grids(p: Floats) -> tuple[float, float]:
+def row_grids(p: Floats) -> tuple[float, float]:
     """Two numbers that, added and subtracted again, round to the coarse and to the fine grid."""
     # n·max stands in for the total because it is the same in any order of the jobs.
     longest = 0.0
@@ -39,7 +39,7 @@ def _row_grids(p: Floats) -> tuple[float, float]:
 def full_load(p: Floats, load: Floats) -> None:
     """Fill `load` for the set of all jobs, given the K×n times `p`."""
     for i in range(p.shape[0]):
-        coarse_grid, fine_grid = _row_grids(p[i])
+        coarse_grid, fine_grid = row_grids(p[i])
         coarse_sum, fine_sum = 0.0, 0.0
         for j in range(p.shape[1]):
             coarse, fine = split(p[i, j], coarse_grid, fine_grid)
@@ -76,7 +76,7 @@ def larger(running: float, x: float) -> float:
 def order_costs(p: Floats, d: Floats, w: Floats, order: Ints, costs: Floats) -> None:
     """Fill `costs` with the maximum weighted tardiness of `order` in each scenario. O(Kn)."""
     for i in range(p.shape[0]):
-        coarse_grid, fine_grid = _row_grids(p[i])
+        coarse_grid, fine_grid = row_grids(p[i])
         coarse_sum, fine_sum, worst = 0.0, 0.0, 0.0
         for j in order:
             coarse, fine = split(p[i, j], coarse_grid, fine_grid)
