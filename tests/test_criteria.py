@@ -47,6 +47,16 @@ def test_a_level_on_a_step_is_not_tipped_by_rounding(k):
         assert score(costs, ow.CVaR(step / k)) == (step + 1 + k) / 2
 
 
+def test_narrow_floats_do_not_tip_a_step():
+    assert score(np.arange(1, 11), ow.VaR(np.float32(0.1))) == 1
+    narrow = np.float32([0.7, 0.2, 0.1])
+    for probability in (narrow, list(narrow), np.float16(narrow)):
+        assert score([10, 20, 100], "var:0.9", probability) == 20
+    stack, options = np.array([[[10], [20], [100]]]), {"objective": "weighted_completion"}
+    stacked = ow.solve_stacked(stack, criterion="var:0.9", probability=narrow[None], **options)
+    assert stacked.value.tolist() == [20]
+
+
 def test_a_level_on_a_step_of_unequal_probabilities():
     probability = [0.1, 0.2, 0.3, 0.1, 0.2, 0.1]
     for step, level in enumerate([0.1, 0.3, 0.6, 0.7, 0.9, 1.0], start=1):

@@ -44,6 +44,16 @@ def as_floats(name: str, data: Any) -> Floats:
     return numbers
 
 
+def as_written(data: Any) -> Any:
+    """Widen narrow floats to the decimals that they print as, so that a float32 0.1 is 0.1."""
+    if isinstance(data, (list, tuple)):
+        return [as_written(item) for item in data]
+    narrow = str(getattr(data, "dtype", "")).lower() in ("float16", "float32")
+    if not narrow or np.ma.is_masked(data):
+        return data
+    return np.asarray(data).astype(str).astype(np.float64)[()]
+
+
 def _place(place: tuple[int, ...]) -> str:
     if len(place) == 2:
         return f" of job {place[1]} in scenario {place[0]} (counting from 0)"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from owasched import rule
-from owasched.arrays import Floats, as_floats, frozen
+from owasched.arrays import Floats, as_floats, as_written, frozen
 from owasched.errors import InputError, real_number, whole_number
 from owasched.instance import Instance
 from owasched.rule import Rule
@@ -139,7 +139,7 @@ class _AtLevel(Criterion):
     level: float
 
     def __post_init__(self) -> None:
-        level = real_number(f"the level of {type(self).__name__}", self.level, 0, 1)
+        level = real_number(f"the level of {type(self).__name__}", as_written(self.level), 0, 1)
         object.__setattr__(self, "level", level)
 
     def __str__(self) -> str:

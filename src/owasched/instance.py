@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owasched.arrays import Floats, Ints, as_floats, frozen
+from owasched.arrays import Floats, Ints, as_floats, as_written, frozen
 from owasched.errors import InputError
-from owasched.precedence import Graph, build_graph, checked_arcs, topological_order
+from owasched.precedence import Graph, build_graph, checked_arcs, sorted_jobs
 
 # Sums of times, sums of weights, due dates and costs stay below this, which leaves the kernels
 # room to multiply two of them.
@@ -51,6 +51,7 @@ class Instance:
     n_jobs: int
     n_scenarios: int
     _equally_likely: bool
+    _sorted: Ints | None  # a feasible order, unless the indices are one
 
     def __init__(
         self,
@@ -83,7 +84,9 @@ class Instance:
             self._check_values(name, array)
             state[name] = frozen(array if array.ndim == 2 else np.tile(array, (k, 1)).copy())
         self._check_magnitudes()
-        state["precedence"] = frozen(checked_arcs(precedence, n, lambda: self.job_names))
+        arcs = state["precedence"] = frozen(checked_arcs(precedence, n, lambda: self.job_names))
+        rising = not len(arcs) or (arcs[:, 0] < arcs[:, 1]).all()
+        state["_sorted"] = None if rising else sorted_jobs(self._graph, lambda: self.job_names)
         state["probability"] = frozen(self._checked_probability(probability))
         state["_equally_likely"] = probability is None or not np.ptp(self.probability)
 
@@ -107,9 +110,7 @@ class Instance:
         return build_graph(self.precedence, self.n_jobs)
 
     def _feasible_order(self) -> Ints:
-        if (self.precedence[:, 0] < self.precedence[:, 1]).all():
-            return np.arange(self.n_jobs)
-        return topological_order(self._graph)
+        return np.arange(self.n_jobs) if self._sorted is None else self._sorted.copy()
 
     def _check_values(self, name: str, array: Floats) -> None:
         low, high = array.min(), array.max()  # NaN spreads to both
@@ -153,7 +154,7 @@ class Instance:
         k = self.n_scenarios
         if probability is None:
             return np.full(k, 1 / k)
-        mass = as_floats("probability", probability)
+        mass = as_floats("probability", as_written(probability))
         if mass.shape != (k,):
             raise InputError(f"probability has shape {mass.shape}, but there are {k} scenarios")
         bad = ~((mass > 0) & np.isfinite(mass))

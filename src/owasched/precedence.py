@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from owasched.arrays import Ints, frozen
 from owasched.errors import InputError
@@ -62,7 +63,7 @@ def job_indices(jobs: Iterable[Any], n: int, names: Names, where: Callable[[int]
 
 
 def checked_arcs(precedence: Any, n: int, names: Names) -> Ints:
-    """Return the distinct arcs, sorted, after checking that they name jobs and have no cycle."""
+    """Return the distinct arcs, sorted, after checking that they name jobs."""
     flat: Any = []
     if hasattr(precedence, "to_numpy"):
         precedence = precedence.to_numpy()
@@ -82,14 +83,11 @@ def checked_arcs(precedence: Any, n: int, names: Names) -> Ints:
     jobs = job_indices(flat, n, names, lambda at: f"precedence[{at // 2}]")
     codes = np.sort(jobs[::2] * n + jobs[1::2])
     codes = codes[np.diff(codes, prepend=-1) > 0]
-    arcs = np.stack(np.divmod(codes, n), axis=1)
-    if not (arcs[:, 0] < arcs[:, 1]).all():
-        _reject_cycle(build_graph(arcs, n), names)
-    return arcs
+    return np.stack(np.divmod(codes, n), axis=1)
 
 
-def topological_order(graph: Graph) -> Ints:
-    """Return a feasible order, or only the jobs that no cycle holds back."""
+def sorted_jobs(graph: Graph, names: Names) -> Ints:
+    """Return a feasible order, or raise `InputError` with a cycle."""
     waiting = np.diff(graph.pred_start).tolist()
     start, succ = graph.succ_start.tolist(), graph.succ.tolist()
     order = [j for j, count in enumerate(waiting) if not count]
@@ -98,14 +96,12 @@ def topological_order(graph: Graph) -> Ints:
             waiting[after] -= 1
             if not waiting[after]:
                 order.append(after)
+    if len(order) < len(waiting):
+        _reject_cycle(graph, np.array(waiting) > 0, names)
     return np.array(order, dtype=np.int64)
 
 
-def _reject_cycle(graph: Graph, names: Names) -> None:
-    held = np.ones(len(graph.pred_start) - 1, bool)
-    held[topological_order(graph)] = False
-    if not held.any():
-        return
+def _reject_cycle(graph: Graph, held: NDArray[np.bool_], names: Names) -> None:
     # Every held job has a held predecessor, so walking back must meet a job twice.
     job, seen = int(held.argmax()), dict[int, int]()
     while job not in seen:

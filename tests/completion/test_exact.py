@@ -171,6 +171,23 @@ def test_a_full_heap_costs_only_time(monkeypatch):
     assert run.value == run.bound == expected
 
 
+@pytest.mark.parametrize("probability", [None, np.arange(10) % 4 + 1])
+def test_mip_with_few_jobs_and_weights_that_rise_often(probability):
+    p, w = np.random.default_rng(0).integers(1, 30, (2, 10, 4))
+    instance, weights = ow.Instance(p, weight=w, probability=probability), np.arange(10) * 7 % 5
+    naive.check(instance, NAME, weights, solve(instance, weights, method="mip", time_limit=60))
+
+
+@pytest.mark.parametrize("criterion", ["cvar:0.9", "median"])
+def test_few_jobs_and_many_scenarios_have_a_bound_before_the_proof(criterion):
+    p, w = np.random.default_rng(0).integers(1, 100, (2, 500, 8))
+    problem, share = problem_of(ow.Instance(p, weight=w), criterion), []
+    problem.share = lambda engines: share.append(problem.run.bound / problem.run.value)
+    with problem.run.phase(60):
+        auto.close(problem)
+    assert share[0] > 0.5
+
+
 def test_many_scenarios_with_rising_weights():
     instance = standard(9, 40)
     assert solve(instance, np.arange(40.0)).status == "optimal"

@@ -82,6 +82,14 @@ def test_ties_among_fractions_do_not_stall_the_optima(seed):
     assert ow.evaluate(instance, order, NAME, regret=True, time_limit=60).regret_exact
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_a_weak_first_bound_does_not_stall_the_optima(seed):
+    p, w = np.random.default_rng(seed).lognormal(0, 4, (2, 100))
+    instance = ow.Instance(p, weight=w, precedence=random_arcs(100, 0.03, seed))
+    order = solve(instance, time_limit=0).order
+    assert ow.evaluate(instance, order, NAME, regret=True, time_limit=60).regret_exact
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_scenarios_own_order_has_no_regret(seed):
     p, w = np.random.default_rng(seed).random((2, 20_000))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owasched.arrays import Floats, as_floats
+from owasched.arrays import Floats, as_floats, as_written
 from owasched.criteria import Criterion, Max, bind
 from owasched.errors import InputError
 from owasched.instance import LARGEST, Instance
@@ -40,7 +40,10 @@ class Stack:
         self.arrays = {name: array[(None,) * (3 - array.ndim)] for name, array in arrays.items()}
 
         self.probabilities = None
-        if probability is not None and (mass := _real("probability", probability)).ndim > 1:
+        if (
+            probability is not None
+            and (mass := _real("probability", as_written(probability))).ndim > 1
+        ):
             if mass.shape != (b, k):
                 raise InputError(f"probability must be K or B×K, {(b, k)}, not {mass.shape}")
             self.probabilities, probability = mass, None

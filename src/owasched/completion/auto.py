@@ -1,5 +1,8 @@
 """A schedule and a bound at once, then better ones, until the gap closes."""
 
+import math
+from functools import partial
+
 from owasched.completion import FEW_JOBS
 from owasched.completion.enumeration import enumerate_orders
 from owasched.completion.exact import search_pieces
@@ -11,6 +14,7 @@ from owasched.completion.sidney import close_by_blocks
 from owasched.run import Run
 
 _ENUMERATED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
+_QUICK_ORDERS = 4_000_000  # K·n!; above this a time limit could end the enumeration with no bound
 _SMALL = 20_000  # K·n
 _ANNEALING_SHARE = 0.2  # of the work that the exact search gets
 
@@ -19,7 +23,7 @@ def solve(run: Run) -> None:
     run.engine = close(Problem(run))
 
 
-def close(problem: Problem) -> str:
+def close(problem: Problem, *, is_block: bool = False) -> str:
     """Work until the problem is done, and return the name of the engine."""
     run, rule = problem.run, problem.run.rule
     problem.start()
@@ -28,12 +32,15 @@ def close(problem: Problem) -> str:
         run.offer(problem.sequence(*problem.mixed(rule.probability))[0])
         run.prove()
         return exact
-    if problem.n <= FEW_JOBS and not run.stopped:
+    quick = math.factorial(min(problem.n, FEW_JOBS)) * problem.k <= _QUICK_ORDERS
+    if problem.n <= FEW_JOBS and not run.stopped and (quick or not rule.convex):
+        if not quick:
+            raise_floor(problem)
         problem.follow(enumerate_orders(problem))
         return "enumeration"
-    if rule.linear and problem.one_certain:
+    if rule.linear and problem.one_certain and not is_block:
         run.engine = "sidney"
-        close_by_blocks(problem, close)
+        close_by_blocks(problem, partial(close, is_block=True))
         if problem.done:
             return run.engine
 

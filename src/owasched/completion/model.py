@@ -40,7 +40,7 @@ class Model:
     """
 
     def __init__(self, problem: Problem, piece: Piece | None) -> None:
-        """The objective is the piece, or else the run's rule by way of rank binaries."""
+        """The objective is the piece, or else the run's rule, which is not convex."""
         run, reference = problem.run, problem.best
         self.problem, self.piece, self.program = problem, piece, Program(run)
         self.ordering = ordering = build_ordering(
@@ -52,7 +52,6 @@ class Model:
         base, change = base / shrink, ordering.change.T / shrink
         self.unit = shrink * ordering.scale
         k, size = change.shape
-        self.doubt = self.unit * TOLERANCE * (2000 + size) + problem.rounding * abs(self.level)
 
         self.y = self.program.columns(size, 0, np.arange(size) > 0)
         self.low = base + np.minimum(change, 0).sum(axis=1) - 1e-6
@@ -68,8 +67,10 @@ class Model:
         elif run.rule.quantile:
             self._add_quantile()
         else:
-            self._add_distortion()
+            self._add_distortion(base, change.T)
         self.first_triangle = self.program.highs.getNumRow()
+        spans = 2000 + self.program.highs.getNumCol()
+        self.doubt = self.unit * TOLERANCE * spans + problem.rounding * abs(self.level)
 
     def _add_tail(self, scenarios: Ints, mass: Floats, share: float, weight: float) -> Ints:
         """Add `weight` times the sum over the worst `share` of the mass, by Lemma 1."""
@@ -88,14 +89,11 @@ class Model:
                     rows = self._add_tail(piece.scenario[members], piece.mass[members], share, drop)
                     self.tails.append((members, rows))
 
-    def _flags(self) -> Ints:
-        self.binaries.append(self.program.columns(len(self.f), 0, 1))
-        return self.binaries[-1]
-
     def _add_quantile(self) -> None:
         """t is at least every cost but those excused, whose mass is limited."""
         program, rule, k = self.program, self.problem.run.rule, len(self.f)
-        t, excused = program.columns(1, self.low.min(), np.inf, 1), self._flags()
+        t, excused = program.columns(1, self.low.min(), np.inf, 1), program.columns(k, 0, 1)
+        self.binaries.append(excused)
         columns = np.column_stack((np.repeat(t, k), self.f, excused))
         values = np.column_stack((np.ones(k), -np.ones(k), self.high - self.low.min()))
         program.rows(columns, values, 0, np.inf)
@@ -104,30 +102,40 @@ class Model:
         else:
             program.rows(excused, 1.0, 0, rule.rank - 1)
 
-    def _add_distortion(self) -> None:
+    def _add_distortion(self, base: Floats, change: Floats) -> None:
         """Equation (10), in which a rise in the weights gives a tail sum a negative weight.
 
-        That sum is then the largest share·r + Σ mass·(f − r) over a set of at most that mass,
-        where r is no more than the costs of a larger set that reaches it.
+        Those sums add up to the largest λ·f over a polytope, so minimising chooses λ too. In
+        λ·f = λ·base + Σ y·(λ·change), two rows make each product exact where y is whole.
         """
         program, rule, k = self.program, self.problem.run.rule, len(self.f)
-        mass, ones, low, high = rule.probability, np.ones(k), self.low.min(), self.high.max()
-        big = np.full(k, high - low)
+        mass, tails, rises = rule.probability, [], {}
         for share, drop in _slope_drops(rule.data.x, rule.data.y):
             if drop > 0:
                 self._add_tail(np.arange(k), mass, share, drop)
-                continue
-            r = np.repeat(program.columns(1, low, high, drop * share), k)
-            above = program.columns(k, 0, np.inf, drop * mass)
-            inside, reaching = self._flags(), self._flags()
-            program.rows(inside, mass, 0, share + 1e-7)
-            program.rows(reaching, mass, share - 1e-7, np.inf)
-            for columns, values, most in (
-                ((inside, reaching), (ones, -ones), 0),
-                ((above, inside), (ones, -big), 0),
-                ((above, r, self.f, reaching), (ones, ones, -ones, big), big),
-            ):
-                program.rows(np.column_stack(columns), np.column_stack(values), -np.inf, most)
+            else:
+                tails.append(program.columns(k, 0, 1))
+                program.rows(tails[-1], mass, share, share)
+                rises[share] = -drop
+        shares, sizes = np.array([*rises]), np.array([*rises.values()])
+        weights = program.columns(k, 0, sizes.sum() * mass, -base)
+        values = np.column_stack((-np.ones(k), np.outer(mass, sizes)))
+        program.rows(np.column_stack((weights, *tails)), values, 0, 0)
+
+        knots = np.append(0.0, shares)
+        curve = np.minimum.outer(knots, shares) @ sizes
+
+        def largest(costs: Floats) -> Floats:
+            worst = np.argsort(-costs)
+            passed = np.interp(np.cumsum(mass[worst], axis=1), knots, curve)
+            return (np.diff(passed, prepend=0) * np.take_along_axis(costs, worst, 1)).sum(axis=1)
+
+        low, high, ones = -largest(-change), largest(change), np.ones(len(change))
+        products = program.columns(len(change), np.minimum(low, 0), np.maximum(high, 0), -1)
+        pairs = np.column_stack((products, self.y))
+        program.rows(pairs, np.column_stack((ones, -high)), -np.inf, 0)
+        columns = np.column_stack((pairs, np.tile(weights, (len(change), 1))))
+        program.rows(columns, np.column_stack((ones, -low, -change)), -np.inf, -low)
 
     def broken_triangles(self, y: Floats) -> Ints:
         found = np.empty((len(y), 4), np.int64)

@@ -7,6 +7,8 @@ from owasched.completion import auto
 from owasched.completion.floors import scenario_bounds
 from owasched.completion.part import Part
 from owasched.completion.problem import Problem
+from owasched.completion.sidney import BLOCK_ROUNDINGS
+from owasched.instance import Instance
 from owasched.run import Run
 from owasched.threads import thread_map
 
@@ -24,13 +26,15 @@ def scenario_optima(run: Run) -> tuple[Floats, Floats]:
     def improve(i: int, turns_left: int) -> None:
         if run.stopped:
             return
-        arcs = run.instance.precedence
-        part = parts.pop(i, None) or Part(problem.p[i], problem.w[i], arcs, low[i], problem.best)
+        if i not in parts:
+            alone = Instance(problem.p[i], weight=problem.w[i], precedence=run.instance.precedence)
+            parts[i] = Part(alone, low[i], problem.best, 2 * BLOCK_ROUNDINGS)
+        part = parts[i]
         part.improve(run, auto.close, run.timer.remaining / turns_left, slack=0.0)
         high[i] = min(high[i], part.high)
         low[i] = high[i] if part.settled else min(part.low, high[i])
-        if not part.settled:
-            parts[i] = part
+        if part.settled:
+            del parts[i]
 
     # Time that the easy scenarios leave over goes to the hard ones in a further pass.
     while len(todo := np.flatnonzero(low < high)) and not run.stopped:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from owasched.arrays import Floats, Ints
+from owasched.arrays import Ints
 from owasched.completion.problem import Problem
 from owasched.instance import Instance
 from owasched.rule import kth_largest
@@ -17,11 +17,12 @@ class Part:
     Attributes
     ----------
     settled
-        Whether the order is optimal to the last unit, or to rounding where costs have no unit.
+        Whether the order is optimal to the last unit. Where costs have no unit, it may be off by
+        `roundings` times their rounding: with less room, a search would visit every tie.
     """
 
-    def __init__(self, p: Floats, w: Floats, arcs: Ints, low: float, order: Ints) -> None:
-        self.instance = Instance(p, weight=w, precedence=arcs)
+    def __init__(self, instance: Instance, low: float, order: Ints, roundings: int) -> None:
+        self.instance, self.roundings = instance, roundings
         self.low, self.high, self.order, self.settled = low, float("inf"), order, False
 
     def improve(self, run: Run, close: Close, seconds: float, slack: float) -> None:
@@ -35,11 +36,14 @@ class Part:
                 gap=0.0,
                 threads=1,
             )
-            problem = Problem(own, slack=slack)
+            problem = Problem(own)
             # Measured from the bound so far, the last unit shows however large the costs are.
             own.offset[0] = self.low // problem.unit * problem.unit if problem.unit else self.low
-            own.offer(self.order)
+            cost, finest = own.offer(self.order) + own.offset[0], 0.0
+            if problem.regrets_are_rounded and not problem.grain:
+                finest = self.roundings * problem.rounding * cost
+            problem.slack = max(slack, finest)
             close(problem)
         self.order, self.high = problem.best, float(problem.costs(problem.best)[0])
         self.low = min(max(self.low, own.offset[0] + own.bound), self.high)
-        self.settled = own.bound >= own.value - problem.resolution
+        self.settled = own.bound >= own.value - max(problem.resolution, finest)

@@ -18,7 +18,6 @@ from owasched.run import Run, value_of
 _FINEST_GRAIN = 1e-12  # of the costs; a finer one would drown in rounding
 _EXACT_COSTS = 0.99 * 2.0**53  # whole-number costs up to a little over this have no rounding
 _STRICT_JOBS = 12
-_TIES = 16  # times the noise; with less room, a search would visit every order that ties
 _TURN = 50_000  # the work of the Python around one slice
 _HEAD_START = 3e6  # the first engine often needs no help
 
@@ -29,7 +28,7 @@ class Problem:
     Attributes
     ----------
     slack
-        If given, how far below the value the bound may end, in place of the run's gap.
+        If set, how far below the value the bound may end, in place of the run's gap.
     rounding
         The relative error that a computed cost may carry.
     work
@@ -37,13 +36,13 @@ class Problem:
         not by the clock, so that a run can be repeated.
     """
 
-    def __init__(self, run: Run, *, slack: float | None = None) -> None:
+    def __init__(self, run: Run) -> None:
         instance = run.instance
         self.run, self.instance = run, instance
         self.p, self.w = instance.processing, instance.weight
         self.k, self.n = self.p.shape
         self.has_arcs = bool(len(instance.precedence))
-        self.slack = slack
+        self.slack: float | None = None
         self.rounding = (self.k + 8 + 2 * math.sqrt(self.n)) * EPSILON
         self.work = 0
         self._cutoff = math.inf
@@ -116,7 +115,8 @@ class Problem:
         return all(np.array_equal(values, np.rint(values)) for values in (self.p, self.w))
 
     @cached_property
-    def _regrets_are_rounded(self) -> bool:
+    def regrets_are_rounded(self) -> bool:
+        """Whether values are regrets that carry the rounding of their costs."""
         run = self.run
         return run.regret and not (self.whole and run.offset.max() <= _EXACT_COSTS)
 
@@ -124,21 +124,21 @@ class Problem:
     def grain(self) -> float:
         """The unit, or 0 where it would drown in rounding."""
         run = self.run
-        size = abs(run.value) + (run.offset.max() if self._regrets_are_rounded else 0.0)
+        size = abs(run.value) + (run.offset.max() if self.regrets_are_rounded else 0.0)
         return self.unit if self.unit >= _FINEST_GRAIN * size else 0.0
 
     @property
     def _noise(self) -> float:
         """How much of a regret may be the rounding of the two costs that it lies between."""
         run = self.run
-        if run.costs is None or not self._regrets_are_rounded:
+        if run.costs is None or not self.regrets_are_rounded:
             return 0.0
         return value_of(run.rule, run.costs + self.rounding * run.offset) - run.value
 
     @property
     def resolution(self) -> float:
         """How far apart two values must be for a search to tell them apart, or 0 if unknown."""
-        return 0.99 * self.grain or self._noise * (1 if self.slack is None else _TIES)
+        return 0.99 * self.grain or self._noise
 
     @property
     def cutoff(self) -> float:

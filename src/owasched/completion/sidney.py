@@ -5,7 +5,10 @@ import numpy as np
 from owasched.arrays import Floats, Ints
 from owasched.completion.part import Close, Part
 from owasched.completion.problem import Problem
+from owasched.instance import Instance
 from owasched.kernels.completion.sidney import Network, split
+
+BLOCK_ROUNDINGS = 16
 
 _FIRST_GAP = 0.01  # every block reaches this share of its cost before any goes further
 _MOST_TURNS = 4  # a block may take the time that is left, divided by at most this
@@ -73,8 +76,8 @@ class Blocks:
         if b not in self.parts:
             arcs = self.arcs[slice(*np.searchsorted(self.arcs[:, 0], (start, end)))] - start
             low = self.low[b] * (1 - self.problem.rounding)
-            p, w = self.p[start:end], self.w[start:end]
-            self.parts[b] = Part(p, w, arcs, low, np.arange(end - start))
+            instance = Instance(self.p[start:end], weight=self.w[start:end], precedence=arcs)
+            self.parts[b] = Part(instance, low, np.arange(end - start), BLOCK_ROUNDINGS)
         part = self.parts[b]
         part.improve(self.problem.run, close, seconds, slack)
         self.order[start:end] = self.jobs[start:end][part.order]
