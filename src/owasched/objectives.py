@@ -1,6 +1,6 @@
 """The table of objectives, and what each must provide."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib import import_module
@@ -56,7 +56,10 @@ class Objective:
     costs
         The K costs of a feasible order, as a new array.
     scenario_optima
-        A proven lower bound on each scenario's own optimum, and the cost of a schedule there.
+        Yields a proven lower bound on each scenario's own optimum, and the cost of a schedule
+        there, once they are equal or the run is stopped.
+    hard_optima
+        Whether that may take very long. It then goes on from a stop, if given more time.
     rounding
         How far apart, relatively, the computed costs of two equally good orders can be.
     """
@@ -64,7 +67,8 @@ class Objective:
     name: str
     methods: Mapping[str, Method]
     costs: Callable[[Instance, Ints], Floats]
-    scenario_optima: Callable[["Run"], tuple[Floats, Floats]]
+    scenario_optima: Callable[["Run"], Iterator[tuple[Floats, Floats]]]
+    hard_optima: bool = False
     needs_due: bool = False
     rounding: float = 0.0
 

@@ -93,6 +93,16 @@ class Run:
                 self.order, self.costs, self.value = order, costs, value
         return value
 
+    def measure_from(self, low: Floats, high: Floats) -> None:
+        """Take `high` as the offsets of optima that are at least `low`. The caller holds the lock.
+
+        Offsets only ever fall, so the bound stays true.
+        """
+        self.offset, self.doubt = high, float((high - low).max())
+        if self.order is not None:
+            self.costs = self.objective.costs(self.instance, self.order) - high
+            self.value = value_of(self.rule, self.costs)
+
     def raise_bound(self, bound: float) -> None:
         """Record a proven lower bound on the optimum."""
         with self.lock:

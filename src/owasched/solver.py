@@ -7,19 +7,18 @@ from typing import Any
 import numpy as np
 
 from owasched.arrays import Floats, Ints
-from owasched.clock import Timer, now
+from owasched.clock import Timer
 from owasched.criteria import CriterionLike, as_criterion, bind
 from owasched.errors import InputError, real_number, whole_number
 from owasched.instance import Instance
-from owasched.objectives import Method, find_objective
+from owasched.objectives import find_objective
 from owasched.precedence import checked_order
 from owasched.progress import Callback, Display, Reporter
-from owasched.result import TOLERANCE, Evaluation, Progress, Result, relative_gap
+from owasched.result import Evaluation, Progress, Result
 from owasched.run import Run, value_of
+from owasched.search import Search
 from owasched.supervisor import supervise
 from owasched.threads import thread_count
-
-_OPTIMA_SHARE = 0.5  # of the time limit, for the scenarios' own optima under regret
 
 
 def solve(
@@ -77,7 +76,7 @@ def solve(
     if threads is not None:
         whole_number("threads", threads, 1)
     chosen = run.objective.choose(method, run)
-    search = _Search(run, chosen, None if initial is None else _checked(run, initial, "initial"))
+    search = Search(run, chosen, None if initial is None else _checked(run, initial, "initial"))
 
     if not (regret or progress) and chosen.instant(run):
         search.work()
@@ -128,7 +127,7 @@ def regret_baseline(run: Run) -> tuple[Floats, bool]:
     found = [(np.zeros(run.instance.n_scenarios), False)]
 
     def work() -> None:
-        low, high = run.objective.scenario_optima(run)
+        low, high = next(run.objective.scenario_optima(run))
         found.append((low, np.array_equal(low, high)))
 
     run.threads = thread_count(None)
@@ -166,64 +165,3 @@ def _checked(run: Run, order: Iterable[Any], what: str) -> Ints:
     return checked_order(
         order, instance.n_jobs, instance.precedence, lambda: instance.job_names, what
     )
-
-
-class _Search:
-    """A method at work on a run, and the result as it stands.
-
-    Under regret a scenario's own optimum may be known only to lie between `low` and the run's
-    offset. Bounds against the offset hold for the true regret, and regrets against `low` are at
-    least the true ones, so the reported gap covers both.
-    """
-
-    def __init__(self, run: Run, method: Method, initial: Ints | None) -> None:
-        self.run = run
-        self.method = method
-        self.initial = initial
-        self.low = run.offset
-        self.exact = False if run.regret else None
-        self.started = now()
-
-    def work(self) -> None:
-        run = self.run
-        if run.regret:
-            with run.phase(run.timer.remaining * _OPTIMA_SHARE):
-                low, high = run.objective.scenario_optima(run.sibling(regret=False, gap=0.0))
-            with run.lock:
-                self.low, run.offset, self.exact = low, high, np.array_equal(low, high)
-                run.doubt = float((high - low).max())
-        if self.initial is not None:
-            run.offer(self.initial)
-        self.method.solve(run)
-
-    def progress(self) -> Progress:
-        if self.run.order is None:
-            return Progress(math.inf, self.run.bound, 1.0, now() - self.started)
-        result = self.result()
-        value, bound = result.value, result.lower_bound
-        return Progress(value, bound, relative_gap(value, bound), result.runtime)
-
-    def result(self) -> Result:
-        run = self.run
-        if run.order is None:  # stopped before the method had a schedule
-            run.offer(run.instance._feasible_order() if self.initial is None else self.initial)
-        with run.lock:
-            order, costs, value, bound = run.order, run.costs, run.value, run.bound
-            low, exact = self.low, self.exact
-        assert order is not None and costs is not None
-        if run.regret:
-            costs = run.objective.regrets(run.objective.costs(run.instance, order), low)
-            searched, value = max(value, 0.0), value_of(run.rule, costs)
-            bound = min(bound, searched)
-            if exact and relative_gap(searched, bound) <= TOLERANCE:
-                # Rounding can leave a regret just beside 0. Clearing it must not undo a proof.
-                bound += value - searched
-            if not exact and self.initial is not None:
-                # Inexact optima can misrank two orders, so `initial` yields only to a sure gain.
-                own = run.objective.costs(run.instance, self.initial)
-                if value > value_of(run.rule, run.objective.regrets(own, run.offset)):
-                    order, costs = self.initial, run.objective.regrets(own, low)
-                    value = value_of(run.rule, costs)
-        guarantee = None if exact is False else run.guarantee
-        runtime = now() - self.started
-        return Result(order, costs, value, min(bound, value), guarantee, run.engine, runtime, exact)

@@ -8,8 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
+from owasched import search
 from owasched.completion import optima
 from owasched.completion.deterministic import cost, pooled
+from owasched.completion.floors import scenario_bounds
 from tests import naive, strategies
 from tests.completion.cases import (
     NAME,
@@ -85,7 +87,7 @@ def test_the_pooled_bound_holds_from_any_multipliers(instance):
 
 def test_scenario_optima_under_general_arcs():
     instance = standard(24, 3, density=0.12)
-    low, high = (run := problem_of(instance).run).objective.scenario_optima(run)
+    low, high = next(optima.scenario_optima(problem_of(instance).run))
     for i in range(3):
         alone = ow.Instance(instance.processing[i], None, instance.weight[i], instance.precedence)
         assert low[i] == high[i] == solve(alone, method="mip").value
@@ -93,8 +95,8 @@ def test_scenario_optima_under_general_arcs():
 
 def test_a_gap_allows_for_optima_that_are_not_proved(monkeypatch):
     def loose(run):
-        low, high = proved(run)
-        return low - 0.001 * low, high
+        low, high = next(proved(run))
+        yield low - 0.001 * low, high
 
     proved = optima.scenario_optima
     monkeypatch.setattr(optima, "scenario_optima", loose)
@@ -102,6 +104,41 @@ def test_a_gap_allows_for_optima_that_are_not_proved(monkeypatch):
         result = solve(standard(40, 4, seed), regret=True, gap=0.05)
         assert result.regret_exact is False
         assert result.gap <= 0.05
+
+
+@pytest.mark.parametrize("criterion", ["max", "average", "min"])
+def test_optima_are_taken_up_again_when_the_method_ends_early(criterion, monkeypatch):
+    instance = standard(30, 4, uncertain=["weight"], density=0.12)
+    best = solve(instance, criterion, regret=True)
+    monkeypatch.setattr(search, "_FIRST_SHARE", 0.0)
+    result = solve(instance, criterion, regret=True, time_limit=60)
+    assert (result.status, result.regret_exact) == ("optimal", True)
+    assert result.value == naive.close(best.value)
+
+
+@given(strategies.instances(probabilities=True), st.sampled_from([1e-3, 0.3]), st.data())
+def test_turns_too_short_for_anything_still_end_at_the_gap(instance, gap, data):
+    criterion = data.draw(strategies.criteria(instance.n_scenarios))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "_FIRST_TURN", 1e-5)
+        result = solve(instance, criterion, regret=True, gap=gap)
+    regrets = naive.costs(instance, result.order, NAME) - naive.scenario_optima(instance, NAME)
+    assert (result.costs >= regrets - 1e-9).all()
+    assert result.lower_bound <= naive.optimum(instance, NAME, criterion, True) + 1e-9
+    assert result.gap <= gap
+
+
+def test_a_gap_does_not_wait_for_optima_that_it_does_not_need(monkeypatch):
+    monkeypatch.setattr(search, "_FIRST_TURN", 0.5)
+    result = solve(standard(600, 3, density=0.02), regret=True, gap=0.9)
+    assert (result.regret_exact, result.gap <= 0.9) == (False, True)
+
+
+def test_scenario_bounds_are_within_a_factor_of_two_on_skewed_data():
+    p, w = np.random.default_rng(0).lognormal(0, 4, (2, 3, 2000))
+    arcs = [(a, a + step) for a in range(1990) for step in (2, 3)]
+    low, high, _ = scenario_bounds(problem_of(ow.Instance(p, weight=w, precedence=arcs)))
+    assert (high <= 2 * low).all()
 
 
 def test_regret_says_when_the_optima_are_not_proved():

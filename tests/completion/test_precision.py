@@ -82,6 +82,14 @@ def test_ties_among_fractions_do_not_stall_the_optima(seed):
     assert ow.evaluate(instance, order, NAME, regret=True, time_limit=60).regret_exact
 
 
+@pytest.mark.parametrize("others", [0, 10])
+def test_a_rare_scenario_decides_a_mean_regret(others):
+    for rare in ([1, 2], [2, 1]):
+        weight = np.pad([[1e8, 1e8], rare], [(0, 0), (0, others)])
+        instance = ow.Instance(np.ones(2 + others), weight=weight, probability=[1, 1e-9])
+        assert solve(instance, "average", regret=True).value == 0
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_a_weak_first_bound_does_not_stall_the_optima(seed):
     p, w = np.random.default_rng(seed).lognormal(0, 4, (2, 100))

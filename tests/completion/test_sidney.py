@@ -18,7 +18,7 @@ pytestmark = pytest.mark.kernels
 
 def blocks_of(instance):
     problem = problem_of(instance)
-    order, starts = find_blocks(problem, *problem.mixed(np.ones(1)))
+    order, starts = find_blocks(problem, *problem.mixed(np.ones(1)), problem.best)
     return [block.tolist() for block in np.split(order, starts[1:])]
 
 
@@ -33,11 +33,10 @@ def test_some_optimal_order_takes_the_blocks_in_turn(instance):
 
 @given(strategies.instances(max_jobs=7, max_scenarios=1))
 def test_no_block_has_a_denser_start(instance):
-    p, w = instance.processing[0], instance.weight[0]
+    p, w, orders = instance.processing[0], instance.weight[0], naive.orders(instance)
     for block in blocks_of(instance):
-        for order in naive.orders(instance):
-            jobs = [j for j in order if j in block]
-            time, weight = np.cumsum(p[jobs]), np.cumsum(w[jobs])
+        for jobs in {tuple(j for j in order if j in block) for order in orders}:
+            time, weight = np.cumsum(p.take(jobs)), np.cumsum(w.take(jobs))
             assert (weight * time[-1] <= time * weight[-1] + 1e-9).all()
 
 
@@ -85,4 +84,11 @@ def test_blocks_alone_prove_an_instance_too_large_for_the_model(scale):
 def test_a_stopped_decomposition_gives_no_blocks():
     problem = problem_of(standard(30, 1, density=0.2))
     problem.run.timer.stop()
-    assert find_blocks(problem, *problem.mixed(np.ones(1))) is None
+    assert find_blocks(problem, *problem.mixed(np.ones(1)), problem.best) is None
+
+
+def test_a_single_block_still_gives_its_bound():
+    arcs = [(a, a + step) for a in range(4997) for step in (2, 3)]
+    problem = problem_of(ow.Instance(np.ones(5000), weight=np.arange(5000), precedence=arcs))
+    close_by_blocks(problem, auto.close)
+    assert problem.run.bound >= 0.74 * problem.run.value

@@ -127,7 +127,9 @@ def test_inexact_regret_is_never_worse_than_initial(monkeypatch):
     instance = ow.generate.standard(30, 4)
     best = ow.solve(instance, T, regret=True)
     poor = ow.evaluate(instance, range(30), T).costs
-    loose = replace(OBJECTIVE, scenario_optima=lambda run: (0 * poor, poor * [1, 1, 1, 0.9]))
+    loose = replace(
+        OBJECTIVE, scenario_optima=lambda run: iter([(0 * poor, poor * [1, 1, 1, 0.9])])
+    )
     monkeypatch.setattr(solver, "find_objective", lambda name: loose)
     result = ow.solve(instance, T, regret=True, initial=best.order)
     assert result.regret_exact is False

@@ -1,5 +1,6 @@
 """Weighted sum of completion times: Σ w_j·C_j."""
 
+from collections.abc import Iterator
 from importlib import import_module
 
 import numpy as np
@@ -24,7 +25,7 @@ def _costs(instance: Instance, order: Ints) -> Floats:
     return costs
 
 
-def _scenario_optima(run: Run) -> tuple[Floats, Floats]:
+def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
     return import_module("owasched.completion.optima").scenario_optima(run)
 
 
@@ -77,5 +78,6 @@ OBJECTIVE = Objective(
     },
     costs=_costs,
     scenario_optima=_scenario_optima,
+    hard_optima=True,
     rounding=8 * float(np.finfo(float).eps),
 )

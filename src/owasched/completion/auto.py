@@ -11,6 +11,7 @@ from owasched.completion.oracles import MATRIX_JOBS
 from owasched.completion.problem import Problem
 from owasched.completion.search import anneal, polish
 from owasched.completion.sidney import close_by_blocks
+from owasched.completion.units import EPSILON
 from owasched.run import Run
 
 _ENUMERATED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
@@ -30,15 +31,20 @@ def close(problem: Problem, *, is_block: bool = False) -> str:
     exact = "lawler" if problem.has_arcs else "smith"
     if rule.linear and problem.one_certain and problem.polynomial:
         run.offer(problem.sequence(*problem.mixed(rule.probability))[0])
-        run.prove()
-        return exact
+        if not run.regret or problem.k == 1:
+            run.prove()
+            return exact
+        # The mixture is rounded. That is nothing beside a cost, but may be much beside a regret.
+        problem.raise_bound(run.value - (problem.k + 4) * EPSILON * (rule.probability @ run.offset))
+        if problem.done or problem.n > MATRIX_JOBS:
+            return exact
     quick = math.factorial(min(problem.n, FEW_JOBS)) * problem.k <= _QUICK_ORDERS
     if problem.n <= FEW_JOBS and not run.stopped and (quick or not rule.convex):
         if not quick:
             raise_floor(problem)
         problem.follow(enumerate_orders(problem))
         return "enumeration"
-    if rule.linear and problem.one_certain and not is_block:
+    if rule.linear and problem.one_certain and not (problem.polynomial or is_block):
         run.engine = "sidney"
         close_by_blocks(problem, partial(close, is_block=True))
         if problem.done:

@@ -3,12 +3,25 @@
 import numpy as np
 
 from owasched.arrays import Floats, Ints
+from owasched.completion.deterministic import cost
 from owasched.completion.problem import Problem
+from owasched.completion.sidney import Blocks, find_blocks
 from owasched.kernels.completion.orders import order_costs
 from owasched.run import value_of
 from owasched.threads import thread_map
 
 _THREADED_JOBS = 5000
+_POOR = 1.5  # a cost over its bound
+
+
+def _sequence(problem: Problem, p: Floats, w: Floats) -> tuple[Ints, float | None]:
+    """As `Problem.sequence`, with minimum cuts where its cheap bound has come out poor."""
+    order, least = problem.sequence(p, w)
+    if least is None or _POOR * least >= cost(p, w, order):
+        return order, least
+    if not (found := find_blocks(problem, p, w, order)):
+        return order, least
+    return found[0], max(least, Blocks(problem, p, w, *found).first_bound)
 
 
 def scenario_bounds(problem: Problem) -> tuple[Floats, Floats, Ints | None]:
@@ -23,7 +36,7 @@ def scenario_bounds(problem: Problem) -> tuple[Floats, Floats, Ints | None]:
 
     def bound(i: int) -> None:
         if not run.stopped:
-            order, least = problem.sequence(problem.p[i], problem.w[i])
+            order, least = _sequence(problem, problem.p[i], problem.w[i])
             # Summed as every schedule's costs are, so that this order's regret is exactly 0.
             order_costs(problem.p[i : i + 1], problem.w[i : i + 1], order, high[i : i + 1])
             low[i] = high[i] if least is None else max(least * (1 - problem.rounding), 0.0)

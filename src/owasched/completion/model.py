@@ -117,6 +117,8 @@ class Model:
                 tails.append(program.columns(k, 0, 1))
                 program.rows(tails[-1], mass, share, share)
                 rises[share] = -drop
+        if rule.weights is not None:  # a tail is then a whole number of scenarios
+            self.binaries += tails
         shares, sizes = np.array([*rises]), np.array([*rises.values()])
         weights = program.columns(k, 0, sizes.sum() * mass, -base)
         values = np.column_stack((-np.ones(k), np.outer(mass, sizes)))

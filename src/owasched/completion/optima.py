@@ -1,5 +1,7 @@
 """Each scenario's own optimum, from which regret is measured."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from owasched.arrays import Floats
@@ -13,12 +15,13 @@ from owasched.run import Run
 from owasched.threads import thread_map
 
 
-def scenario_optima(run: Run) -> tuple[Floats, Floats]:
-    """A bound on each scenario's optimum and a schedule's cost, which are equal once proved."""
+def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
+    """Yield a bound and a schedule's cost for each scenario, at each stop and once they meet."""
     problem = Problem(run)
     low, high, _ = scenario_bounds(problem)
     if (low == high).all():
-        return low, high
+        yield low, high
+        return
     problem.start()
     high = np.minimum(high, problem.costs(problem.best))
     parts: dict[int, Part] = {}
@@ -37,9 +40,11 @@ def scenario_optima(run: Run) -> tuple[Floats, Floats]:
             del parts[i]
 
     # Time that the easy scenarios leave over goes to the hard ones in a further pass.
-    while len(todo := np.flatnonzero(low < high)) and not run.stopped:
+    while len(todo := np.flatnonzero(low < high)):
+        if run.stopped:
+            yield low.copy(), high.copy()
         turns = -(np.arange(-len(todo), 0) // run.threads)
         thread_map(
             lambda job: improve(*job), zip(todo.tolist(), turns.tolist(), strict=True), run.threads
         )
-    return low, high
+    yield low, high

@@ -16,11 +16,14 @@ _SECONDS_AN_ARC = 2e-5  # with less time left, the cuts would take it all and gi
 _EXACT_PRODUCTS = 2.0**52
 
 
-def find_blocks(problem: Problem, p: Floats, w: Floats) -> tuple[Ints, Ints] | None:
-    """The best order regrouped by blocks, and where each starts. None if time runs out."""
+def find_blocks(problem: Problem, p: Floats, w: Floats, order: Ints) -> tuple[Ints, Ints] | None:
+    """A feasible order regrouped by blocks, and where each starts. None if time is too short."""
     n, arcs = problem.n, problem.instance.precedence
+    timer = problem.run.timer
+    if timer.remaining < _SECONDS_AN_ARC * len(arcs):
+        return None
     net = Network(
-        order=problem.best.copy(),
+        order=order.copy(),
         end=np.full(n, n),
         home=np.zeros(n, np.int64),
         arc=np.argsort(arcs[:, 1], kind="stable"),
@@ -30,8 +33,9 @@ def find_blocks(problem: Problem, p: Floats, w: Floats) -> tuple[Ints, Ints] | N
         queue=np.empty(n, np.int64),
         later=np.empty(n, np.int64),
     )
-    if not split(net, problem.instance._graph, p, w, problem.run.timer.flag):
-        return None
+    with timer.limited(timer.remaining / 2) as half:
+        if not split(net, problem.instance._graph, p, w, half.flag):
+            return None
     return net.order, np.flatnonzero(net.home[net.order] == np.arange(n))
 
 
@@ -42,6 +46,8 @@ class Blocks:
     ----------
     cost, excess
         For each block, its cost as if it began at time 0, and the most that this could yet fall.
+    first_bound
+        What the decomposition alone proves, which is at least half the cost.
     """
 
     def __init__(self, problem: Problem, p: Floats, w: Floats, order: Ints, starts: Ints) -> None:
@@ -65,7 +71,9 @@ class Blocks:
         self.parts: dict[int, Part] = {}
 
         exact = problem.k == 1 and problem.whole and finish[-1] * w.sum() <= _EXACT_PRODUCTS
-        self.allowance = 0.0 if exact else 2 * problem.rounding * float((w * finish).sum())
+        total = float((w * finish).sum())
+        self.allowance = 0.0 if exact else 2 * problem.rounding * total
+        self.first_bound = total - float(self.excess.sum()) - self.allowance
 
     def _publish(self) -> None:
         value = self.problem.run.offer(self.order)
@@ -90,6 +98,8 @@ class Blocks:
         """Close blocks, the most promising first, until the problem is done or none can gain."""
         problem, run = self.problem, self.problem.run
         self._publish()
+        if len(self.starts) == 1:  # the caller can search that one, and show its progress
+            return
         for least_gap in (_FIRST_GAP, 0.0):
             while not problem.done and (total := self.cost[self.open].sum()) > 0:
                 room = run.value - problem.cutoff - self.allowance
@@ -118,9 +128,5 @@ def close_by_blocks(problem: Problem, close: Close) -> None:
     run.offer(order)
     offset = run.rule.probability @ run.offset
     problem.raise_bound(bound - problem.rounding * (abs(bound) + offset) - offset)
-    if problem.done or run.timer.remaining < _SECONDS_AN_ARC * len(problem.instance.precedence):
-        return
-    with run.phase(run.timer.remaining / 2):
-        found = find_blocks(problem, p, w)
-    if found and len(found[1]) > 1:
+    if not problem.done and (found := find_blocks(problem, p, w, problem.best)):
         Blocks(problem, p, w, *found).solve(close)

@@ -1,5 +1,6 @@
 """Maximum weighted tardiness: max w_j·T_j."""
 
+from collections.abc import Iterator
 from importlib import import_module
 
 import numpy as np
@@ -22,8 +23,8 @@ def _costs(instance: Instance, order: Ints) -> Floats:
     return costs
 
 
-def _scenario_optima(run: Run) -> tuple[Floats, Floats]:
-    return import_module("owasched.tardiness.minmax").scenario_optima(run)
+def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
+    yield import_module("owasched.tardiness.minmax").scenario_optima(run)
 
 
 def _unless_extreme(run: Run) -> str | None:

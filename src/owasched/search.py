@@ -1,0 +1,97 @@
+"""One method at work on one request, with the scenarios' own optima that regret needs."""
+
+import math
+
+import numpy as np
+
+from owasched.arrays import Ints
+from owasched.clock import now
+from owasched.objectives import Method
+from owasched.result import TOLERANCE, Progress, Result, relative_gap
+from owasched.run import Run, value_of
+
+# Of the time left, the optima get these shares: the first, and then more if the method ended early.
+_FIRST_SHARE, _LATER_SHARE = 0.5, 0.8
+# A gap may be proved from inexact optima, so they then get turns that grow from this many seconds.
+_FIRST_TURN, _GROWTH = 2.0, 4
+
+
+class Search:
+    """A method at work on a run, and the result as it stands.
+
+    Under regret a scenario's own optimum may be known only to lie between `low` and the run's
+    offset. Bounds against the offset hold for the true regret, and regrets against `low` are at
+    least the true ones, so the reported gap covers both.
+    """
+
+    def __init__(self, run: Run, method: Method, initial: Ints | None) -> None:
+        self.run = run
+        self.method = method
+        self.initial = initial
+        self.low = run.offset
+        self.exact = False if run.regret else None
+        self.started = now()
+
+    def work(self) -> None:
+        if self.run.regret:
+            self._solve_regret()
+        else:
+            self._solve()
+
+    def _solve(self) -> None:
+        if self.initial is not None:
+            self.run.offer(self.initial)
+        self.method.solve(self.run)
+
+    def _solve_regret(self) -> None:
+        """Work on the optima and the schedule in turn, until the optima or the gap are proved."""
+        run, hard = self.run, self.run.objective.hard_optima
+        alone = run.sibling(regret=False, gap=0.0)
+        optima, share = run.objective.scenario_optima(alone), _FIRST_SHARE
+        turn = _FIRST_TURN if hard and run.gap else math.inf
+        while True:
+            with alone.phase(min(turn, run.timer.remaining * share)):
+                low, high = next(optima)
+            with run.lock:
+                self.low, self.exact = low, np.array_equal(low, high)
+                run.measure_from(low, high)
+            if run.stopped and run.order is not None:
+                return
+            last = self.exact or not hard
+            with run.phase(math.inf if last else turn):
+                self._solve()
+            if last or run.stopped or self.result().gap <= max(run.gap, TOLERANCE):
+                return
+            turn, share = _GROWTH * turn, _LATER_SHARE
+
+    def progress(self) -> Progress:
+        if self.run.order is None:
+            return Progress(math.inf, self.run.bound, 1.0, now() - self.started)
+        result = self.result()
+        value, bound = result.value, result.lower_bound
+        return Progress(value, bound, relative_gap(value, bound), result.runtime)
+
+    def result(self) -> Result:
+        run = self.run
+        if run.order is None:  # stopped before the method had a schedule
+            run.offer(run.instance._feasible_order() if self.initial is None else self.initial)
+        with run.lock:
+            order, costs, value, bound = run.order, run.costs, run.value, run.bound
+            low, exact = self.low, self.exact
+        assert order is not None and costs is not None
+        if run.regret:
+            costs = run.objective.regrets(run.objective.costs(run.instance, order), low)
+            searched, value = max(value, 0.0), value_of(run.rule, costs)
+            bound = min(bound, searched)
+            if exact and relative_gap(searched, bound) <= TOLERANCE:
+                # Rounding can leave a regret just beside 0. Clearing it must not undo a proof.
+                bound += value - searched
+            if not exact and self.initial is not None:
+                # Inexact optima can misrank two orders, so `initial` yields only to a sure gain.
+                own = run.objective.costs(run.instance, self.initial)
+                if value > value_of(run.rule, run.objective.regrets(own, run.offset)):
+                    order, costs = self.initial, run.objective.regrets(own, low)
+                    value = value_of(run.rule, costs)
+        guarantee = None if exact is False else run.guarantee
+        runtime = now() - self.started
+        return Result(order, costs, value, min(bound, value), guarantee, run.engine, runtime, exact)
