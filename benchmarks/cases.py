@@ -144,9 +144,11 @@ def minmax(store: Store) -> Table:
         ratio = seconds[10 * n] / seconds[n]
         work = f"from {n:,} to {10 * n:,} jobs, K = 16"
         yield work, f"{ratio:.1f}× the time", "15×", _met(ratio <= 15)
-    ratio = (regret := _middle(_tardiness(store, "max", 100_000, 16, regret=True))) / seconds[10**5]
-    measured = f"{_time(regret)}: {ratio:.2f}× the time of min-max"
-    yield f"regret, {_size(100_000, 16)}", measured, "3×", _met(ratio <= 3)
+    for cores, options in ("", {"method": "auto"}), (", one thread", {"threads": 1}):
+        regret = _tardiness(store, "max", 100_000, 16, regret=True, **options)
+        ratio = _ratio(regret, _tardiness(store, "max", 100_000, 16, **options))
+        measured = f"{_outcome(regret)}: {ratio:.2f}× the time of min-max"
+        yield f"regret, {_size(100_000, 16)}{cores}", measured, "3×", _met(ratio <= 3)
     for twist in AWKWARD:
         yield against_lawler(2000 if twist == "dense order" else 5000, 16, 0.5, twist=twist)
 
@@ -204,6 +206,21 @@ def gaps(store: Store) -> Table:
         yield row
         measured = f"[{run['bound']:.0f}, {run['value']:.0f}]"
         yield "its bound and value", measured, f"overlap [{low}, {high}]", _met(True)
+
+
+def arcs(store: Store) -> Table:
+    yield "K = 10, uncertain times, seed 0", "measured"
+    request = {"objective": COMPLETION, "k": 10, "uncertain": "processing", "time_limit": 10}
+    for n, each in product((1000, 10_000, 100_000), (1, 3)):
+        runs = store(
+            "solve", criterion="average", n=n, precedence=f"random:{2 * each / n}", **request
+        )
+        yield f"average, n = {n:,}, {each * n:,} random arcs, to proof", _outcome(runs)
+    for name in "j120_10_1", "RG300_1":
+        network = {"file": f"psplib/{name}.rcp", "regret": True, "gap": 0.05}
+        runs = store("solve", criterion="linear", **network, **request)
+        measured = f"gap {_gap(runs):.2g} in {_time(_middle(runs))}"
+        yield f"linear with regret, network {name}, to a gap of 0.05", measured
 
 
 def promptness(store: Store) -> Table:
@@ -296,6 +313,6 @@ def completion_paper(store: Store) -> Table:
             yield f"{criterion}, n = {n}", f"`{method}`", _outcome([run]), excess
 
 
-OURS = (paper, threads, minmax, search, gaps, completion_paper, promptness, library)
+OURS = (paper, threads, minmax, search, gaps, arcs, completion_paper, promptness, library)
 PEERS = (tardiness_peers, completion_peers)
 SECTIONS = {section.__name__: section for section in (*OURS, *PEERS)}

@@ -100,6 +100,11 @@ class SeriesParallel(_Completion):
     params = ([1000, 10_000], [5, 20], _THREADS)
 
 
+class SidneyBlocks(_Completion):
+    criterion, precedence = "average", "random:0.001"
+    params = ([1000, 2000], [5, 20], _THREADS)
+
+
 class Aggregate(Smith):
     method, criterion, uncertain = "aggregate", "linear", "processing,weight"
 

@@ -142,3 +142,10 @@ def test_enumerations_take_on_what_is_quick():
     naive.check(few_jobs, T, "average", ow.solve(few_jobs, T, "average", method="thresholds"))
     never_late = ow.generate.standard(10, 80).replace(due=np.full(10, 1e9))
     assert ow.solve(never_late, T, "median", method="subsets").status == "optimal"
+
+
+@given(instances, st.data())
+def test_the_tree_ends_on_costs_too_small_for_full_precision(bare_tree, instance, data):
+    spec = data.draw(strategies.criteria(instance.n_scenarios))
+    tiny = instance.replace(weight=instance.weight * 1e-316)
+    assert ow.solve(tiny, T, spec, method="branch_and_bound", time_limit=20).status == "optimal"
