@@ -117,6 +117,15 @@ def test_ratios_beyond_the_range_of_floats(method, seed, density, share):
     assert result.value <= best * (result.guarantee or 1) * (1 + 1e-9)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["auto", "lp_rounding"])
+def test_costs_too_small_for_full_precision(method):
+    p = np.random.default_rng(0).integers(1, 9, (3, 12))
+    best = solve(ow.Instance(p)).value
+    result = solve(ow.Instance(p * 2.0**-1050), method=method)
+    assert result.lower_bound <= best * 2.0**-1050 * (1 + 1e-6) <= result.value * (1 + 2e-6)
+
+
 @pytest.mark.parametrize("seed", [18, 61, 77])
 def test_a_dozen_jobs_of_any_sizes_are_proved(seed):
     p, w = 10 ** np.random.default_rng(seed).uniform(-20, 20, (2, 7, 13))

@@ -49,7 +49,7 @@ class Dual:
         self.ordered = False  # whether the oracle gives orders
 
         costs = problem.costs(problem.best)
-        self.first_reach = self.reach = 10 / (costs[piece.scenario].mean() or 1)
+        self.first_reach = self.reach = 10 / max(costs[piece.scenario].mean() or 1, 1e-290)
         self._remember(0, costs, problem.best)
         self.bundle.mixture[0], self.size = 1.0, 1
         self.level = self.bundle.planes[0, piece.scenario].mean()
