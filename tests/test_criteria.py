@@ -52,6 +52,7 @@ def test_narrow_floats_do_not_tip_a_step():
     narrow = np.float32([0.7, 0.2, 0.1])
     for probability in (narrow, list(narrow), np.float16(narrow)):
         assert score([10, 20, 100], "var:0.9", probability) == 20
+    assert score([1, 2, 3], ow.VaR(2**-12), np.float32([2**-13, 2**-13, 1 - 2**-12])) == 2
     stack, options = np.array([[[10], [20], [100]]]), {"objective": "weighted_completion"}
     stacked = ow.solve_stacked(stack, criterion="var:0.9", probability=narrow[None], **options)
     assert stacked.value.tolist() == [20]

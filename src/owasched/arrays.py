@@ -45,13 +45,16 @@ def as_floats(name: str, data: Any) -> Floats:
 
 
 def as_written(data: Any) -> Any:
-    """Widen narrow floats to the decimals that they print as, so that a float32 0.1 is 0.1."""
+    """Widen narrow floats to short decimals if all stand for one, so that a float32 0.1 is 0.1."""
     if isinstance(data, (list, tuple)):
         return [as_written(item) for item in data]
     narrow = str(getattr(data, "dtype", "")).lower() in ("float16", "float32")
     if not narrow or np.ma.is_masked(data):
         return data
-    return np.asarray(data).astype(str).astype(np.float64)[()]
+    array = np.asarray(data)
+    digits = 3 if array.dtype == np.float16 else 6
+    short = np.reshape([float(f"{x:.{digits}g}") for x in array.ravel().tolist()], array.shape)
+    return short[()] if (short.astype(array.dtype) == array).all() else data
 
 
 def _place(place: tuple[int, ...]) -> str:

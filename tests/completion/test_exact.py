@@ -219,6 +219,18 @@ def test_mip_takes_no_bound_from_completing_its_warm_start():
     assert solve(instance, weights, method="mip", time_limit=3).lower_bound <= 1076 / 7
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_mip_takes_no_bound_from_a_model_with_faint_weights(seed, monkeypatch):
+    for name in ("polish", "anneal"):
+        monkeypatch.setattr(mip, name, lambda *args: (step for step in ()))
+    weights = [1.1e-12, 2e-14, 1.2e-4, 8e-13, 2.4e-5, 9e-11, 7e-12, 1.6e-14, 6e-11]
+    rng = np.random.default_rng(seed)
+    p, w = 10**6 + rng.integers(0, 9, (9, 4)), np.rint(10 ** rng.uniform(0, 6, (9, 4)))
+    instance = ow.Instance(p, weight=w, probability=[44, 50, 43, 7, 93, 22, 65, 25, 9])
+    result = solve(instance, weights, method="mip", regret=True)
+    naive.check(instance, NAME, weights, result, regret=True)
+
+
 @given(st.integers(0, 2**32), strategies.criteria(4), st.booleans())
 def test_mip_from_a_poor_start(monkeypatch, seed, criterion, unequal):
     # Local search finds the optimum of small instances, which would hide a false bound.

@@ -90,6 +90,24 @@ def test_a_rare_scenario_decides_a_mean_regret(others):
         assert solve(instance, "average", regret=True).value == 0
 
 
+def test_a_small_mean_regret_of_many_jobs_is_proved():
+    rng = np.random.default_rng(0)
+    p, w = np.tile(rng.integers(1, 1000, 5000), (2, 1)), rng.integers(1, 100, 5000)
+    p[1, :5] += 3
+    result = solve(ow.Instance(p, weight=w, probability=[0.3, 0.7]), "average", regret=True)
+    assert (result.status, result.method) == ("optimal", "smith")
+
+
+def test_a_dear_first_order_does_not_loosen_the_optima():
+    p = [3e16, 2e-8, 0, 2, 0, 3e-8, 1e16, 2, 2e-16, 3e-16, 0, 3e-8]
+    w = [0, 1e-16, 3e16, 0, 2e16, 0, 0, 0, 3e-8, 1e-8, 1, 0]
+    arcs = [(0, 8), (5, 8), (5, 4), (5, 2), (11, 2), (1, 9), (9, 8)]
+    instance = ow.Instance(p, weight=w, precedence=arcs)
+    result = solve(instance, regret=True)
+    assert (result.status, result.value) == ("optimal", 0)
+    assert exact_regrets(instance, result.order)[0] < 1e-3
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_a_weak_first_bound_does_not_stall_the_optima(seed):
     p, w = np.random.default_rng(seed).lognormal(0, 4, (2, 100))

@@ -4,6 +4,7 @@ import math
 from functools import partial
 
 from owasched.completion import FEW_JOBS
+from owasched.completion.deterministic import cost, cost_of_ties
 from owasched.completion.enumeration import enumerate_orders
 from owasched.completion.exact import search_pieces
 from owasched.completion.floors import raise_floor
@@ -24,19 +25,28 @@ def solve(run: Run) -> None:
     run.engine = close(Problem(run))
 
 
+def _solve_mixture(problem: Problem) -> None:
+    """Solve a mean as one scenario, under arcs that `sequence` handles exactly."""
+    run = problem.run
+    p, w = problem.mixed(run.rule.probability)
+    order = problem.sequence(p, w)[0]
+    run.offer(order)
+    if not run.regret or problem.k == 1:
+        return run.prove()
+    # The mixture is rounded. That is nothing beside a cost, but may be much beside a regret.
+    error = (2 * problem.k + 8) * EPSILON
+    exposed = cost(p, w, order) if problem.has_arcs else cost_of_ties(p, w, order, error)
+    problem.raise_bound(run.value - error * exposed)
+
+
 def close(problem: Problem, *, is_block: bool = False) -> str:
     """Work until the problem is done, and return the name of the engine."""
     run, rule = problem.run, problem.run.rule
     problem.start()
     exact = "lawler" if problem.has_arcs else "smith"
     if rule.linear and problem.one_certain and problem.polynomial:
-        run.offer(problem.sequence(*problem.mixed(rule.probability))[0])
-        if not run.regret or problem.k == 1:
-            run.prove()
-            return exact
-        # The mixture is rounded. That is nothing beside a cost, but may be much beside a regret.
-        problem.raise_bound(run.value - (problem.k + 4) * EPSILON * (rule.probability @ run.offset))
-        if problem.done or problem.n > MATRIX_JOBS:
+        _solve_mixture(problem)
+        if run.bound >= run.value or problem.done or problem.n > MATRIX_JOBS:
             return exact
     quick = math.factorial(min(problem.n, FEW_JOBS)) * problem.k <= _QUICK_ORDERS
     if problem.n <= FEW_JOBS and not run.stopped and (quick or not rule.convex):

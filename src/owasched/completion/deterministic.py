@@ -31,6 +31,14 @@ def smith(p: Floats, w: Floats) -> Ints:
     return np.argsort(ratios(p, w))
 
 
+def cost_of_ties(p: Floats, w: Floats, order: Ints, error: float) -> float:
+    """A bound on Σ p_a·w_b over the pairs that a relative `error` could swap in Smith's `order`."""
+    keys = ratios(p, w)[order]
+    starts = np.flatnonzero(np.append(True, keys[1:] / (1 + error) > keys[:-1]))
+    products = np.add.reduceat(p[order], starts) * np.add.reduceat(w[order], starts)
+    return float(products[np.diff(starts, append=len(p)) > 1].sum())
+
+
 def lawler(tree: Ints, p: Floats, w: Floats) -> Ints:
     """An optimal order under the series-parallel order with this decomposition tree."""
     n = len(p)

@@ -19,7 +19,7 @@ _OPTIONS = {
     "mip_feasibility_tolerance": 10 * TOLERANCE,
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
-    "small_matrix_value": 1e-12,
+    "small_matrix_value": TOLERANCE,
 }
 
 

@@ -13,6 +13,7 @@ from owasched.run import Run, value_of
 
 _LARGEST = 5_000_000  # coefficients; HiGHS takes a few hundred bytes for each
 _BROKEN = 1e-7
+_FAINT = 1e-6
 _SIGNS = np.array([1.0, 1.0, -1.0])
 
 
@@ -36,7 +37,10 @@ class Model:
     Attributes
     ----------
     doubt
-        How far the solver's tolerances could move its bound, in the units of the costs.
+        How far the solver's tolerances could move its bound, in the units of the costs. It is
+        infinite where the criterion has coefficients so faint that HiGHS can end at a wrong value.
+    reach
+        The total of the weights that multiply those tolerances.
     """
 
     def __init__(self, problem: Problem, piece: Piece | None) -> None:
@@ -59,7 +63,7 @@ class Model:
         self.f = self.program.columns(k, -np.inf, np.inf)
         columns = np.column_stack((np.tile(self.y, (k, 1)), self.f))
         self.program.rows(columns, np.column_stack((-change, np.ones(k))), base, base)
-        self.binaries = [self.y[1:]]
+        self.binaries, self.reach = [self.y[1:]], 1.0
         self.tails: list[tuple[slice, Ints]] = []
         self.triangles = [np.empty((0, 4), np.int64)]
         if piece:
@@ -70,7 +74,7 @@ class Model:
             self._add_distortion(base, change.T)
         self.first_triangle = self.program.highs.getNumRow()
         spans = 2000 + self.program.highs.getNumCol()
-        self.doubt = self.unit * TOLERANCE * spans + problem.rounding * abs(self.level)
+        self.doubt = self.unit * TOLERANCE * spans * self.reach + problem.rounding * abs(self.level)
 
     def _add_tail(self, scenarios: Ints, mass: Floats, share: float, weight: float) -> Ints:
         """Add `weight` times the sum over the worst `share` of the mass, by Lemma 1."""
@@ -121,6 +125,7 @@ class Model:
             self.binaries += tails
         shares, sizes = np.array([*rises]), np.array([*rises.values()])
         weights = program.columns(k, 0, sizes.sum() * mass, -base)
+        self.reach += sizes @ shares if mass.min() * sizes.min(initial=1) >= _FAINT else np.inf
         values = np.column_stack((-np.ones(k), np.outer(mass, sizes)))
         program.rows(np.column_stack((weights, *tails)), values, 0, 0)
 

@@ -37,13 +37,11 @@ class Part:
                 threads=1,
             )
             problem = Problem(own)
+            problem.slack, problem.roundings = slack, self.roundings
             # Measured from the bound so far, the last unit shows however large the costs are.
             own.offset[0] = self.low // problem.unit * problem.unit if problem.unit else self.low
-            cost, finest = own.offer(self.order) + own.offset[0], 0.0
-            if problem.regrets_are_rounded and not problem.grain:
-                finest = self.roundings * problem.rounding * cost
-            problem.slack = max(slack, finest)
+            own.offer(self.order)
             close(problem)
         self.order, self.high = problem.best, float(problem.costs(problem.best)[0])
         self.low = min(max(self.low, own.offset[0] + own.bound), self.high)
-        self.settled = own.bound >= own.value - max(problem.resolution, finest)
+        self.settled = own.bound >= own.value - problem.resolution

@@ -27,8 +27,9 @@ class Problem:
 
     Attributes
     ----------
-    slack
-        If set, how far below the value the bound may end, in place of the run's gap.
+    slack, roundings
+        If set, the bound may end this far below the value, in place of the run's gap. Where costs
+        have no unit, it may always end this many times their rounding below it.
     rounding
         The relative error that a computed cost may carry.
     work
@@ -43,6 +44,7 @@ class Problem:
         self.k, self.n = self.p.shape
         self.has_arcs = bool(len(instance.precedence))
         self.slack: float | None = None
+        self.roundings = 0
         self.rounding = (self.k + 8 + 2 * math.sqrt(self.n)) * EPSILON
         self.work = 0
         self._cutoff = math.inf
@@ -115,8 +117,7 @@ class Problem:
         return all(np.array_equal(values, np.rint(values)) for values in (self.p, self.w))
 
     @cached_property
-    def regrets_are_rounded(self) -> bool:
-        """Whether values are regrets that carry the rounding of their costs."""
+    def _regrets_are_rounded(self) -> bool:
         run = self.run
         return run.regret and not (self.whole and run.offset.max() <= _EXACT_COSTS)
 
@@ -124,21 +125,24 @@ class Problem:
     def grain(self) -> float:
         """The unit, or 0 where it would drown in rounding."""
         run = self.run
-        size = abs(run.value) + (run.offset.max() if self.regrets_are_rounded else 0.0)
+        size = abs(run.value) + (run.offset.max() if self._regrets_are_rounded else 0.0)
         return self.unit if self.unit >= _FINEST_GRAIN * size else 0.0
 
     @property
     def _noise(self) -> float:
         """How much of a regret may be the rounding of the two costs that it lies between."""
         run = self.run
-        if run.costs is None or not self.regrets_are_rounded:
+        if run.costs is None or not self._regrets_are_rounded:
             return 0.0
         return value_of(run.rule, run.costs + self.rounding * run.offset) - run.value
 
     @property
     def resolution(self) -> float:
         """How far apart two values must be for a search to tell them apart, or 0 if unknown."""
-        return 0.99 * self.grain or self._noise
+        run = self.run
+        if self.grain or not (self.roundings and self._regrets_are_rounded):
+            return 0.99 * self.grain or self._noise
+        return self.roundings * self.rounding * (run.value + run.offset.max())
 
     @property
     def cutoff(self) -> float:
