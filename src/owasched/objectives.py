@@ -57,9 +57,8 @@ class Objective:
         The K costs of a feasible order, as a new array.
     scenario_optima
         Yields a proven lower bound on each scenario's own optimum, and the cost of a schedule
-        there, once they are equal or the run is stopped.
-    hard_optima
-        Whether that may take very long. It then goes on from a stop, if given more time.
+        there: first from polynomial work. Where a search can improve on them, it yields again at
+        each stop of the run, and once they are equal.
     rounding
         How far apart, relatively, the computed costs of two equally good orders can be.
     """
@@ -68,7 +67,6 @@ class Objective:
     methods: Mapping[str, Method]
     costs: Callable[[Instance, Ints], Floats]
     scenario_optima: Callable[["Run"], Iterator[tuple[Floats, Floats]]]
-    hard_optima: bool = False
     needs_due: bool = False
     rounding: float = 0.0
 

@@ -10,8 +10,7 @@ from owasched.objectives import Method
 from owasched.result import TOLERANCE, Progress, Result, relative_gap
 from owasched.run import Run, value_of
 
-# Of the time left, the optima get these shares: the first, and then more if the method ended early.
-_FIRST_SHARE, _LATER_SHARE = 0.5, 0.8
+_SHARE, _SHARE_AFTER_EARLY_END = 0.5, 0.8  # of the time left, for the optima
 # A gap may be proved from inexact optima, so they then get turns that grow from this many seconds.
 _FIRST_TURN, _GROWTH = 2.0, 4
 
@@ -45,24 +44,28 @@ class Search:
 
     def _solve_regret(self) -> None:
         """Work on the optima and the schedule in turn, until the optima or the gap are proved."""
-        run, hard = self.run, self.run.objective.hard_optima
+        run, share = self.run, _SHARE
         alone = run.sibling(regret=False, gap=0.0)
-        optima, share = run.objective.scenario_optima(alone), _FIRST_SHARE
-        turn = _FIRST_TURN if hard and run.gap else math.inf
+        optima, found = run.objective.scenario_optima(alone), None
+        turn = _FIRST_TURN if run.gap else math.inf
         while True:
-            with alone.phase(min(turn, run.timer.remaining * share)):
-                low, high = next(optima)
+            with alone.phase(run.timer.remaining * share):
+                found = found or next(optima)  # the polynomial part is not cut into turns
+                with alone.phase(turn):
+                    further = next(optima, None)
+            low, high = found = further or found
             with run.lock:
                 self.low, self.exact = low, np.array_equal(low, high)
                 run.measure_from(low, high)
             if run.stopped and run.order is not None:
                 return
-            last = self.exact or not hard
+            last = self.exact or not further
             with run.phase(math.inf if last else turn):
                 self._solve()
+                share = _SHARE if run.stopped else _SHARE_AFTER_EARLY_END
             if last or run.stopped or self.result().gap <= max(run.gap, TOLERANCE):
                 return
-            turn, share = _GROWTH * turn, _LATER_SHARE
+            turn *= _GROWTH
 
     def progress(self) -> Progress:
         if self.run.order is None:

@@ -127,8 +127,10 @@ def regret_baseline(run: Run) -> tuple[Floats, bool]:
     found = [(np.zeros(run.instance.n_scenarios), False)]
 
     def work() -> None:
-        low, high = next(run.objective.scenario_optima(run))
-        found.append((low, np.array_equal(low, high)))
+        for low, high in run.objective.scenario_optima(run):
+            found.append((low, np.array_equal(low, high)))
+            if run.stopped:
+                break
 
     run.threads = thread_count(None)
     supervise(work, run.timer, None)

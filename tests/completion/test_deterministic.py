@@ -87,7 +87,7 @@ def test_the_pooled_bound_holds_from_any_multipliers(instance):
 
 def test_scenario_optima_under_general_arcs():
     instance = standard(24, 3, density=0.12)
-    low, high = next(optima.scenario_optima(problem_of(instance).run))
+    *_, (low, high) = optima.scenario_optima(problem_of(instance).run)
     for i in range(3):
         alone = ow.Instance(instance.processing[i], None, instance.weight[i], instance.precedence)
         assert low[i] == high[i] == solve(alone, method="mip").value
@@ -110,7 +110,7 @@ def test_a_gap_allows_for_optima_that_are_not_proved(monkeypatch):
 def test_optima_are_taken_up_again_when_the_method_ends_early(criterion, monkeypatch):
     instance = standard(30, 4, uncertain=["weight"], density=0.12)
     best = solve(instance, criterion, regret=True)
-    monkeypatch.setattr(search, "_FIRST_SHARE", 0.0)
+    monkeypatch.setattr(search, "_SHARE", 0.0)
     result = solve(instance, criterion, regret=True, time_limit=60)
     assert (result.status, result.regret_exact) == ("optimal", True)
     assert result.value == naive.close(best.value)
@@ -126,6 +126,12 @@ def test_turns_too_short_for_anything_still_end_at_the_gap(instance, gap, data):
     assert (result.costs >= regrets - 1e-9).all()
     assert result.lower_bound <= naive.optimum(instance, NAME, criterion, True) + 1e-9
     assert result.gap <= gap
+
+
+def test_polynomial_optima_are_not_cut_into_turns(monkeypatch):
+    monkeypatch.setattr(search, "_FIRST_TURN", 1e-9)
+    instance = ow.generate.standard(300, 20, precedence="out_tree")
+    assert solve(instance, regret=True, gap=0.99).regret_exact
 
 
 def test_a_gap_does_not_wait_for_optima_that_it_does_not_need(monkeypatch):

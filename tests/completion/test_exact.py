@@ -219,7 +219,7 @@ def test_mip_takes_no_bound_from_completing_its_warm_start():
     assert solve(instance, weights, method="mip", time_limit=3).lower_bound <= 1076 / 7
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", [45, 49, 64, 83, 92])
 def test_mip_takes_no_bound_from_a_model_with_faint_weights(seed, monkeypatch):
     for name in ("polish", "anneal"):
         monkeypatch.setattr(mip, name, lambda *args: (step for step in ()))

@@ -78,6 +78,5 @@ OBJECTIVE = Objective(
     },
     costs=_costs,
     scenario_optima=_scenario_optima,
-    hard_optima=True,
     rounding=8 * float(np.finfo(float).eps),
 )

@@ -16,14 +16,13 @@ from owasched.threads import thread_map
 
 
 def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
-    """Yield a bound and a schedule's cost for each scenario, at each stop and once they meet."""
+    """Yield a bound and a schedule's cost for each scenario, as `Objective` describes."""
     problem = Problem(run)
     low, high, _ = scenario_bounds(problem)
-    if (low == high).all():
-        yield low, high
-        return
-    problem.start()
-    high = np.minimum(high, problem.costs(problem.best))
+    if (low < high).any():
+        problem.start()
+        high = np.minimum(high, problem.costs(problem.best))
+    yield low.copy(), high.copy()
     parts: dict[int, Part] = {}
 
     def improve(i: int, turns_left: int) -> None:
@@ -41,10 +40,9 @@ def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
 
     # Time that the easy scenarios leave over goes to the hard ones in a further pass.
     while len(todo := np.flatnonzero(low < high)):
-        if run.stopped:
-            yield low.copy(), high.copy()
         turns = -(np.arange(-len(todo), 0) // run.threads)
         thread_map(
             lambda job: improve(*job), zip(todo.tolist(), turns.tolist(), strict=True), run.threads
         )
-    yield low, high
+        if run.stopped or (low == high).all():
+            yield low.copy(), high.copy()
