@@ -17,7 +17,7 @@ def test_a_quick_run_fills_the_page_and_resumes(tmp_path, monkeypatch):
     compare.main(arguments)
     page = tmp_path / "quick" / "performance.md"
     text = page.read_text(encoding="utf-8")
-    assert text.count("not measured yet") == len(cases.PEERS) + 1  # and the rows on public data
+    assert text.count("not measured yet") == len(cases.PEERS) + 2  # and two use public data
     assert (page.parent / "images" / "scaling.png").exists()
     assert compare.PAGE.read_bytes() == published
 
