@@ -146,7 +146,7 @@ def minmax(store: Store) -> Table:
         yield work, f"{ratio:.1f}× the time", "15×", _met(ratio <= 15)
     for cores, options in ("", {"method": "auto"}), (", one thread", {"threads": 1}):
         regret = _tardiness(store, "max", 100_000, 16, regret=True, **options)
-        ratio = _ratio(regret, _tardiness(store, "max", 100_000, 16, **options))
+        ratio = _middle(regret) / _middle(_tardiness(store, "max", 100_000, 16, **options))
         measured = f"{_outcome(regret)}: {ratio:.2f}× the time of min-max"
         yield f"regret, {_size(100_000, 16)}{cores}", measured, "3×", _met(ratio <= 3)
     for twist in AWKWARD:
