@@ -27,8 +27,8 @@ class Evaluation:
     value
         The criterion applied to `costs`.
     regret_exact
-        None without regret. False where some scenario's own optimum was not proved in time:
-        `costs` and `value` are then upper estimates.
+        None without regret. False where some scenario's own optimum was not proved by the end
+        of the run: `costs` and `value` are then upper estimates.
     """
 
     costs: Floats
