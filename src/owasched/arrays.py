@@ -47,7 +47,7 @@ def as_floats(name: str, data: Any) -> Floats:
 def as_written(data: Any) -> Any:
     """Widen narrow floats to short decimals if all stand for one, so that a float32 0.1 is 0.1."""
     if isinstance(data, (list, tuple)):
-        return [as_written(item) for item in data]
+        return [item if type(item) is float else as_written(item) for item in data]
     narrow = str(getattr(data, "dtype", "")).lower() in ("float16", "float32")
     if not narrow or np.ma.is_masked(data):
         return data

@@ -58,6 +58,13 @@ def branch_and_cut(instance, criterion, regret, through_dual=False):
     return problem.run
 
 
+@pytest.fixture
+def poor_start(monkeypatch):
+    """Local search finds the optimum of small instances, which would hide a false bound of mip."""
+    for name in ("polish", "anneal"):
+        monkeypatch.setattr(mip, name, lambda *args: (step for step in ()))
+
+
 def offer_only(problem, order, *_):
     problem.run.offer(order)
     yield
@@ -220,9 +227,7 @@ def test_mip_takes_no_bound_from_completing_its_warm_start():
 
 
 @pytest.mark.parametrize("seed", [45, 49, 64, 83, 92])
-def test_mip_takes_no_bound_from_a_model_with_faint_weights(seed, monkeypatch):
-    for name in ("polish", "anneal"):
-        monkeypatch.setattr(mip, name, lambda *args: (step for step in ()))
+def test_mip_takes_no_bound_from_a_model_with_faint_weights(poor_start, seed):
     weights = [1.1e-12, 2e-14, 1.2e-4, 8e-13, 2.4e-5, 9e-11, 7e-12, 1.6e-14, 6e-11]
     rng = np.random.default_rng(seed)
     p, w = 10**6 + rng.integers(0, 9, (9, 4)), np.rint(10 ** rng.uniform(0, 6, (9, 4)))
@@ -232,10 +237,7 @@ def test_mip_takes_no_bound_from_a_model_with_faint_weights(seed, monkeypatch):
 
 
 @given(st.integers(0, 2**32), strategies.criteria(4), st.booleans())
-def test_mip_from_a_poor_start(monkeypatch, seed, criterion, unequal):
-    # Local search finds the optimum of small instances, which would hide a false bound.
-    for name in ("polish", "anneal"):
-        monkeypatch.setattr(mip, name, lambda *args: (step for step in ()))
+def test_mip_from_a_poor_start(poor_start, seed, criterion, unequal):
     rng = np.random.default_rng(seed)
     p, w = rng.integers(0, 9, (2, 4, 6))
     instance = ow.Instance(p, weight=w, probability=rng.integers(1, 6, 4) if unequal else None)

@@ -40,10 +40,9 @@ class Stack:
         self.arrays = {name: array[(None,) * (3 - array.ndim)] for name, array in arrays.items()}
 
         self.probabilities = None
-        if (
-            probability is not None
-            and (mass := _real("probability", as_written(probability))).ndim > 1
-        ):
+        if type(probability) is not np.ndarray:  # an array keeps its type, for `Instance` to widen
+            probability = as_written(probability)
+        if probability is not None and (mass := _real("probability", probability)).ndim > 1:
             if mass.shape != (b, k):
                 raise InputError(f"probability must be K or B×K, {(b, k)}, not {mass.shape}")
             self.probabilities, probability = mass, None

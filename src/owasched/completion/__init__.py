@@ -6,6 +6,7 @@ from importlib import import_module
 import numpy as np
 
 from owasched.arrays import Floats, Ints
+from owasched.completion.units import EPSILON
 from owasched.instance import Instance
 from owasched.kernels.completion.orders import order_costs
 from owasched.objectives import Method, Objective
@@ -78,5 +79,5 @@ OBJECTIVE = Objective(
     },
     costs=_costs,
     scenario_optima=_scenario_optima,
-    rounding=8 * float(np.finfo(float).eps),
+    rounding=8 * EPSILON,
 )

@@ -7,9 +7,9 @@ import numpy as np
 from owasched.arrays import Floats
 from owasched.completion import auto
 from owasched.completion.deterministic import cost
+from owasched.completion.part import ONE_SCENARIO
 from owasched.completion.problem import Problem
 from owasched.instance import Instance
-from owasched.rule import kth_largest
 from owasched.run import Run
 
 _EXACT_JOBS = 40  # above this, orders that are not series-parallel are solved within a factor 2
@@ -51,7 +51,7 @@ def _solve_aggregate(problem: Problem, p: Floats, w: Floats) -> tuple[float, flo
         return cost(p, w, order), 1.0
     own = run.sibling(
         instance=Instance(p, weight=w, precedence=run.instance.precedence),
-        rule=kth_largest(1, 1),
+        rule=ONE_SCENARIO,
         gap=0.0 if problem.n <= _EXACT_JOBS else 0.5,
     )
     inner = Problem(own)

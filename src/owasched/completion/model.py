@@ -39,8 +39,6 @@ class Model:
     doubt
         How far the solver's tolerances could move its bound, in the units of the costs. It is
         infinite where the criterion has coefficients so faint that HiGHS can end at a wrong value.
-    reach
-        The total of the weights that multiply those tolerances.
     """
 
     def __init__(self, problem: Problem, piece: Piece | None) -> None:
@@ -63,18 +61,19 @@ class Model:
         self.f = self.program.columns(k, -np.inf, np.inf)
         columns = np.column_stack((np.tile(self.y, (k, 1)), self.f))
         self.program.rows(columns, np.column_stack((-change, np.ones(k))), base, base)
-        self.binaries, self.reach = [self.y[1:]], 1.0
+        self.binaries = [self.y[1:]]
         self.tails: list[tuple[slice, Ints]] = []
         self.triangles = [np.empty((0, 4), np.int64)]
+        reach = 1.0  # the total of the weights that multiply the solver's tolerances
         if piece:
             self._add_piece(piece)
         elif run.rule.quantile:
             self._add_quantile()
         else:
-            self._add_distortion(base, change.T)
+            reach += self._add_distortion(base, change.T)
         self.first_triangle = self.program.highs.getNumRow()
         spans = 2000 + self.program.highs.getNumCol()
-        self.doubt = self.unit * TOLERANCE * spans * self.reach + problem.rounding * abs(self.level)
+        self.doubt = self.unit * TOLERANCE * spans * reach + problem.rounding * abs(self.level)
 
     def _add_tail(self, scenarios: Ints, mass: Floats, share: float, weight: float) -> Ints:
         """Add `weight` times the sum over the worst `share` of the mass, by Lemma 1."""
@@ -106,11 +105,12 @@ class Model:
         else:
             program.rows(excused, 1.0, 0, rule.rank - 1)
 
-    def _add_distortion(self, base: Floats, change: Floats) -> None:
+    def _add_distortion(self, base: Floats, change: Floats) -> float:
         """Equation (10), in which a rise in the weights gives a tail sum a negative weight.
 
         Those sums add up to the largest λ·f over a polytope, so minimising chooses λ too. In
         λ·f = λ·base + Σ y·(λ·change), two rows make each product exact where y is whole.
+        Returns the total of λ, or infinity if a coefficient is too faint to trust.
         """
         program, rule, k = self.program, self.problem.run.rule, len(self.f)
         mass, tails, rises = rule.probability, [], {}
@@ -125,7 +125,6 @@ class Model:
             self.binaries += tails
         shares, sizes = np.array([*rises]), np.array([*rises.values()])
         weights = program.columns(k, 0, sizes.sum() * mass, -base)
-        self.reach += sizes @ shares if mass.min() * sizes.min(initial=1) >= _FAINT else np.inf
         values = np.column_stack((-np.ones(k), np.outer(mass, sizes)))
         program.rows(np.column_stack((weights, *tails)), values, 0, 0)
 
@@ -143,6 +142,7 @@ class Model:
         program.rows(pairs, np.column_stack((ones, -high)), -np.inf, 0)
         columns = np.column_stack((pairs, np.tile(weights, (len(change), 1))))
         program.rows(columns, np.column_stack((ones, -low, -change)), -np.inf, -low)
+        return float(sizes @ shares) if mass.min() * sizes.min(initial=1) >= _FAINT else np.inf
 
     def broken_triangles(self, y: Floats) -> Ints:
         found = np.empty((len(y), 4), np.int64)

@@ -10,6 +10,8 @@ from owasched.run import Run
 
 Close = Callable[[Problem], object]
 
+ONE_SCENARIO = kth_largest(1, 1)
+
 
 class Part:
     """The best order so far and its cost `high`, with a bound `low`.
@@ -30,7 +32,7 @@ class Part:
         with run.timer.limited(seconds) as timer:
             own = run.sibling(
                 instance=self.instance,
-                rule=kth_largest(1, 1),
+                rule=ONE_SCENARIO,
                 timer=timer,
                 regret=True,
                 gap=0.0,

@@ -139,10 +139,11 @@ class Problem:
     @property
     def resolution(self) -> float:
         """How far apart two values must be for a search to tell them apart, or 0 if unknown."""
-        run = self.run
-        if self.grain or not (self.roundings and self._regrets_are_rounded):
-            return 0.99 * self.grain or self._noise
-        return self.roundings * self.rounding * (run.value + run.offset.max())
+        if grain := self.grain:
+            return 0.99 * grain
+        if self.roundings and self._regrets_are_rounded:
+            return self.roundings * self.rounding * (self.run.value + self.run.offset.max())
+        return self._noise
 
     @property
     def cutoff(self) -> float:
