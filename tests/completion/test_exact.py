@@ -222,8 +222,9 @@ def test_mip_takes_no_bound_from_completing_its_warm_start():
     p, w = rng.integers(0, 4, (5, n)), rng.integers(0, 4, (5, n))
     arcs = [(a, b) for a in range(n) for b in range(a + 1, n) if rng.random() < 0.12]
     instance, weights = ow.Instance(p, weight=w, precedence=arcs), [0, 3, 2, 0, 2]
-    assert solve(instance, weights).value == naive.close(1076 / 7)
-    assert solve(instance, weights, method="mip", time_limit=3).lower_bound <= 1076 / 7
+    best, result = solve(instance, weights), solve(instance, weights, method="mip")
+    assert (result.status, result.value) == ("optimal", naive.close(best.value))
+    assert result.value == naive.close(1076 / 7)
 
 
 @pytest.mark.parametrize("seed", [45, 49, 64, 83, 92])
