@@ -21,7 +21,7 @@ from typing import Any
 
 from benchmarks import probes
 from benchmarks.probes import Record
-from owasched.threads import cores
+from owasched.host.threads import cores
 
 ROOT = Path(__file__).parents[1]
 _TOY = {"n": 9, "k": 6, "time_limit": 0.2, "count": 20}

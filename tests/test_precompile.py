@@ -17,8 +17,8 @@ import pytest
 import owasched as ow
 from owasched import kernels
 from owasched.cli import main
-from owasched.kernels.jit import ParallelKernel
-from owasched.objectives import OBJECTIVES, find_objective
+from owasched.engines.table import OBJECTIVES, find_engine
+from owasched.kernels.support.jit import ParallelKernel
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -75,7 +75,7 @@ def solve_broadly():
             instance = instance.replace(probability=range(1, k + 1), weight=instance.weight / 7)
         for objective in OBJECTIVES:
             order = None
-            for method in ["auto"] * 2 + list(find_objective(objective).methods if n < 200 else ()):
+            for method in ["auto"] * 2 + list(find_engine(objective).methods if n < 200 else ()):
                 threads, regret, warm = next(turns)
                 with suppress(ow.InputError):
                     order = ow.solve(
@@ -109,7 +109,7 @@ def test_warmup_compiles_all_that_python_calls():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         code, called, ready, after_solving = pool.submit(warm_up_and_solve).result()
     assert code == 0
-    assert "owasched.kernels.tardiness.subsets.try_subsets_prange" in called
+    assert "owasched.kernels.max_tardiness.paper.theorem5_subsets.try_subsets_prange" in called
     assert "owasched.kernels.batch.tardiness_costs" in called
     assert sorted(called - {kernel for kernel, _ in ready}) == []
     assert sorted(after_solving - ready) == []

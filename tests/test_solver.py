@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.objectives import OBJECTIVES, find_objective
+from owasched.engines.table import OBJECTIVES, find_engine
 from tests import naive, strategies
 
 T = "max_tardiness"
-METHODS = [(name, method) for name in OBJECTIVES for method in find_objective(name).methods]
+METHODS = [(name, method) for name in OBJECTIVES for method in find_engine(name).methods]
 
 
 @given(

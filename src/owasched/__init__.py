@@ -18,7 +18,7 @@ from owasched.criteria import (
 )
 from owasched.errors import InputError
 from owasched.instance import Instance
-from owasched.result import Evaluation, Progress, Result
+from owasched.result import Evaluation, HurwiczInterval, Progress, Result, Step
 from owasched.solver import evaluate, solve
 
 if TYPE_CHECKING:
@@ -31,14 +31,14 @@ if TYPE_CHECKING:
         solve_many,
         solve_stacked,
     )
-    from owasched.completion.inversion import invert
+    from owasched.engines.max_tardiness.hurwicz import hurwicz_intervals
+    from owasched.engines.max_tardiness.paper.theorem4_breakpoints import staircase
+    from owasched.engines.max_tardiness.paper.theorem6_feasibility import schedule_within
+    from owasched.engines.weighted_completion.paper.inversion import invert
     from owasched.examples import example
     from owasched.experiments import run_experiment
     from owasched.io import InputWarning, from_frame, read, write
     from owasched.precompile import warmup
-    from owasched.tardiness.breakpoints import Step, staircase
-    from owasched.tardiness.feasibility import schedule_within
-    from owasched.tardiness.hurwicz import HurwiczInterval, hurwicz_intervals
 
 __version__ = "0.1.0"
 
@@ -59,12 +59,10 @@ _LAZY: dict[str, str | None] = {
     "StackedResult": "batch",
     "StackedEvaluation": "batch",
     "run_experiment": "experiments",
-    "invert": "completion.inversion",
-    "staircase": "tardiness.breakpoints",
-    "Step": "tardiness.breakpoints",
-    "hurwicz_intervals": "tardiness.hurwicz",
-    "HurwiczInterval": "tardiness.hurwicz",
-    "schedule_within": "tardiness.feasibility",
+    "invert": "engines.weighted_completion.paper.inversion",
+    "staircase": "engines.max_tardiness.paper.theorem4_breakpoints",
+    "hurwicz_intervals": "engines.max_tardiness.hurwicz",
+    "schedule_within": "engines.max_tardiness.paper.theorem6_feasibility",
 }
 
 __all__ = [

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from owasched import rule
-from owasched.arrays import Floats, as_floats, as_written, frozen
 from owasched.errors import InputError, real_number, whole_number
 from owasched.instance import Instance
-from owasched.rule import Rule
+from owasched.model import rule
+from owasched.model.arrays import Floats, as_floats, as_written, frozen
+from owasched.model.rule import Rule
 
 
 class Criterion(ABC):

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owasched.arrays import Floats, Ints, as_floats, as_written, frozen
 from owasched.errors import InputError
-from owasched.precedence import Graph, build_graph, checked_arcs, sorted_jobs
+from owasched.model.arrays import Floats, Ints, as_floats, as_written, frozen
+from owasched.model.precedence import Graph, build_graph, checked_arcs, sorted_jobs
 
 # Sums of times, sums of weights, due dates and costs stay below this, which leaves the kernels
 # room to multiply two of them.
@@ -24,6 +24,7 @@ FIELDS = (
     "job_names",
     "scenario_names",
     "probability",
+    "release",
 )
 
 
@@ -41,6 +42,8 @@ class Instance:
         Distinct names. The default is the text labels of a data frame, or J1… and S1….
     probability
         K positive numbers, scaled to sum to 1. Equal by default.
+    release
+        K×n or a vector of length n: no job starts before its own. A negative one means 0.
     """
 
     processing: Floats
@@ -48,6 +51,7 @@ class Instance:
     weight: Floats
     precedence: Ints
     probability: Floats
+    release: Floats | None
     n_jobs: int
     n_scenarios: int
     _equally_likely: bool
@@ -62,14 +66,15 @@ class Instance:
         job_names: Iterable[Any] | None = None,
         scenario_names: Iterable[Any] | None = None,
         probability: ArrayLike | None = None,
+        release: ArrayLike | None = None,
     ) -> None:
         if processing is None:
             raise InputError("processing is required")
-        given = {"processing": processing, "due": due, "weight": weight}
+        given = {"processing": processing, "due": due, "weight": weight, "release": release}
         arrays = {name: as_floats(name, data) for name, data in given.items() if data is not None}
         k, n = _common_shape(arrays)
         state = self.__dict__
-        state.update(n_jobs=n, n_scenarios=k, due=None)
+        state.update(n_jobs=n, n_scenarios=k, due=None, release=None)
 
         job_labels, scenario_labels = _frame_labels(given)
         for field, names, labels, size in (
@@ -80,9 +85,11 @@ class Instance:
                 state[field] = _checked_names(field, labels if names is None else names, size)
 
         arrays.setdefault("weight", np.ones(n))
+        if (early := arrays.get("release")) is not None:
+            early[(early < 0) & (early > -np.inf)] = 0
         for name, array in arrays.items():
             self._check_values(name, array)
-            state[name] = frozen(array if array.ndim == 2 else np.tile(array, (k, 1)).copy())
+            state[name] = frozen(array if array.ndim == 2 else np.repeat(array[None], k, axis=0))
         self._check_magnitudes()
         arcs = state["precedence"] = frozen(checked_arcs(precedence, n, lambda: self.job_names))
         rising = not len(arcs) or (arcs[:, 0] < arcs[:, 1]).all()
@@ -90,12 +97,21 @@ class Instance:
         state["probability"] = frozen(self._checked_probability(probability))
         state["_equally_likely"] = probability is None or not np.ptp(self.probability)
 
-    @cached_property
+    @property
     def job_names(self) -> tuple[str, ...]:
+        return self.__dict__.get("job_names") or self._numbered_jobs
+
+    @property
+    def scenario_names(self) -> tuple[str, ...]:
+        return self.__dict__.get("scenario_names") or self._numbered_scenarios
+
+    # Default names are kept apart from given ones, which `replace` and pickles carry over.
+    @cached_property
+    def _numbered_jobs(self) -> tuple[str, ...]:
         return tuple(f"J{j + 1}" for j in range(self.n_jobs))
 
     @cached_property
-    def scenario_names(self) -> tuple[str, ...]:
+    def _numbered_scenarios(self) -> tuple[str, ...]:
         return tuple(f"S{i + 1}" for i in range(self.n_scenarios))
 
     def replace(self, **changes: Any) -> "Instance":
@@ -126,7 +142,7 @@ class Instance:
         value = array[(*row, job)]
         if np.isnan(value):
             cause = "NaN, not a number"
-        elif value < 0 and name != "due":
+        elif value < 0 and name not in ("due", "release"):
             cause = f"{value:g}, but it cannot be negative"
         elif np.isinf(value):
             cause = f"{value:g}, but it must be finite" + (" or +inf" if name == "due" else "")
@@ -137,6 +153,8 @@ class Instance:
 
     def _check_magnitudes(self) -> None:
         span = self.processing.sum(axis=1)
+        if self.release is not None:
+            span += self.release.max(axis=1)
         if self.due is not None:
             span -= np.minimum(self.due.min(axis=1), 0)
         with np.errstate(over="ignore"):

@@ -13,11 +13,11 @@ import numpy as np
 import owasched as ow
 from owasched import kernels
 from owasched.batch.bar import Bar
-from owasched.clock import Timer
+from owasched.engines.table import OBJECTIVES, find_engine
 from owasched.errors import InputError
-from owasched.objectives import OBJECTIVES, find_objective
-from owasched.rule import kth_largest
-from owasched.supervisor import supervise
+from owasched.host.clock import Timer
+from owasched.host.supervisor import supervise
+from owasched.model.rule import kth_largest
 
 _CRITERIA = ("max", "min", "hurwicz:0.5", "kth:2", "linear")
 _UNCERTAIN = (("processing", "due"), ("processing", "due", "weight"))
@@ -46,7 +46,7 @@ def _solves() -> Iterator[Callable[[], None]]:
         for shape in (None, "series_parallel", f"random:{4 / n}"):
             instance = ow.generate.standard(n, _SCENARIOS, uncertain=uncertain, precedence=shape)
             for objective in OBJECTIVES:
-                methods = find_objective(objective).methods if n == _SMALL else ["auto"]
+                methods = find_engine(objective).methods if n == _SMALL else ["auto"]
                 for method, criterion in product(methods, _CRITERIA):
                     yield partial(_solve, instance, objective, criterion, method)
                 yield partial(_solve, instance, objective, "max", regret=True)
@@ -88,7 +88,7 @@ def _late_kernels() -> None:
 
 def _compile_twins() -> None:
     """Compile both forms of each parallel kernel: a solve uses only the one that is safe here."""
-    from owasched.kernels.jit import ParallelKernel, _start_threading_layer
+    from owasched.kernels.support.jit import ParallelKernel, _start_threading_layer
 
     def work() -> None:
         for module in walk_packages(kernels.__path__, f"{kernels.__name__}."):

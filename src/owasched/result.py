@@ -1,9 +1,9 @@
-"""What `solve` and `evaluate` return."""
+"""What solves, evaluations and questions about trade-offs return."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from owasched.arrays import Floats, Ints
+from owasched.model.arrays import Floats, Ints
 
 # A schedule is optimal when its proven relative gap is at most this.
 TOLERANCE = 1e-9
@@ -115,3 +115,23 @@ class Result:
         if self.regret_exact is False:
             lines.append("regrets are upper estimates: a scenario's own optimum was not proved")
         return "\n".join(lines)
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A corner of Ψ_k: `order` costs `t` in scenario k and `worst` in its worst scenario."""
+
+    t: float
+    worst: float
+    order: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class HurwiczInterval:
+    """For alpha from `low` to `high`, `order` is optimal at alpha·worst + (1 − alpha)·best."""
+
+    low: float
+    high: float
+    order: Ints
+    best: float
+    worst: float

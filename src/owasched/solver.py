@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from owasched.arrays import Floats, Ints
-from owasched.clock import Timer
 from owasched.criteria import CriterionLike, as_criterion, bind
+from owasched.engines.table import find_engine
 from owasched.errors import InputError, real_number, whole_number
+from owasched.host.clock import Timer
+from owasched.host.supervisor import supervise
+from owasched.host.threads import thread_count
 from owasched.instance import Instance
-from owasched.objectives import find_objective
-from owasched.precedence import checked_order
-from owasched.progress import Callback, Display, Reporter
+from owasched.model.arrays import Floats, Ints
+from owasched.model.precedence import checked_order
 from owasched.result import Evaluation, Progress, Result
-from owasched.run import Run, value_of
-from owasched.search import Search
-from owasched.supervisor import supervise
-from owasched.threads import thread_count
+from owasched.runtime.attempt import Attempt
+from owasched.runtime.progress import Callback, Display, Reporter
+from owasched.runtime.run import Run, value_of
 
 
 def solve(
@@ -72,27 +72,29 @@ def solve(
     run = new_run(instance, objective, criterion, regret, time_limit)
     run.gap = min(real_number("gap", gap), 1.0)
     run.seed = whole_number("seed", seed, 0)
-    run.engine = method
+    run.method_name = method
     if threads is not None:
         whole_number("threads", threads, 1)
-    chosen = run.objective.choose(method, run)
-    search = Search(run, chosen, None if initial is None else _checked(run, initial, "initial"))
+    engine = find_engine(objective, instance)
+    chosen = engine.choose(method, run)
+    first = None if initial is None else _checked(run, initial, "initial")
+    attempt = Attempt(run, engine, chosen, first)
 
     if not (regret or progress) and chosen.instant(run):
-        search.work()
-        return search.result()
+        attempt.work()
+        return attempt.result()
 
     run.threads = thread_count(threads)
     display = Display() if progress and not callable(progress) else None
     callback = progress if callable(progress) else display
-    reporter = Reporter(callback, search.progress, run.timer) if callback else None
+    reporter = Reporter(callback, attempt.progress, run.timer) if callback else None
     try:
-        supervise(search.work, run.timer, reporter.tick if reporter else None)
-        result = search.result()
+        supervise(attempt.work, run.timer, reporter.tick if reporter else None)
+        result = attempt.result()
         if callback:
             callback(Progress(result.value, result.lower_bound, result.gap, result.runtime))
     except KeyboardInterrupt as interrupt:
-        interrupt.result = None if run.order is None else search.result()  # type: ignore[attr-defined]
+        interrupt.result = None if run.order is None else attempt.result()  # type: ignore[attr-defined]
         raise
     finally:
         if display:
@@ -127,7 +129,7 @@ def regret_baseline(run: Run) -> tuple[Floats, bool]:
     found = [(np.zeros(run.instance.n_scenarios), False)]
 
     def work() -> None:
-        for low, high in run.objective.scenario_optima(run):
+        for low, high in find_engine(run.objective.name, run.instance).scenario_optima(run):
             found.append((low, np.array_equal(low, high)))
             if run.stopped:
                 break
@@ -154,7 +156,7 @@ def new_run(
     regret: bool,
     time_limit: float | None,
 ) -> Run:
-    found = find_objective(objective)
+    found = find_engine(objective, instance).objective
     found.check(instance)
     check_regret(regret)
     rule = bind(as_criterion(criterion), instance)

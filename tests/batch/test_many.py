@@ -7,7 +7,7 @@ import pytest
 
 import owasched as ow
 from owasched.generate import standard
-from owasched.threads import cores
+from owasched.host.threads import cores
 from tests import naive
 from tests.batch.processes import HARD, interrupt, run_script
 

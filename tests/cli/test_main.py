@@ -127,7 +127,10 @@ def test_a_closed_pipe_is_quiet_and_loses_no_file(tmp_path):
     ("argv", "unwanted"),
     [
         (["--help"], {"numba"}),
-        (["solve", "--example", "workshop"], {"owasched.io", "owasched.completion"}),
+        (
+            ["solve", "--example", "workshop"],
+            {"owasched.io", "owasched.engines.weighted_completion.methods"},
+        ),
     ],
 )
 def test_nothing_heavy_loads_without_need(argv, unwanted):

@@ -32,7 +32,7 @@ def values(threads=2):
 
 
 def default_threads(_=None):
-    from owasched.threads import thread_count
+    from owasched.host.threads import thread_count
 
     return thread_count(None)
 

@@ -61,7 +61,7 @@ def test_several_processes_fill_the_cache_and_it_heals(site):
     assert not compiled(launch(site, READ_ONLY.format(str(site)) + SCORE))
 
     # An edit to an imported file must reach the cached kernel that copied its value in.
-    rule = site / "owasched/rule.py"
+    rule = site / "owasched/model/rule.py"
     rule.write_text(rule.read_text().replace("MEAN = 1 ", "MEAN = 7 "))
     assert compiled(launch(site))
 

@@ -12,9 +12,9 @@ from typing import Any
 
 from owasched.batch.failures import describe
 from owasched.batch.pool import Collector, Task, attempt
-from owasched.clock import Timer, now
 from owasched.errors import InputError
 from owasched.extras import require
+from owasched.host.clock import Timer, now
 
 _MOST_ITEMS = 256  # in a chunk
 _CHUNK_SECONDS = 1.0  # after this a worker hands back the items that it has not begun

@@ -9,12 +9,12 @@ from owasched.batch.cluster import checked_client, run_on_cluster
 from owasched.batch.failures import raise_for
 from owasched.batch.pool import checked_threads, run_on_threads
 from owasched.batch.request import Request
-from owasched.clock import Timer
 from owasched.criteria import CriterionLike
 from owasched.errors import InputError
+from owasched.host.clock import Timer
 from owasched.instance import Instance
-from owasched.progress import Callback
 from owasched.result import Result
+from owasched.runtime.progress import Callback
 from owasched.solver import check_progress
 
 

@@ -9,10 +9,10 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from owasched.clock import Timer
 from owasched.errors import whole_number
-from owasched.supervisor import supervise
-from owasched.threads import thread_count, thread_map
+from owasched.host.clock import Timer
+from owasched.host.supervisor import supervise
+from owasched.host.threads import thread_count, thread_map
 
 # A task does one item, and ends early if the timer is stopped.
 Task = Callable[[Any, Timer], Any]

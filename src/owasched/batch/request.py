@@ -4,13 +4,13 @@ import inspect
 from collections.abc import Iterator
 from typing import Any
 
-from owasched.clock import Timer
 from owasched.criteria import CriterionLike, as_criterion, bind
+from owasched.engines.table import find_engine
 from owasched.errors import InputError, real_number, whole_number
+from owasched.host.clock import Timer
 from owasched.instance import Instance
-from owasched.objectives import find_objective
 from owasched.result import Progress, Result
-from owasched.run import Run
+from owasched.runtime.run import Run
 from owasched.solver import check_regret, solve
 
 _SOLVE = inspect.signature(solve)
@@ -24,7 +24,7 @@ class Request:
 
     def __init__(self, objective: str, criterion: CriterionLike, **options: Any) -> None:
         _SOLVE.bind(None, objective, criterion, **options)
-        methods = find_objective(objective).methods
+        methods = find_engine(objective).methods
         self.objective = objective
         self.criterion = as_criterion(criterion)
         self.method = options.get("method", "auto")
@@ -57,7 +57,7 @@ class Request:
     def _instant(self, instance: Instance, timer: Timer) -> bool:
         if self.regret or self.callback:
             return False
-        objective = find_objective(self.objective)
-        objective.check(instance)
-        run = Run(instance, objective, bind(self.criterion, instance), timer)
-        return objective.choose(self.method, run).instant(run)
+        engine = find_engine(self.objective, instance)
+        engine.objective.check(instance)
+        run = Run(instance, engine.objective, bind(self.criterion, instance), timer)
+        return engine.choose(self.method, run).instant(run)

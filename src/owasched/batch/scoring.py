@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from owasched.arrays import Floats, Ints
 from owasched.batch.pool import checked_threads, run_on_slices
 from owasched.criteria import CriterionLike
 from owasched.errors import InputError
 from owasched.instance import Instance
-from owasched.precedence import checked_order
+from owasched.model.arrays import Floats, Ints
+from owasched.model.precedence import checked_order
 from owasched.solver import new_run, regret_baseline
 
 _SLICE_STEPS = 2**21  # jobs × scenarios × orders: a few milliseconds of work

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owasched.arrays import Floats, as_floats, as_written
 from owasched.criteria import Criterion, Max, bind
 from owasched.errors import InputError
 from owasched.instance import LARGEST, Instance
+from owasched.model.arrays import Floats, as_floats, as_written
 
 
 class Stack:

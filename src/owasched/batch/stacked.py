@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owasched.arrays import Floats, Ints
 from owasched.batch.failures import raise_for
 from owasched.batch.many import threads_each
 from owasched.batch.pool import checked_threads, run_on_slices, run_on_threads
 from owasched.batch.request import Request
 from owasched.batch.stack import Stack
-from owasched.clock import Timer, now
 from owasched.criteria import CriterionLike, bind
+from owasched.engines.table import find_engine
 from owasched.errors import InputError
-from owasched.objectives import find_objective
+from owasched.host.clock import Timer, now
+from owasched.model.arrays import Floats, Ints
 from owasched.result import TOLERANCE, Result
 
 # The stacked kernel takes O(Kn²) an instance and cannot be stopped. Past this K·n², the engine
@@ -109,7 +109,7 @@ def solve_stacked(
         raise InputError("solve_stacked has no progress bar: progress must be a function")
     request, lanes = Request(objective, criterion, **options), checked_threads(threads)
     stack = Stack(processing, due, weight, precedence, probability)
-    find_objective(objective).check(stack.template)
+    find_engine(objective).objective.check(stack.template)
     bind(request.criterion, stack.template)
     filling, started = _Filling(stack, request), now()
     try:
@@ -155,7 +155,7 @@ class _Filling:
 
     def solve_minmax(self, part: slice) -> None:
         """Solve a slice of the stack, unless it holds a value that `Instance` might refuse."""
-        from owasched.tardiness.stacked import solve_minmax
+        from owasched.engines.max_tardiness.stacked import solve_minmax
 
         if (block := self.stack.sound_block(part)) is not None:
             solve_minmax(*block, self.stack.template._graph, self.order[part], self.costs[part])

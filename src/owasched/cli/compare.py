@@ -7,9 +7,9 @@ import owasched as ow
 from owasched import plot
 from owasched.cli import console, outputs, report, search, source
 from owasched.cli.scores import Solved
-from owasched.clock import Timer
 from owasched.criteria import as_criterion, bind
 from owasched.errors import real_number
+from owasched.host.clock import Timer
 from owasched.result import TOLERANCE
 
 HELP = "solve under several criteria, and score each schedule under all of them"

@@ -6,11 +6,11 @@ import numpy as np
 
 import owasched as ow
 from owasched import plot
-from owasched.arrays import Ints
 from owasched.cli import console, orders, outputs, report, search, source
 from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
-from owasched.precedence import checked_order
+from owasched.model.arrays import Ints
+from owasched.model.precedence import checked_order
 from owasched.result import TOLERANCE, relative_gap
 
 HELP = "score your own order, and say how far it is from the best"

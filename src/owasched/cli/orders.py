@@ -5,11 +5,11 @@ import io
 import json
 from pathlib import Path
 
-from owasched.arrays import Ints
 from owasched.cli import console
 from owasched.errors import InputError
 from owasched.instance import Instance
-from owasched.precedence import checked_order
+from owasched.model.arrays import Ints
+from owasched.model.precedence import checked_order
 
 FILE_HELP = "one job name a line, or what --output (.csv, .tsv, .json) or --json wrote"
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from owasched.arrays import Ints
 from owasched.errors import InputError
 from owasched.extras import require
 from owasched.instance import Instance
+from owasched.model.arrays import Ints
 from owasched.plot.timeline import timeline
 
 SCHEDULE_HELP = (

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import owasched as ow
-from owasched.arrays import Floats, Ints
 from owasched.cli import console, search
+from owasched.model.arrays import Floats, Ints
 from owasched.plot.timeline import timeline
 
 _SHOWN_JOBS = 120

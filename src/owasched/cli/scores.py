@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import owasched as ow
-from owasched.arrays import Floats
 from owasched.criteria import bind
+from owasched.model.arrays import Floats
+from owasched.model.rule import Rule
 from owasched.plot.timeline import ROUNDING
-from owasched.rule import Rule
-from owasched.run import value_of
+from owasched.runtime.run import value_of
 
 
 @dataclass(frozen=True)

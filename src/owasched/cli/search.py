@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import owasched as ow
 from owasched.criteria import CriterionLike
-from owasched.objectives import OBJECTIVES
-from owasched.progress import Display
+from owasched.engines.table import OBJECTIVES
+from owasched.runtime.progress import Display
 
 CRITERIA = (
     "max, min, average, median, linear, kth:2, hurwicz:0.7, owa:0.5,0.3,0.2, var:0.9 or cvar:0.9"

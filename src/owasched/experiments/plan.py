@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 
 from owasched.criteria import as_criterion
+from owasched.engines.table import find_engine
 from owasched.errors import InputError, real_number, whole_number
 from owasched.experiments.grid import Block, File, Plan
 from owasched.generate.catalog import REQUIRED, defaults
 from owasched.generate.parameters import QUANTITIES, checked, flag
 from owasched.io import read
-from owasched.objectives import find_objective
 
 # What the top of a plan sets for all blocks, and a block for itself.
 _SHARED: dict[str, Any] = {
@@ -85,7 +85,9 @@ def _block(name: str, table: dict[str, Any], folder: Path, output: Path) -> Bloc
         if table.get(key) is None:
             raise InputError(f"{key} is missing")
 
-    objectives = _axis("objectives", table["objectives"], lambda name: find_objective(name).name)
+    objectives = _axis(
+        "objectives", table["objectives"], lambda name: find_engine(name).objective.name
+    )
     return Block(
         name=name,
         generator=generator,
@@ -139,7 +141,7 @@ def _seeds(given: Any) -> Sequence[int]:
 
 
 def _method(objectives: Sequence[str], name: Any) -> str:
-    known = [*dict.fromkeys(method for one in objectives for method in find_objective(one).methods)]
+    known = [*dict.fromkeys(method for one in objectives for method in find_engine(one).methods)]
     if name not in known:
         raise InputError(f"unknown method {name!r:.60}. Choose from: {', '.join(known)}")
     return name

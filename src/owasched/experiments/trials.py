@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import owasched
 from owasched.batch.failures import describe
 from owasched.batch.request import Request
-from owasched.clock import Timer
 from owasched.experiments.grid import Plan, Trial
 from owasched.generate.catalog import GENERATORS, defaults
+from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.io import read
 

@@ -18,7 +18,7 @@ from owasched.errors import InputError
 from owasched.generate.formulas import Formula, checked_formula
 from owasched.generate.parameters import checked
 from owasched.instance import Instance
-from owasched.precedence import checked_order
+from owasched.model.precedence import checked_order
 
 Flags = NDArray[np.bool_]
 

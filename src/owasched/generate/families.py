@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from owasched.arrays import Floats
 from owasched.errors import InputError
 from owasched.generate.orders import draw_arcs
 from owasched.generate.parameters import QUANTITIES, checked
 from owasched.instance import Instance
+from owasched.model.arrays import Floats
 
 # Each part of an instance has its own stream, so that a change to one leaves the others alone.
 _STREAMS = ("nominal", *QUANTITIES, "precedence", "probability")

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from owasched.arrays import Ints
 from owasched.errors import InputError, real_number, whole_number
+from owasched.model.arrays import Ints
 
 SPELLINGS = "none, chains:4, in_tree, out_tree, series_parallel, random:0.1"
 

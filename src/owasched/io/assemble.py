@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from owasched.arrays import Floats, Ints
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import limits
@@ -15,6 +14,7 @@ from owasched.io.numerals import NumberReader
 from owasched.io.options import PARAMETERS, ROLES, TableOptions
 from owasched.io.predecessors import read_arcs
 from owasched.io.table import Coded, Table, as_text, as_texts, distinct, is_blank
+from owasched.model.arrays import Floats, Ints
 
 _TOTAL = re.compile(r"(?:grand|sub)?totals?|sum")
 _LISTED_COLUMNS = 30

@@ -9,13 +9,13 @@ from io import StringIO
 
 import numpy as np
 
-from owasched.arrays import Ints
 from owasched.errors import InputError
 from owasched.io import limits
 from owasched.io.grid import find_header, table_below
 from owasched.io.options import TableOptions
 from owasched.io.regular import regular_table
 from owasched.io.table import Table, is_blank
+from owasched.model.arrays import Ints
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel's first line

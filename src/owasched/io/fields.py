@@ -6,7 +6,8 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from owasched.errors import InputError
-from owasched.instance import FIELDS, Instance
+from owasched.instance import FIELDS as ALL_FIELDS
+from owasched.instance import Instance
 from owasched.io import limits
 from owasched.io.header import meaning, squash
 from owasched.io.options import PARAMETERS, listing
@@ -14,6 +15,7 @@ from owasched.io.options import PARAMETERS, listing
 FORMAT = "owasched"
 VERSION = 1
 
+FIELDS = ALL_FIELDS[:-1]
 _KEYS = {squash(key): key for key in ("format", "version", *FIELDS)}
 
 

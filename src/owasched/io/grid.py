@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from owasched.arrays import Ints
 from owasched.errors import InputError
 from owasched.io import limits
 from owasched.io.header import LEVELS, is_unit, meaning, missing_column, roles_in
 from owasched.io.names import trim
 from owasched.io.options import PER_SCENARIO, Source
 from owasched.io.table import Column, Table, as_text
+from owasched.model.arrays import Ints
 
 
 class Header(NamedTuple):

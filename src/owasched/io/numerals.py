@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from owasched.arrays import Floats
 from owasched.errors import InputError
 from owasched.instance import LARGEST
 from owasched.io.names import trim
 from owasched.io.table import Column, Table, is_blank
+from owasched.model.arrays import Floats
 
 _MARKS = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}

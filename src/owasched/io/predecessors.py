@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from owasched.arrays import Ints
 from owasched.errors import InputError
 from owasched.io.names import name_in
 from owasched.io.table import Table, as_text, distinct
+from owasched.model.arrays import Ints
 
 _NONE = {"-", "–", "—", "none"}
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from owasched.arrays import Ints
 from owasched.errors import InputError
 from owasched.io.names import trim
+from owasched.model.arrays import Ints
 
 
 @dataclass(frozen=True)

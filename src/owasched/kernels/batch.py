@@ -1,11 +1,11 @@
 """Checks, costs and criteria for M orders of one instance, given as the rows of an M×n array."""
 
-from owasched.arrays import Floats, Ints
-from owasched.kernels.completion.orders import order_costs as completion_of_one
 from owasched.kernels.criterion import criterion_value
-from owasched.kernels.jit import kernel
-from owasched.kernels.tardiness.costs import order_costs as tardiness_of_one
-from owasched.rule import RuleData
+from owasched.kernels.max_tardiness.costs import order_costs as tardiness_of_one
+from owasched.kernels.support.jit import kernel
+from owasched.kernels.weighted_completion.orders import order_costs as completion_of_one
+from owasched.model.arrays import Floats, Ints
+from owasched.model.rule import RuleData
 
 
 @kernel

@@ -1,8 +1,8 @@
 """The criterion, as every kernel applies it."""
 
-from owasched.arrays import Floats, Ints
-from owasched.kernels.jit import inline_kernel, kernel
-from owasched.rule import DISTORTED, MEAN, RANKED, RuleData
+from owasched.kernels.support.jit import inline_kernel, kernel
+from owasched.model.arrays import Floats, Ints
+from owasched.model.rule import DISTORTED, MEAN, RANKED, RuleData
 
 
 @inline_kernel

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owasched.arrays import Floats, as_floats
 from owasched.errors import InputError
+from owasched.model.arrays import Floats, as_floats
 from owasched.plot.canvas import axes, finish, line_style
 from owasched.plot.text import label
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from owasched.arrays import Ints
 from owasched.instance import Instance
+from owasched.model.arrays import Ints
+from owasched.model.precedence import checked_order
 from owasched.plot.canvas import axes
 from owasched.plot.text import label
 from owasched.plot.timeline import Timeline, timeline
-from owasched.precedence import checked_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

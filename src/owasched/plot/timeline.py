@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owasched.arrays import Floats, Ints
 from owasched.instance import Instance
+from owasched.model.arrays import Floats, Ints
 
 # Times of 0.1 and 0.2 meet a due date of 0.3, though their sum in binary is a little more.
 ROUNDING = 2 * float(np.finfo(float).eps)

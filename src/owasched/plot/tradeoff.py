@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 import owasched as ow
+from owasched.engines.table import find_engine
 from owasched.errors import InputError
 from owasched.instance import Instance
-from owasched.objectives import find_objective
 from owasched.plot.canvas import axes, finish, line_style
 from owasched.plot.text import label
 
@@ -30,7 +30,7 @@ def staircase(
     `scenarios` is one index or name, or several. The default is all. Of more than ten, the five
     that reach the least costs are named and the others are grey.
     """
-    find_objective("max_tardiness").check(instance)
+    find_engine("max_tardiness").objective.check(instance)
     if scenarios is None:
         scenarios = range(instance.n_scenarios)
     elif isinstance(scenarios, str) or not isinstance(scenarios, Iterable):

@@ -1,0 +1,1 @@
+"""The solvers, a package each. `table` says which one serves an objective."""

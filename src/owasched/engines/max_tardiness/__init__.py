@@ -1,0 +1,1 @@
+"""Maximum weighted tardiness: max w_j·T_j."""

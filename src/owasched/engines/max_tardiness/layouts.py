@@ -1,0 +1,64 @@
+"""An instance in the two layouts that the kernels take."""
+
+import numpy as np
+
+from owasched.instance import Instance
+from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, full_load
+from owasched.kernels.max_tardiness.jobs import Jobs, deadline_shares, scatter
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import Problem
+from owasched.model.arrays import Floats, Ints, frozen
+
+NO_CAPS = np.empty(0)
+
+
+def by_scenario(instance: Instance, offset: Floats) -> Problem:
+    """The instance's own arrays, with no copy."""
+    assert instance.due is not None
+    p, d, w, graph = instance.processing, instance.due, instance.weight, instance._graph
+    return Problem(p, d, w, offset, graph.pred_start, graph.pred, graph.succ_start)
+
+
+def one_scenario(problem: Problem, i: int) -> Problem:
+    p, d, w, offset = (array[i : i + 1] for array in problem[:4])
+    return problem._replace(p=p, d=d, w=w, offset=offset)
+
+
+def sample(problem: Problem, size: int) -> Problem:
+    """A likeness with `size` random jobs, the same total times and no arcs."""
+    n = problem.p.shape[1]
+    chosen = np.sort(np.random.default_rng(0).choice(n, size, replace=False))
+    p, d, w = (array.take(chosen, axis=1) for array in problem[:3])
+    part = p.sum(axis=1, keepdims=True)
+    p /= np.where(part > 0, part, 1)
+    p *= problem.p.sum(axis=1, keepdims=True)
+    start = frozen(np.zeros(size + 1, np.int64))
+    return Problem(frozen(p), frozen(d), frozen(w), problem.offset, start, problem.pred[:0], start)
+
+
+def load_of_all(problem: Problem) -> Floats:
+    load = np.empty((LOAD_ROWS, len(problem.offset)))
+    full_load(problem.p, load)
+    return load
+
+
+def latest_first(problem: Problem, total: Floats, t: Floats) -> Ints:
+    """The jobs by falling deadline under the thresholds `t`, as a share of the `total` load."""
+    shares = np.empty(problem.p.shape[1])
+    deadline_shares(problem, total, t, shares)
+    return np.argsort(np.negative(shares, out=shares))
+
+
+def by_job(problem: Problem, t: Floats) -> Jobs:
+    """A copy laid out by job, with the jobs that can end latest under the thresholds `t` first."""
+    k, n = problem.p.shape
+    full = load_of_all(problem)
+    original = latest_first(problem, full[TOTAL], t)
+    number = np.empty(n, np.int64)
+    number[original] = np.arange(n)
+    data = np.empty((n, 3, k))
+    scatter(problem, number, data)
+    successors, span = np.zeros(n, np.int64), np.zeros((n, 2), np.int64)
+    if len(problem.pred):
+        successors[number] = np.diff(problem.succ_start)
+        span[number, 0], span[number, 1] = problem.pred_start[:-1], problem.pred_start[1:]
+    return Jobs(data, problem.offset, full, original, successors, span, number[problem.pred])

@@ -1,0 +1,71 @@
+"""Method `local_search`: annealing over thresholds, for any criterion."""
+
+import math
+
+import numpy as np
+
+from owasched.engines.max_tardiness.start import start
+from owasched.host.threads import thread_map
+from owasched.kernels.max_tardiness.jobs import Jobs
+from owasched.kernels.max_tardiness.local_search import (
+    BEST,
+    BEST_ORDER,
+    CURRENT,
+    Walker,
+    new_walker,
+    walk,
+)
+from owasched.kernels.support.random import new_stream
+from owasched.model.arrays import Floats
+from owasched.runtime.run import Run
+
+_ROUND_COSTS = 10**6  # job-scenario pairs times moves, between two reports
+_MOST_COSTS = 3 * 10**8  # the same in all, where there is no time limit
+_PATIENCE = 20  # moves without a better schedule, for each job-scenario pair
+_MOST_PATIENCE = 20_000
+
+
+class Walkers:
+    """One seeded walk for each thread. They exchange only the best schedule."""
+
+    def __init__(self, run: Run, jobs: Jobs, floor: Floats, first: Floats | None = None) -> None:
+        self.run, self.jobs, self.floor, self.first = run, jobs, floor, first
+        self.walkers: list[Walker] = []
+
+    def advance(self, moves: int, threads: int) -> None:
+        run = self.run
+        while len(self.walkers) < threads:
+            stream = new_stream(run.seed, len(self.walkers))
+            walker = new_walker(run.instance.n_scenarios, run.instance.n_jobs, stream)
+            walker.vectors[BEST] = run.costs
+            walker.vectors[CURRENT] = run.costs if self.first is None else self.first
+            self.walkers.append(walker)
+
+        def search(walker: Walker) -> bool:
+            if not np.array_equal(walker.vectors[BEST], run.costs):  # type: ignore[arg-type]
+                walker.vectors[BEST] = walker.vectors[CURRENT] = run.costs
+            return walk(self.jobs, run.rule.data, self.floor, walker, moves, run.timer.flag)
+
+        walkers = self.walkers[:threads]
+        for walker, improved in zip(walkers, thread_map(search, walkers, threads), strict=True):
+            if improved:
+                run.offer(walker.lists[BEST_ORDER])
+
+
+def solve(run: Run) -> None:
+    """Walk until as many moves have failed as it took to find the best schedule, and then some."""
+    first = run.costs  # those of `initial`
+    begun = start(run)
+    if run.done:
+        return
+    walkers = Walkers(run, begun.solver.laid_out(run.costs), begun.floor, first)
+    size = run.instance.processing.size
+    patience = min(_PATIENCE * size, _MOST_PATIENCE) + 200
+    moves = min(_ROUND_COSTS // size + 1, patience)
+    most = _MOST_COSTS // size + 1 if run.timer.deadline == math.inf else math.inf
+    made = found_at = 0
+    while not run.done and made < min(2 * found_at + patience, most):
+        before = run.value
+        walkers.advance(moves, run.threads)
+        made += moves
+        found_at = made if run.value < before else found_at

@@ -1,0 +1,77 @@
+"""The table of methods, and when each applies."""
+
+from collections.abc import Iterator
+from importlib import import_module
+
+import numpy as np
+
+from owasched.instance import Instance
+from owasched.kernels.max_tardiness.costs import order_costs
+from owasched.model.arrays import Floats, Ints
+from owasched.runtime.engine import Engine, Method
+from owasched.runtime.objective import Objective
+from owasched.runtime.run import Run
+
+_PAPER = f"{__package__}.paper"
+
+# Up to here Algorithm 1 takes a few milliseconds at most.
+_INSTANT_COSTS = 10**7
+_INSTANT_SCENARIOS = 100
+
+
+def _costs(instance: Instance, order: Ints) -> Floats:
+    assert instance.due is not None
+    costs = np.empty(instance.n_scenarios)
+    order_costs(instance.processing, instance.due, instance.weight, order, costs)
+    return costs
+
+
+def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
+    yield import_module(f"{__package__}.minmax").scenario_optima(run)
+
+
+def _unless_extreme(run: Run) -> str | None:
+    extreme = run.rule.rank in (1, run.instance.n_scenarios)
+    return None if extreme else "Algorithm 1 minimises only the largest or the smallest cost"
+
+
+def _unless_hurwicz(run: Run) -> str | None:
+    return "Theorem 4 covers only the Hurwicz criterion" if run.rule.alpha is None else None
+
+
+def _unless_ranked_quantile(run: Run) -> str | None:
+    if run.rule.rank:
+        return None
+    return "Theorem 5 covers only a k-th largest cost, by rank and not by unequal probabilities"
+
+
+def _unless_plain_weights(run: Run) -> str | None:
+    if run.rule.weights is None:
+        return "Theorem 7 covers only plain OWA weights, not unequal probabilities"
+    return None
+
+
+def _small_extreme(run: Run) -> bool:
+    k, n = run.instance.processing.shape
+    return run.rule.rank in (1, k) and k * n * n <= _INSTANT_COSTS and k <= _INSTANT_SCENARIOS
+
+
+OBJECTIVE = Objective("max_tardiness", _costs, needs_due=True)
+ENGINE = Engine(
+    OBJECTIVE,
+    methods={
+        "auto": Method(f"{__package__}.auto", instant=_small_extreme),
+        "lawler": Method(
+            f"{_PAPER}.algorithm1_lawler",
+            _unless_extreme,
+            _small_extreme,
+        ),
+        "breakpoints": Method(f"{_PAPER}.theorem4_breakpoints", _unless_hurwicz),
+        "subsets": Method(f"{_PAPER}.theorem5_subsets", _unless_ranked_quantile),
+        "thresholds": Method(f"{_PAPER}.theorem6_thresholds"),
+        "quantile_approx": Method(f"{_PAPER}.theorem7_quantile_approx", _unless_plain_weights),
+        "branch_and_bound": Method(f"{__package__}.branch_and_bound"),
+        "local_search": Method(f"{__package__}.local_search"),
+    },
+    scenario_optima=_scenario_optima,
+)

@@ -1,0 +1,124 @@
+"""An exact search below a cutoff, shared among threads."""
+
+import math
+
+import numpy as np
+
+from owasched.host.threads import thread_map
+from owasched.kernels.max_tardiness.jobs import WEIGHT, Jobs
+from owasched.kernels.max_tardiness.node import Pricing, new_node
+from owasched.kernels.max_tardiness.tree import CURSOR, END, MOST_CHILDREN, Stack, explore
+from owasched.model.arrays import Floats, frozen
+from owasched.model.rule import MEAN, Rule
+from owasched.runtime.run import Run
+
+_FIRST_ROWS = 256
+
+
+def pricing_for(rule: Rule, jobs: Jobs, floor: Floats) -> Pricing:
+    heaviest = jobs.data[:, WEIGHT].max(axis=1)
+    if rule.quantile:
+        mass = frozen(np.ones(len(floor))) if rule.rank else rule.data.v
+        limit = rule.rank - 0.5 if rule.rank else math.nextafter(rule.data.tail, 1.0)
+        counter = rule.data._replace(kind=MEAN, v=mass, total=1.0)
+        return Pricing(counter, True, False, limit, mass.copy(), heaviest, floor)
+    slope = rule.probability * (np.diff(rule.data.y) / np.diff(rule.data.x)).min()
+    return Pricing(rule.data, False, rule.convex, 0.0, slope, heaviest, floor)
+
+
+class _Lane:
+    """One thread's part of the tree."""
+
+    def __init__(self, k: int, n: int) -> None:
+        self.node = new_node(k, n)
+        self.order = np.empty(n, np.int64)
+        self.depth = 0
+        self.stack = self._new_stack(_FIRST_ROWS, k)
+
+    @staticmethod
+    def _new_stack(rows: int, k: int) -> Stack:
+        frames, nogoods = np.zeros((rows, 3), np.int64), np.empty((2, rows), np.int64)
+        return Stack(np.zeros((rows, k)), frames, nogoods, np.empty(MOST_CHILDREN + 1))
+
+    def take_path(self, other: "_Lane", depth: int) -> None:
+        """Copy the first frames of a lane, with room to go on from them."""
+        rows, frames = other.stack[:2]
+        used = frames[depth - 1, END]
+        if 2 * used + _FIRST_ROWS // 2 > len(self.stack.rows):
+            self.stack = self._new_stack(4 * used + _FIRST_ROWS, rows.shape[1])
+        self.stack.rows[:used], self.stack.frames[:depth] = rows[:used], frames[:depth]
+        self.depth = depth
+
+    def open_frame(self) -> int:
+        """The shallowest frame with a sibling that is not begun, or −1."""
+        frames = self.stack.frames[: self.depth]
+        spare = np.flatnonzero(frames[:, END] - frames[:, CURSOR] > 1)
+        return int(spare[0]) if len(spare) else -1
+
+    def steal(self, victim: "_Lane") -> None:
+        """Take all that the victim has not begun in its shallowest open frame."""
+        frame = victim.open_frame()
+        self.take_path(victim, frame + 1)
+        self.stack.frames[frame, CURSOR] += 1
+        victim.stack.frames[frame, END] = self.stack.frames[frame, CURSOR]
+
+
+class Tree:
+    """Looks for schedules worth less than `cutoff`, which falls with the run's best value.
+
+    Once `finished`, there is no schedule below `cutoff` whose costs are at least `root`.
+    """
+
+    def __init__(self, run: Run, jobs: Jobs, pricing: Pricing, cutoff: float = math.inf) -> None:
+        self.run, self.jobs, self.pricing, self.cutoff = run, jobs, pricing, cutoff
+        self.work = 0
+        self.lanes = [_Lane(*run.instance.processing.shape)]
+        first = self.lanes[0]
+        first.stack.rows[0] = 0 if pricing.counting else pricing.floor
+        first.stack.frames[0, END] = first.depth = 1
+
+    @property
+    def finished(self) -> bool:
+        return not any(lane.depth for lane in self.lanes)
+
+    def advance(self, budget: int, threads: int) -> None:
+        """Search on, for about `budget` looks at a job on each of `threads` threads."""
+        run = self.run
+        while len(self.lanes) < threads:
+            self.lanes.append(_Lane(*run.instance.processing.shape))
+        while budget > 0 and not self.finished and not run.stopped:
+            self._balance()
+            busy = [lane for lane in self.lanes if lane.depth]
+            # With a lane idle, the others come back soon to share what they have found to do.
+            budget -= self._slice(busy, budget if len(busy) == len(self.lanes) else budget // 16)
+        if self.finished:
+            run.raise_bound(self.cutoff)
+
+    def _balance(self) -> None:
+        for lane in self.lanes:
+            if lane.depth:
+                lane.take_path(lane, lane.depth)
+            elif victims := [other for other in self.lanes if other.open_frame() >= 0]:
+                lane.steal(min(victims, key=_Lane.open_frame))
+
+    def _slice(self, lanes: list[_Lane], budget: int) -> int:
+        run, share = self.run, self.run.share
+        self.cutoff = min(self.cutoff, share * run.value)
+        cutoffs, idle = np.full(len(lanes), self.cutoff), np.zeros(1, np.int64)
+
+        def search(at: int) -> None:
+            lane = lanes[at]
+            problem = self.jobs, run.rule.data, self.pricing
+            state = lane.node, lane.stack, lane.depth
+            lane.depth = explore(
+                *problem, *state, cutoffs, at, share, lane.order, budget, idle, run.timer.flag
+            )
+
+        thread_map(search, range(len(lanes)), len(lanes))
+        for lane, cutoff in zip(lanes, cutoffs, strict=True):
+            if cutoff < self.cutoff:
+                run.offer(lane.order)
+        self.cutoff = float(cutoffs.min())
+        spent = max(int(lane.node.work[0]) for lane in lanes) + 1
+        self.work += spent
+        return spent

@@ -1,0 +1,1 @@
+"""Weighted sum of completion times: Σ w_j·C_j."""

@@ -1,0 +1,77 @@
+"""A schedule and a bound at once, then better ones, until the gap closes."""
+
+import math
+from functools import partial
+
+from owasched.engines.weighted_completion.annealing import anneal, polish
+from owasched.engines.weighted_completion.bounds.floors import raise_floor
+from owasched.engines.weighted_completion.bounds.oracles import MATRIX_JOBS
+from owasched.engines.weighted_completion.exact.best_first import search_pieces
+from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
+from owasched.engines.weighted_completion.methods import FEW_JOBS
+from owasched.engines.weighted_completion.one_scenario.orders import cost, cost_of_ties
+from owasched.engines.weighted_completion.one_scenario.sidney import close_by_blocks
+from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.units import EPSILON
+from owasched.runtime.run import Run
+
+_ENUMERATED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
+_QUICK_ORDERS = 4_000_000  # K·n!; above this a time limit could end the enumeration with no bound
+_SMALL = 20_000  # K·n
+_ANNEALING_SHARE = 0.2  # of the work that the exact search gets
+
+
+def solve(run: Run) -> None:
+    run.method_name = close(Problem(run))
+
+
+def _solve_mixture(problem: Problem) -> None:
+    """Solve a mean as one scenario, under arcs that `sequence` handles exactly."""
+    run = problem.run
+    p, w = problem.mixed(run.rule.probability)
+    order = problem.sequence(p, w)[0]
+    run.offer(order)
+    if not run.regret or problem.k == 1:
+        return run.prove()
+    # The mixture is rounded. That is nothing beside a cost, but may be much beside a regret.
+    error = (2 * problem.k + 8) * EPSILON
+    exposed = cost(p, w, order) if problem.has_arcs else cost_of_ties(p, w, order, error)
+    problem.raise_bound(run.value - error * exposed)
+
+
+def close(problem: Problem, *, is_block: bool = False) -> str:
+    """Work until the problem is done, and return the name of the engine."""
+    run, rule = problem.run, problem.run.rule
+    problem.start()
+    exact = "lawler" if problem.has_arcs else "smith"
+    if rule.linear and problem.one_certain and problem.polynomial:
+        _solve_mixture(problem)
+        if run.bound >= run.value or problem.done or problem.n > MATRIX_JOBS:
+            return exact
+    quick = math.factorial(min(problem.n, FEW_JOBS)) * problem.k <= _QUICK_ORDERS
+    if problem.n <= FEW_JOBS and not run.stopped and (quick or not rule.convex):
+        if not quick:
+            raise_floor(problem)
+        problem.follow(enumerate_orders(problem))
+        return "enumeration"
+    if rule.linear and problem.one_certain and not (problem.polynomial or is_block):
+        run.method_name = "sidney"
+        close_by_blocks(problem, partial(close, is_block=True))
+        if problem.done:
+            return run.method_name
+
+    floor = None
+    if not rule.convex:
+        floor = raise_floor(problem)
+        if problem.done and problem.polynomial:
+            return exact
+    elif run.timer.remaining < 1e9 or problem.n > MATRIX_JOBS:
+        raise_floor(problem)
+    run.method_name = "branch_and_cut"
+    if not (problem.one_certain and rule.convex) or problem.n * problem.k <= _SMALL:
+        problem.follow(polish(problem, problem.best, 3))
+    engines = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
+    if problem.n <= _ENUMERATED_JOBS:
+        engines[enumerate_orders(problem)] = 1.0
+    problem.share(engines)
+    return run.method_name

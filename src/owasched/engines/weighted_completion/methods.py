@@ -1,0 +1,88 @@
+"""The table of methods, and when each applies."""
+
+from collections.abc import Iterator
+from importlib import import_module
+
+import numpy as np
+
+from owasched.engines.weighted_completion.units import EPSILON
+from owasched.instance import Instance
+from owasched.kernels.weighted_completion.orders import order_costs
+from owasched.model.arrays import Floats, Ints
+from owasched.runtime.engine import Engine, Method
+from owasched.runtime.objective import Objective
+from owasched.runtime.run import Run
+
+_PAPER = f"{__package__}.paper"
+
+FEW_JOBS = 8  # up to here, trying the orders beats setting up any relaxation
+
+
+def is_certain(values: Floats) -> bool:
+    """Whether a K×n array is the same in every scenario."""
+    return all(np.array_equal(row, values[0]) for row in values[1:])
+
+
+def _costs(instance: Instance, order: Ints) -> Floats:
+    costs = np.empty(instance.n_scenarios)
+    order_costs(instance.processing, instance.weight, order, costs)
+    return costs
+
+
+def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
+    return import_module(f"{__package__}.optima").scenario_optima(run)
+
+
+def _takes_a_moment(run: Run) -> bool:
+    instance = run.instance
+    if instance.processing.size > 20_000:
+        return False
+    if instance.n_jobs <= FEW_JOBS:
+        return instance.n_scenarios <= 20
+    plain = run.rule.linear and not len(instance.precedence)
+    return plain and (is_certain(instance.processing) or is_certain(instance.weight))
+
+
+def _unless_plain(run: Run, theorem: str) -> str | None:
+    if run.regret:
+        return f"{theorem} costs, not regrets"
+    if run.rule.weights is None:
+        return f"{theorem} only plain OWA weights, not unequal probabilities"
+    return None
+
+
+def _unless_theorem_11(run: Run) -> str | None:
+    other = None if run.rule.convex else "Theorem 11 covers only nonincreasing OWA weights"
+    return _unless_plain(run, "Theorem 11 covers") or other
+
+
+def _unless_theorem_12_or_13(run: Run) -> str | None:
+    cover = "Theorems 12 and 13 cover"
+    if objection := _unless_plain(run, cover):
+        return objection
+    if not run.rule.convex and run.rule.alpha is None:
+        return f"{cover} only nonincreasing OWA weights and the Hurwicz criterion"
+    if not (is_certain(run.instance.processing) or is_certain(run.instance.weight)):
+        return f"{cover} only certain times or certain weights, and here both are uncertain"
+    return None
+
+
+def _unless_model_fits(run: Run) -> str | None:
+    return import_module(f"{_PAPER}.model13").objection(run)
+
+
+OBJECTIVE = Objective("weighted_completion", _costs, rounding=8 * EPSILON)
+ENGINE = Engine(
+    OBJECTIVE,
+    methods={
+        "auto": Method(f"{__package__}.auto", instant=_takes_a_moment),
+        "aggregate": Method(f"{_PAPER}.theorem11_aggregate", _unless_theorem_11),
+        "lp_rounding": Method(
+            f"{_PAPER}.theorems12_13_lp_rounding",
+            _unless_theorem_12_or_13,
+        ),
+        "mip": Method(f"{_PAPER}.model13_mip", _unless_model_fits),
+        "local_search": Method(f"{__package__}.local_search"),
+    },
+    scenario_optima=_scenario_optima,
+)

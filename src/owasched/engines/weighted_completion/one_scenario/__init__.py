@@ -1,0 +1,1 @@
+"""Exact methods for one vector of times and one of weights."""

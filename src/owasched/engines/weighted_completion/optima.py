@@ -1,0 +1,48 @@
+"""Each scenario's own optimum, from which regret is measured."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from owasched.engines.weighted_completion import auto
+from owasched.engines.weighted_completion.bounds.floors import scenario_bounds
+from owasched.engines.weighted_completion.one_scenario.part import Part
+from owasched.engines.weighted_completion.one_scenario.sidney import BLOCK_ROUNDINGS
+from owasched.engines.weighted_completion.problem import Problem
+from owasched.host.threads import thread_map
+from owasched.instance import Instance
+from owasched.model.arrays import Floats
+from owasched.runtime.run import Run
+
+
+def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
+    """Yield a bound and a schedule's cost for each scenario, as `Engine` describes."""
+    problem = Problem(run)
+    low, high, _ = scenario_bounds(problem)
+    if (low < high).any():
+        problem.start()
+        high = np.minimum(high, problem.costs(problem.best))
+    yield low.copy(), high.copy()
+    parts: dict[int, Part] = {}
+
+    def improve(i: int, turns_left: int) -> None:
+        if run.stopped:
+            return
+        if i not in parts:
+            alone = Instance(problem.p[i], weight=problem.w[i], precedence=run.instance.precedence)
+            parts[i] = Part(alone, low[i], problem.best, 2 * BLOCK_ROUNDINGS)
+        part = parts[i]
+        part.improve(run, auto.close, run.timer.remaining / turns_left, slack=0.0)
+        high[i] = min(high[i], part.high)
+        low[i] = high[i] if part.settled else min(part.low, high[i])
+        if part.settled:
+            del parts[i]
+
+    # Time that the easy scenarios leave over goes to the hard ones in a further pass.
+    while len(todo := np.flatnonzero(low < high)):
+        turns = -(np.arange(-len(todo), 0) // run.threads)
+        thread_map(
+            lambda job: improve(*job), zip(todo.tolist(), turns.tolist(), strict=True), run.threads
+        )
+        if run.stopped or (low == high).all():
+            yield low.copy(), high.copy()

@@ -1,0 +1,1 @@
+"""Living inside another program: the clock, threads and Ctrl-C."""

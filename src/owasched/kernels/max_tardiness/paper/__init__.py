@@ -1,0 +1,1 @@
+"""The loops of the methods of the paper, a theorem a file."""

@@ -1,0 +1,132 @@
+"""Theorem 6: any criterion, by enumerating the thresholds t on the scenario costs."""
+
+import numpy as np
+from numba import prange
+
+from owasched.kernels.criterion import criterion_value
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
+    Problem,
+    Work,
+    copy_order,
+    lawler,
+    new_work,
+    stuck_cost,
+)
+from owasched.kernels.support.atomic import claim
+from owasched.kernels.support.jit import ParallelKernel, allocating_kernel, kernel, stopped
+from owasched.model.arrays import Floats, Ints
+from owasched.model.rule import RuleData
+
+
+@kernel
+def _note_changes(
+    problem: Problem,
+    work: Work,
+    rule: RuleData,
+    floor: Floats,
+    t: Floats,
+    reached: float,
+    best: float,
+    following: Floats,
+    needed: Floats,
+    ranking: Ints,
+) -> None:
+    """Lower ``following[i]`` to the next t_i at which the last run could turn out better.
+
+    To beat `reached` in the last scenario, a job that costs less there must come last in the set
+    that decided the run. It stays barred until the first threshold that bars it has risen, and is
+    of no use if the thresholds that it needs cannot beat `best`.
+    """
+    last = len(t) - 1
+    for j in work.stuck:
+        if j < 0:
+            break
+        if stuck_cost(problem, work, last, j) >= reached:
+            continue
+        barred = last
+        for i in range(last, -1, -1):
+            needed[i] = stuck_cost(problem, work, i, j)
+            barred = i if needed[i] > t[i] else barred
+        if barred < last and needed[barred] < following[barred]:
+            for i in range(barred):
+                needed[i] = t[i]
+            for i in range(barred + 1, last + 1):
+                needed[i] = max(needed[i], floor[i])
+            if criterion_value(rule, needed, ranking) < best:
+                following[barred] = needed[barred]
+
+
+@allocating_kernel
+def _enumerate(
+    lane: int,
+    problem: Problem,
+    rule: RuleData,
+    floor: Floats,
+    slabs: Floats,
+    values: Floats,
+    orders: Ints,
+    counter: Ints,
+    flag: Ints,
+) -> None:
+    k, n = problem.p.shape
+    last = k - 1
+    work, ranking, minimised = new_work(problem, n), np.arange(k), np.arange(last, k)
+    t, following, needed = np.empty(k), np.empty(k), np.empty(k)
+    while True:
+        slab = claim(counter)
+        if slab >= len(slabs):
+            return
+        for i in range(k):
+            t[i], following[i] = floor[i], np.inf
+        t[0], level = slabs[slab, 0], 0
+        # An odometer: `level` is the coordinate that moved last, and all after it are at the floor.
+        while level >= 0:
+            best = np.inf
+            for other in values:
+                best = min(best, other)
+            inside = t[level] < np.inf and t[0] < slabs[slab, 1]
+            if inside and criterion_value(rule, t, ranking) < best:
+                reached = lawler(problem, work, minimised, t[:last], np.inf, flag)
+                if stopped(flag):
+                    return
+                _note_changes(
+                    problem, work, rule, floor, t, reached, best, following, needed, ranking
+                )
+                if reached < np.inf:
+                    t[last] = reached
+                    value = criterion_value(rule, t, ranking)
+                    t[last] = floor[last]
+                    if value < best:
+                        values[lane] = value
+                        copy_order(work.order, orders[lane])
+                level = last - 1
+            else:
+                t[level] = floor[level]
+                level -= 1
+            if level >= 0:
+                t[level], following[level] = following[level], np.inf
+            if level == 0:
+                slabs[slab, 0] = t[0]
+        slabs[slab, 0] = np.inf
+
+
+@ParallelKernel
+def enumerate_thresholds(
+    first: int,
+    last: int,
+    problem: Problem,
+    rule: RuleData,
+    floor: Floats,
+    slabs: Floats,
+    values: Floats,
+    orders: Ints,
+    counter: Ints,
+    flag: Ints,
+) -> None:
+    """Visit every t ≥ `floor` at which feasibility can change and that can beat `values`.
+
+    Lanes claim the rows of `slabs`, each a range [from, to) of t_1, and move its start up as they
+    go: to ``inf`` when it is done. The last coordinate is minimised directly by Algorithm 1.
+    """
+    for lane in prange(first, last):
+        _enumerate(lane, problem, rule, floor, slabs, values, orders, counter, flag)

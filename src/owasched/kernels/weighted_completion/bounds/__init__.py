@@ -1,0 +1,1 @@
+"""Kernels for the bounds that need no search."""

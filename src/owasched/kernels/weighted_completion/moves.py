@@ -1,0 +1,144 @@
+"""Local search by moving a job, together with the jobs that precedence ties to it."""
+
+import math
+from typing import NamedTuple
+
+from owasched.kernels.criterion import criterion_value, criterion_weights
+from owasched.kernels.support.jit import kernel, summing_kernel
+from owasched.kernels.support.random import Stream, uniform
+from owasched.model.arrays import Floats, Ints
+from owasched.model.precedence import Graph
+from owasched.model.rule import MEAN, RuleData
+
+
+class Walk(NamedTuple):
+    """An order under change, as places in the order `jobs` that it started from.
+
+    `p` and `w` are n×K and in that order too, so a scan reads memory almost in sequence.
+    """
+
+    jobs: Ints
+    p: Floats
+    w: Floats
+    order: Ints
+    best: Ints
+    tied: Ints  # the scan in which each job was last tied to the moving block
+    carried: Ints
+    ranking: Ints
+    vectors: Floats  # K-vectors: see the names below
+    counters: Ints  # the scans so far, and whether `best` lags behind a better `order`
+    record: Floats  # the least value so far
+    stream: Stream
+
+
+COSTS, _TRIAL, _CHOSEN, _SLOPE, _BLOCK_P, _BLOCK_W = range(6)
+
+
+@summing_kernel
+def _scan(
+    walk: Walk,
+    rule: RuleData,
+    convex: bool,
+    start: Ints,
+    neighbours: Ints,
+    at: int,
+    end: int,
+    limit: float,
+) -> tuple[int, float]:
+    """The best place up to `end` for the job at `at`, if its value is below `limit`.
+
+    Passing one job changes each cost in O(1). Under a convex rule the tangent at the present costs
+    rules out most places without ranking the scenarios.
+    """
+    p, w, v = walk.p, walk.w, walk.vectors
+    k, way, scan = p.shape[1], 1 if end > at else -1, walk.counters[0]
+    for i in range(k):
+        v[_TRIAL, i], v[_BLOCK_P, i], v[_BLOCK_W, i] = v[COSTS, i], 0.0, 0.0
+    chosen = at
+    walk.tied[walk.jobs[walk.order[at]]] = scan
+    for place in range(at, end + way, way):
+        j = walk.order[place]
+        job = walk.jobs[j]
+        if walk.tied[job] == scan:
+            for i in range(k):
+                v[_BLOCK_P, i] += way * p[j, i]
+                v[_BLOCK_W, i] += way * w[j, i]
+            for e in range(start[job], start[job + 1]):
+                walk.tied[neighbours[e]] = scan
+            continue
+        value = 0.0
+        for i in range(k):
+            v[_TRIAL, i] += p[j, i] * v[_BLOCK_W, i] - w[j, i] * v[_BLOCK_P, i]
+            value += v[_SLOPE, i] * v[_TRIAL, i]
+        if convex and value >= limit:
+            continue
+        if rule.kind != MEAN:
+            value = criterion_value(rule, v[_TRIAL], walk.ranking)
+        if value < limit:
+            chosen, limit = place, value
+            for i in range(k):
+                v[_CHOSEN, i] = v[_TRIAL, i]
+    return chosen, limit
+
+
+@kernel
+def _carry(walk: Walk, at: int, end: int) -> None:
+    order, way, count = walk.order, 1 if end > at else -1, 0
+    for place in range(at, end + way, way):
+        j = order[place]
+        if walk.tied[walk.jobs[j]] == walk.counters[0]:
+            walk.carried[count] = j
+            count += 1
+        else:
+            order[place - way * count] = j
+    for c in range(count):
+        order[end - way * c] = walk.carried[count - 1 - c]
+
+
+@kernel
+def keep_best(walk: Walk) -> None:
+    """Bring `best` up to date."""
+    if walk.counters[1]:
+        walk.counters[1] = 0
+        for at in range(len(walk.order)):
+            walk.best[at] = walk.jobs[walk.order[at]]
+
+
+@kernel
+def wander(
+    walk: Walk, graph: Graph, rule: RuleData, convex: bool, heat: float, reach: int, scans: int
+) -> int:
+    """Try `scans` moves, going round the positions in both directions. Return how many were made.
+
+    A scan covers `reach` places or more, with a heavy tail. Its best move is made if it loses less
+    than `heat` times an exponential draw, so no heat gives a descent.
+    """
+    n, v, moves = len(walk.order), walk.vectors, 0
+    value = criterion_value(rule, v[COSTS], walk.ranking)
+    criterion_weights(rule, v[COSTS], walk.ranking, v[_SLOPE])
+    for _ in range(scans):
+        walk.counters[0] += 1
+        at = (walk.counters[0] >> 1) % n
+        length = int(min(reach / (uniform(walk.stream) + 1e-9), n))
+        if walk.counters[0] & 1:
+            start, neighbours, end = graph.succ_start, graph.succ, min(at + length, n - 1)
+        else:
+            start, neighbours, end = graph.pred_start, graph.pred, max(at - length, 0)
+        limit = value - 1e-14 * abs(value)
+        if heat:
+            limit -= heat * math.log(1 - uniform(walk.stream))
+        end, found = _scan(walk, rule, convex, start, neighbours, at, end, limit)
+        if end == at:
+            continue
+        if found < walk.record[0]:
+            walk.record[0], walk.counters[1] = found, 1
+        elif walk.counters[1]:
+            keep_best(walk)
+        _carry(walk, at, end)
+        value = found
+        moves += 1
+        for i in range(v.shape[1]):
+            v[COSTS, i] = v[_CHOSEN, i]
+        if convex and rule.kind != MEAN:
+            criterion_weights(rule, v[COSTS], walk.ranking, v[_SLOPE])
+    return moves

@@ -1,0 +1,1 @@
+"""Kernels for one vector of times and one of weights."""

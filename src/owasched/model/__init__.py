@@ -1,0 +1,1 @@
+"""What solvers see: arrays, precedence, and a criterion bound to K scenarios."""

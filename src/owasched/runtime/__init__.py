@@ -1,0 +1,1 @@
+"""One solve: its best schedule and bound, its progress, and what a method must provide."""

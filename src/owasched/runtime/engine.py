@@ -1,0 +1,62 @@
+"""What an engine must provide: a table of methods, and the optima that regret needs."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+
+from owasched.errors import InputError
+from owasched.host import clock
+from owasched.model.arrays import Floats
+from owasched.runtime.objective import Objective
+from owasched.runtime.run import Run
+
+
+@dataclass(frozen=True)
+class Method:
+    """One row of an engine's table of methods.
+
+    Attributes
+    ----------
+    module
+        Defines ``solve(run)``, which offers schedules and bounds to the run.
+    objection
+        Says why the method does not apply to a run, or returns None where it does.
+    instant
+        Whether the run is sure to take only a moment, so that no thread need watch it.
+    """
+
+    module: str
+    objection: Callable[[Run], str | None] = lambda run: None
+    instant: Callable[[Run], bool] = lambda run: False
+
+    @cached_property
+    def solve(self) -> Callable[[Run], None]:
+        with clock.compiling():
+            return import_module(self.module).solve
+
+
+@dataclass(frozen=True)
+class Engine:
+    """An objective with the methods that minimise it.
+
+    Attributes
+    ----------
+    scenario_optima
+        Yields a proven lower bound on each scenario's own optimum, and the cost of a schedule
+        there: first from polynomial work. Where a search can improve on them, it yields again at
+        each stop of the run, and once they are equal.
+    """
+
+    objective: Objective
+    methods: Mapping[str, Method]
+    scenario_optima: Callable[[Run], Iterator[tuple[Floats, Floats]]]
+
+    def choose(self, name: str, run: Run) -> Method:
+        """Return the method called `name`, or say why it cannot serve `run` and which can."""
+        method = self.methods.get(name) if isinstance(name, str) else None
+        objection = method.objection(run) if method else f"{self.objective.name} has no such method"
+        if method and not objection:
+            return method
+        usable = ", ".join(key for key, other in self.methods.items() if not other.objection(run))
+        raise InputError(f"method {name!r} does not apply: {objection}. These do: {usable}")

@@ -1,0 +1,156 @@
+"""One search in progress: the request, the best schedule so far and the proven bound."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from owasched.host.clock import Timer
+from owasched.instance import Instance
+from owasched.model.arrays import Floats, Ints
+from owasched.model.rule import Rule
+from owasched.result import TOLERANCE
+from owasched.runtime.objective import Objective
+
+
+@cache
+def _criterion_kernel() -> Callable[..., float]:
+    from owasched.kernels.criterion import criterion_value
+
+    return criterion_value
+
+
+def value_of(rule: Rule, costs: Floats) -> float:
+    """The criterion of K finite costs."""
+    if rule.rank:
+        return sorted(costs.tolist())[-rule.rank]
+    return _criterion_kernel()(rule.data, np.array(costs), np.arange(len(costs)))
+
+
+class Run:
+    """What a method gets, and where it puts what it finds. Threads may share it.
+
+    A method minimises the rule applied to the costs less `offset`. It calls `offer` with every
+    good schedule and `raise_bound` with every bound as it goes, because the caller may take the
+    result at any moment. It returns soon after `done` turns true.
+
+    Attributes
+    ----------
+    offset
+        Each scenario's own optimum under regret, and zeros otherwise.
+    doubt
+        The most by which an `offset` may exceed the optimum that it stands for.
+    order, costs, value
+        The best schedule so far, its costs less `offset`, and their criterion.
+    method_name
+        The name that the result reports as its method.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        rule: Rule,
+        timer: Timer,
+        *,
+        offset: Floats | None = None,
+        regret: bool = False,
+        gap: float = 0.0,
+        threads: int = 1,
+        seed: int = 0,
+    ) -> None:
+        self.instance = instance
+        self.objective = objective
+        self.rule = rule
+        self.timer = timer
+        self.offset: Floats = np.zeros(instance.n_scenarios) if offset is None else offset
+        self.doubt = 0.0
+        self.regret = regret
+        self.gap = gap
+        self.threads = threads
+        self.seed = seed
+
+        self.order: Ints | None = None
+        self.costs: Floats | None = None
+        self.value = math.inf
+        self.bound = 0.0
+        self.guarantee: float | None = None
+        self.method_name = ""
+        self.lock = threading.Lock()
+
+    def offer(self, order: Ints) -> float:
+        """Score a feasible order, keep a copy if it is the best so far, and return its value."""
+        order = np.array(order, dtype=np.int64)
+        costs = self.objective.costs(self.instance, order)
+        costs -= self.offset
+        value = value_of(self.rule, costs)
+        with self.lock:
+            if value < self.value:
+                self.order, self.costs, self.value = order, costs, value
+        return value
+
+    def measure_from(self, low: Floats, high: Floats) -> None:
+        """Take `high` as the offsets of optima that are at least `low`. The caller holds the lock.
+
+        Offsets only ever fall, so the bound stays true.
+        """
+        self.offset, self.doubt = high, float((high - low).max())
+        if self.order is not None:
+            self.costs = self.objective.costs(self.instance, self.order) - high
+            self.value = value_of(self.rule, self.costs)
+
+    def raise_bound(self, bound: float) -> None:
+        """Record a proven lower bound on the optimum."""
+        with self.lock:
+            if bound > self.bound:
+                self.bound = float(bound)
+
+    def prove(self) -> None:
+        """Record that no schedule is better than the best one offered."""
+        if self.order is None:
+            raise RuntimeError("there is no schedule to prove optimal")
+        self.raise_bound(self.value)
+
+    @property
+    def share(self) -> float:
+        """1 − gap, with a hair added so that the gap computed from a result is within it."""
+        return min(1 - self.gap + 4 * math.ulp(1.0), 1.0)
+
+    @property
+    def target(self) -> float:
+        """The bound that would close the requested gap."""
+        if self.order is None:
+            return math.inf
+        return min((self.value + self.doubt) * self.share, self.value * (1 - TOLERANCE / 2))
+
+    @property
+    def stopped(self) -> bool:
+        """Whether time has run out or the caller has asked to stop."""
+        return not self.timer.remaining
+
+    @property
+    def done(self) -> bool:
+        """Whether the requested gap is proved, or the run is stopped."""
+        return self.bound >= self.target or self.stopped
+
+    def sibling(self, **changes: Any) -> "Run":
+        """A new run with no schedule or bound, on the same timer, for a changed request."""
+        fields = ("instance", "objective", "rule", "timer", "regret", "gap", "threads", "seed")
+        request = {name: getattr(self, name) for name in fields}
+        if "instance" not in changes:
+            request["offset"] = self.offset
+        return Run(**(request | changes))
+
+    @contextmanager
+    def phase(self, seconds: float) -> Iterator[None]:
+        """Within this block the run counts as stopped after `seconds`."""
+        whole = self.timer
+        with whole.limited(seconds) as self.timer:
+            try:
+                yield
+            finally:
+                self.timer = whole

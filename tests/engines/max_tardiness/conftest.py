@@ -1,0 +1,11 @@
+import pytest
+
+from owasched.engines.max_tardiness import minmax
+
+
+@pytest.fixture(params=["algorithm_1", "search"])
+def either_engine(request, monkeypatch):
+    """Runs a test as it is, and again with small instances sent to the near-linear search."""
+    if request.param == "search":
+        monkeypatch.setattr(minmax, "NARROW", 1)
+        monkeypatch.setattr(minmax, "_WIDTH_PER_ARC", 0)
