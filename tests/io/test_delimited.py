@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.io import InputWarning, delimited
+from owasched.io import InputWarning
+from owasched.io.formats import delimited
 from tests.io.samples import LONG, SHOP, by_name
 
 BODY = LONG.partition("\n")[2]

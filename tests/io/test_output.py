@@ -9,7 +9,7 @@ import pytest
 import owasched as ow
 from owasched.extras import MissingExtra, require
 from owasched.io import write_table
-from owasched.io.atomic import atomic_write
+from owasched.io.output.atomic import atomic_write
 from tests.io.samples import SHOP
 
 COLUMNS = {

@@ -47,8 +47,8 @@ def _rows(text: str, delimiter: str) -> list[list[str]]:
 
 
 def _from_file(path: str, known: set[str]) -> list[str]:
+    from owasched.io.formats.text import decode
     from owasched.io.names import name_in
-    from owasched.io.text import decode
 
     notes: list[str] = []
     try:

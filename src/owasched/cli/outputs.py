@@ -56,7 +56,8 @@ def check_picture(path: str | None, *inputs: str | None) -> None:
 
 def write_schedule(path: str, instance: Instance, order: Ints) -> None:
     """Write a row for each job in each scenario, in the order of the schedule."""
-    from owasched.io.output import short_numbers, write_table
+    from owasched.io.output.cells import short_numbers
+    from owasched.io.output.tables import write_table
 
     k, n = instance.n_scenarios, instance.n_jobs
     start, finish, tardiness = np.hstack([timeline(instance, order, i)[:3] for i in range(k)])
@@ -75,7 +76,7 @@ def write_schedule(path: str, instance: Instance, order: Ints) -> None:
 
 def write_picture(path: str, draw: Callable[[], object]) -> None:
     """Save the pyplot figure that `draw` makes, without opening a window."""
-    from owasched.io.atomic import atomic_write
+    from owasched.io.output.atomic import atomic_write
 
     pyplot = require("matplotlib.pyplot", "plot")
     pyplot.switch_backend("agg")

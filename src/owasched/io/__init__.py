@@ -1,6 +1,15 @@
-"""Reading and writing instances and tables."""
+"""Reading and writing instances and tables.
+
+Imports point down this list:
+
+- `files`: the doors, which pick a format.
+- `output/`: writing.
+- `formats/`: from each kind of file to a table of cells, or straight to an instance.
+- `tables/`: from a table of cells to an instance.
+- `options`, `names`, `limits`: what all of them share.
+"""
 
 from owasched.io.files import InputWarning, from_frame, read, write
-from owasched.io.output import write_table
+from owasched.io.output.tables import write_table
 
 __all__ = ["InputWarning", "from_frame", "read", "write", "write_table"]

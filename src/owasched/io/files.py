@@ -10,13 +10,15 @@ from typing import IO, Any
 
 from owasched.errors import InputError
 from owasched.instance import Instance
-from owasched.io import delimited, jsonfile, limits
-from owasched.io.assemble import assemble
-from owasched.io.atomic import atomic_write
-from owasched.io.frames import frame_table, record_table
+from owasched.io import limits
+from owasched.io.formats import delimited, jsonfile
+from owasched.io.formats.frames import frame_table, record_table
+from owasched.io.formats.text import decode
 from owasched.io.options import TableOptions, one_of
-from owasched.io.output import dump_table, instance_columns
-from owasched.io.text import decode
+from owasched.io.output.atomic import atomic_write
+from owasched.io.output.documents import dump_json, dump_npz
+from owasched.io.output.tables import dump_table, instance_columns
+from owasched.io.tables.assemble import assemble
 
 _WRITTEN = ("csv", "tsv", "json", "npz", "xlsx")
 _EXTENSIONS = {
@@ -144,11 +146,9 @@ def write(instance: Instance, path: str | os.PathLike[str]) -> None:
         limits.check(instance.processing.size, limits.VALUES, "jobs × scenarios")
         with atomic_write(path, "wb" if kind in ("npz", "xlsx") else "w") as file:
             if kind == "json":
-                jsonfile.dump(file, instance)
+                dump_json(file, instance)
             elif kind == "npz":
-                from owasched.io import npz
-
-                npz.dump(file, instance)
+                dump_npz(file, instance)
             else:
                 columns = instance_columns(instance)
                 limits.check(len(columns) * (len(columns["job"]) + 1), limits.CELLS, "cells")
@@ -176,16 +176,16 @@ def _load(
         _refuse_options(given, ["encoding"], "JSON that is not a list of rows")
         return jsonfile.load(document, notes)
     if kind == "npz":
-        from owasched.io import npz
+        from owasched.io.formats import npz
 
         return npz.load(file, notes)
     if kind == "xlsx":
-        from owasched.io import xlsx
+        from owasched.io.formats import xlsx
 
         sheet, table = xlsx.read_table(file, given["sheet"], options, notes)
         with _errors_in(f"sheet {sheet!r}"):
             return assemble(table, options, notes)
-    from owasched.io import benchmark_sets
+    from owasched.io.formats import benchmark_sets
 
     if kind == "orlib":
         return benchmark_sets.read_orlib(text, stem, given["number"], given["n_jobs"])

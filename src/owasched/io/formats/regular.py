@@ -10,11 +10,11 @@ from itertools import chain, compress, count, repeat
 
 import numpy as np
 
-from owasched.io.grid import Header
-from owasched.io.header import layout_of
-from owasched.io.numerals import decimal_mark
 from owasched.io.options import TableOptions
-from owasched.io.table import Coded, Column, Table
+from owasched.io.tables.grid import Header
+from owasched.io.tables.header import layout_of
+from owasched.io.tables.numerals import decimal_mark
+from owasched.io.tables.table import Coded, Column, Table
 
 _SAMPLE = 50_000  # characters searched for a cell that settles the decimal mark
 _BATCH = 100_000  # characters

@@ -9,20 +9,15 @@ from owasched.errors import InputError
 from owasched.instance import FIELDS as ALL_FIELDS
 from owasched.instance import Instance
 from owasched.io import limits
-from owasched.io.header import meaning, squash
 from owasched.io.options import PARAMETERS, listing
+from owasched.io.tables.header import meaning, squash
 
 FORMAT = "owasched"
 VERSION = 1
 
 FIELDS = ALL_FIELDS[:-1]
+NAMES = ("job_names", "scenario_names")
 _KEYS = {squash(key): key for key in ("format", "version", *FIELDS)}
-
-
-def fields_of(instance: Instance) -> dict[str, Any]:
-    fields = {"format": FORMAT, "version": VERSION}
-    fields |= {field: getattr(instance, field) for field in FIELDS}
-    return {field: value for field, value in fields.items() if value is not None}
 
 
 def check_version(version: Any) -> None:

@@ -7,10 +7,10 @@ import numpy as np
 
 from owasched.errors import InputError
 from owasched.io import limits
-from owasched.io.header import LEVELS, roles_in
 from owasched.io.names import trim
 from owasched.io.options import TableOptions
-from owasched.io.table import Column, Table, as_text
+from owasched.io.tables.header import LEVELS, roles_in
+from owasched.io.tables.table import Column, Table, as_text
 
 
 def frame_table(frame: Any, options: TableOptions) -> Table:

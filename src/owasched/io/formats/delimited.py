@@ -11,10 +11,10 @@ import numpy as np
 
 from owasched.errors import InputError
 from owasched.io import limits
-from owasched.io.grid import find_header, table_below
+from owasched.io.formats.regular import regular_table
 from owasched.io.options import TableOptions
-from owasched.io.regular import regular_table
-from owasched.io.table import Table, is_blank
+from owasched.io.tables.grid import find_header, table_below
+from owasched.io.tables.table import Table, is_blank
 from owasched.model.arrays import Ints
 
 _DELIMITERS = ",;\t|"

@@ -1,6 +1,5 @@
 """Excel workbooks, through openpyxl."""
 
-import math
 import re
 import warnings
 import zipfile
@@ -13,16 +12,12 @@ import numpy as np
 
 from owasched.errors import InputError
 from owasched.extras import require
-from owasched.io import limits, names
-from owasched.io.archive import opened_archive
-from owasched.io.grid import Header, find_header, table_below
+from owasched.io import limits
+from owasched.io.formats.archive import opened_archive
+from owasched.io.formats.text import NOT_TEXT, OLD_WORKBOOK
 from owasched.io.options import TableOptions, listing
-from owasched.io.output import Cell, Columns
-from owasched.io.table import Table
-from owasched.io.text import NOT_TEXT, OLD_WORKBOOK
-
-# What a worksheet can hold.
-_ROWS, _COLUMNS, _CHARACTERS = 1_048_576, 16_384, 32_767
+from owasched.io.tables.grid import Header, find_header, table_below
+from owasched.io.tables.table import Table
 
 
 def read_table(
@@ -91,7 +86,7 @@ def _rows(sheet: Any) -> Iterator[list[Any]]:
     count = 0
     for number, cells in enumerate(sheet.iter_rows(), 1):
         count += len(cells)
-        limits.check(number, _ROWS, "rows in a sheet")
+        limits.check(number, limits.SHEET_ROWS, "rows in a sheet")
         limits.check(count, limits.SHEET_CELLS, "cells in a sheet")
         row = [None if cell is gap else _value(cell) for cell in cells]
         while row and row[-1] is None:
@@ -113,43 +108,3 @@ def _value(cell: Any) -> Any:
 def _with_results(row: list[Any], results: list[Any]) -> list[Any]:
     results = results + [None] * (len(row) - len(results))
     return [cell if result is None else result for cell, result in zip(row, results, strict=False)]
-
-
-def dump(file: IO[bytes], columns: Columns) -> None:
-    """Write `columns` as the one sheet of a workbook."""
-    openpyxl = require("openpyxl", "xlsx")
-    _check_fit(columns)
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("owasched")
-    sheet.freeze_panes = "A2"
-
-    def typed(value: Cell) -> Any:
-        # Left to itself, openpyxl makes "=…" a formula and rounds floats to 16 digits.
-        if value is None or isinstance(value, int):
-            return value
-        cell = openpyxl.cell.WriteOnlyCell(sheet, names.escape(str(value), names.IN_TEXT))
-        cell.data_type = "n" if isinstance(value, float) and math.isfinite(value) else "s"
-        if isinstance(value, str) and names.guard(value) != value:
-            cell.quotePrefix = True  # still text after someone edits the cell
-        return cell
-
-    sheet.append([typed(header) for header in columns])
-    for row in zip(*columns.values(), strict=True):
-        sheet.append([typed(value) for value in row])
-    book.save(file)
-
-
-def _check_fit(columns: Columns) -> None:
-    rows = max(map(len, columns.values()), default=0) + 1
-    if rows > _ROWS or len(columns) > _COLUMNS:
-        raise InputError(
-            f"the table has {rows:,} rows and {len(columns):,} columns, but a worksheet holds "
-            f"{_ROWS:,} and {_COLUMNS:,}. Write a .csv file."
-        )
-    for header, cells in columns.items():
-        for text in {cell for cell in cells if isinstance(cell, str)}:
-            if len(names.escape(text, names.IN_TEXT)) > _CHARACTERS:
-                raise InputError(
-                    f"row {cells.index(text) + 2}, column {header!r} is longer than the "
-                    f"{_CHARACTERS:,} characters that a worksheet cell holds. Write a .csv file."
-                )

@@ -4,16 +4,15 @@ import json
 import math
 import re
 from collections import Counter
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import limits
-from owasched.io.fields import check_version, field_keys, fields_of, instance_from
+from owasched.io.formats.fields import check_version, field_keys, instance_from
 from owasched.io.options import PER_SCENARIO
-from owasched.io.output import short_numbers, strict_json
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -54,23 +53,6 @@ def load(document: Any, notes: list[str]) -> Instance:
     if isinstance(fields.get("precedence"), list):
         fields["precedence"] = list(map(_with_whole_indices, fields["precedence"]))
     return instance_from(fields, document)
-
-
-def dump(file: IO[str], instance: Instance) -> None:
-    """Write one field a line, and one scenario a line within the parameters."""
-    lines = []
-    for field, value in fields_of(instance).items():
-        if field in PER_SCENARIO and value.ndim == 2:
-            rows = short_numbers(value)
-            if np.isinf(value).any():
-                rows = [list(map(strict_json, row)) for row in rows]
-            text = "[\n    " + ",\n    ".join(map(json.dumps, rows)) + "\n  ]"
-        else:
-            plain = value.tolist() if isinstance(value, np.ndarray) else value
-            text = json.dumps(plain, ensure_ascii=False)
-        lines.append(f'  "{field}": {text}')
-    # A lone surrogate has no UTF-8, and backslashreplace gives it the escape that JSON uses.
-    file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace").decode())
 
 
 def _with_whole_indices(pair: Any) -> Any:

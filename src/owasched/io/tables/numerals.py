@@ -13,7 +13,7 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.instance import LARGEST
 from owasched.io.names import trim
-from owasched.io.table import Column, Table, is_blank
+from owasched.io.tables.table import Column, Table, is_blank
 from owasched.model.arrays import Floats
 
 _MARKS = {".": "point", ",": "comma"}

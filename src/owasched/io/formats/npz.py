@@ -10,10 +10,8 @@ from numpy.lib import format as npy
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import limits, names
-from owasched.io.archive import opened_archive
-from owasched.io.fields import FORMAT, check_version, field_keys, fields_of, instance_from
-
-_NAMES = ("job_names", "scenario_names")
+from owasched.io.formats.archive import opened_archive
+from owasched.io.formats.fields import FORMAT, NAMES, check_version, field_keys, instance_from
 
 
 def load(file: IO[bytes], notes: list[str]) -> Instance:
@@ -26,7 +24,7 @@ def load(file: IO[bytes], notes: list[str]) -> Instance:
             field: _array(archive, members[key]) for field, key in keys.items()
         }
     ours = "format" in fields and fields["format"].tolist() == FORMAT
-    for field in _NAMES:
+    for field in NAMES:
         if field in fields:
             if fields[field].ndim != 1:
                 raise InputError(f"{field} must be a vector, but has shape {fields[field].shape}")
@@ -34,13 +32,6 @@ def load(file: IO[bytes], notes: list[str]) -> Instance:
     if "precedence" in fields and not fields["precedence"].ndim:
         raise InputError("precedence must hold pairs (before, after), not a single value")
     return instance_from(fields, members)
-
-
-def dump(file: IO[bytes], instance: Instance) -> None:
-    fields = fields_of(instance)
-    for field in _NAMES:  # an array of text would lose the NULs that end a name
-        fields[field] = [names.escape(name, names.IN_ARRAY) for name in fields[field]]
-    np.savez(file, **fields)
 
 
 def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> np.ndarray:

@@ -9,10 +9,10 @@ import numpy as np
 
 from owasched.errors import InputError
 from owasched.io import limits
-from owasched.io.header import LEVELS, is_unit, meaning, missing_column, roles_in
 from owasched.io.names import trim
 from owasched.io.options import PER_SCENARIO, Source
-from owasched.io.table import Column, Table, as_text
+from owasched.io.tables.header import LEVELS, is_unit, meaning, missing_column, roles_in
+from owasched.io.tables.table import Column, Table, as_text
 from owasched.model.arrays import Ints
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from owasched.errors import InputError
 from owasched.io.names import name_in
-from owasched.io.table import Table, as_text, distinct
+from owasched.io.tables.table import Table, as_text, distinct
 from owasched.model.arrays import Ints
 
 _NONE = {"-", "–", "—", "none"}

@@ -8,12 +8,12 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import limits
-from owasched.io.header import Layout, layout_of, squash
 from owasched.io.names import names_in
-from owasched.io.numerals import NumberReader
 from owasched.io.options import PARAMETERS, ROLES, TableOptions
-from owasched.io.predecessors import read_arcs
-from owasched.io.table import Coded, Table, as_text, as_texts, distinct, is_blank
+from owasched.io.tables.header import Layout, layout_of, squash
+from owasched.io.tables.numerals import NumberReader
+from owasched.io.tables.predecessors import read_arcs
+from owasched.io.tables.table import Coded, Table, as_text, as_texts, distinct, is_blank
 from owasched.model.arrays import Floats, Ints
 
 _TOTAL = re.compile(r"(?:grand|sub)?totals?|sum")

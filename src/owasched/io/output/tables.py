@@ -14,10 +14,9 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import names
-from owasched.io.atomic import atomic_write
-
-Cell = str | int | float | bool | None
-Columns = dict[str, list[Cell]]
+from owasched.io.output import workbook
+from owasched.io.output.atomic import atomic_write
+from owasched.io.output.cells import Cell, Columns, short_numbers, strict_json
 
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 
@@ -42,9 +41,7 @@ def write_table(path: str | os.PathLike[str], columns: Mapping[str, Iterable[Any
 def dump_table(file: IO[Any], columns: Columns, kind: str) -> None:
     """Write `columns` to an open file, which is binary for "xlsx" and text otherwise."""
     if kind == "xlsx":
-        from owasched.io import xlsx
-
-        xlsx.dump(file, columns)
+        workbook.dump(file, columns)
     elif kind == "json":
         rows = (
             json.dumps(dict(zip(columns, map(strict_json, row), strict=True)))
@@ -53,11 +50,6 @@ def dump_table(file: IO[Any], columns: Columns, kind: str) -> None:
         file.write("[\n" + ",\n".join(rows) + "\n]\n")
     else:
         _dump_delimited(file, columns, DELIMITERS[kind])
-
-
-def strict_json(cell: Cell) -> Cell:
-    """Spell an infinite number as text, since JSON has none."""
-    return repr(cell) if isinstance(cell, float) and math.isinf(cell) else cell
 
 
 def instance_columns(instance: Instance) -> Columns:
@@ -80,17 +72,6 @@ def instance_columns(instance: Instance) -> Columns:
     if np.ptp(instance.probability):
         columns["probability"] = short_numbers(np.repeat(instance.probability, n))
     return columns
-
-
-def short_numbers(values: np.ndarray) -> list[Any]:
-    """Return `values` as lists, with ints for the floats that an int spells exactly."""
-    whole = (np.abs(values) < 1e15) & (values == np.rint(values))
-    whole &= (values != 0) | ~np.signbit(values)
-    if whole.all():
-        return values.astype(np.int64).tolist()
-    mixed = values.astype(object)
-    mixed[whole] = values[whole].astype(np.int64)
-    return mixed.tolist()
 
 
 def _plain_column(values: Iterable[Any]) -> list[Cell]:

@@ -1,0 +1,1 @@
+"""Reading each kind of file: to a table of cells, or straight to an instance."""

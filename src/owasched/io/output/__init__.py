@@ -1,0 +1,1 @@
+"""Writing instances and tables."""
