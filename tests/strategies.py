@@ -14,8 +14,13 @@ _VALUES = [
 
 
 @st.composite
-def instances(draw, max_jobs=6, max_scenarios=5, certain=(), arcs=True, probabilities=False):
-    """`certain` names the parameters that must be the same in every scenario."""
+def instances(
+    draw, max_jobs=6, max_scenarios=5, certain=(), arcs=True, probabilities=False, releases=False
+):
+    """`certain` names the parameters that must be the same in every scenario.
+
+    With `releases`, about half of the instances have release dates.
+    """
     n = draw(st.sampled_from([*range(max_jobs, 0, -1), max_jobs, max_jobs]))
     k = draw(st.sampled_from([*range(max_scenarios, 0, -1), max_scenarios]))
     # Values come from a drawn seed: Hypothesis's own favour instances with no conflict in them.
@@ -34,7 +39,12 @@ def instances(draw, max_jobs=6, max_scenarios=5, certain=(), arcs=True, probabil
         pairs = [(label[a], label[b]) for b in range(n) for a in range(b)]
         precedence = [pair for pair in pairs if rng.random() < density]
     probability = rng.integers(1, 6, k) if probabilities and draw(st.booleans()) else None
-    return ow.Instance(processing, table("due", dates), weight, precedence, probability=probability)
+    due, release = table("due", dates), None
+    if releases and draw(st.booleans()):
+        release = table("release", [*np.cumsum(processing[0]) * rng.choice([0.5, 1]), *pool[:3]])
+    return ow.Instance(
+        processing, due, weight, precedence, probability=probability, release=release
+    )
 
 
 def owa_weights(k, nonincreasing=False):

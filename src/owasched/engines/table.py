@@ -1,17 +1,25 @@
 """Which engine serves an objective."""
 
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
 from owasched.errors import InputError
 from owasched.host import clock
-from owasched.runtime.engine import Engine
+from owasched.instance import Instance
+from owasched.kernels.general.costs import COSTS
+from owasched.runtime.engine import Engine, Method
 
-# Each module defines ENGINE. It loads on first use, with Numba.
-OBJECTIVES = {
+_GENERAL = "owasched.engines.general.methods"
+# These have an engine of their own, which knows no release dates. Its module defines ENGINE.
+_DEDICATED = {
     "max_tardiness": "owasched.engines.max_tardiness.methods",
     "weighted_completion": "owasched.engines.weighted_completion.methods",
 }
+# The module of each objective's engine. It loads on first use, with Numba.
+OBJECTIVES = {name: _DEDICATED.get(name, _GENERAL) for name in COSTS}
+
+_NO_RELEASES = Method("", lambda run: "the instance has release dates, which it cannot honour")
 
 
 def find_engine(objective: str, instance: object = None) -> Engine:
@@ -19,10 +27,21 @@ def find_engine(objective: str, instance: object = None) -> Engine:
     if not isinstance(objective, str) or objective not in OBJECTIVES:
         known = ", ".join(OBJECTIVES)
         raise InputError(f"unknown objective {objective!r:.60}. Choose from: {known}")
-    return _load(objective)
+    released = isinstance(instance, Instance) and instance.release is not None
+    return _general(objective) if released or objective not in _DEDICATED else _dedicated(objective)
 
 
 @cache
-def _load(objective: str) -> Engine:
+def _dedicated(objective: str) -> Engine:
     with clock.compiling():
-        return import_module(OBJECTIVES[objective]).ENGINE
+        return import_module(_DEDICATED[objective]).ENGINE
+
+
+@cache
+def _general(objective: str) -> Engine:
+    with clock.compiling():
+        engine = import_module(_GENERAL).engine(objective)
+    if objective not in _DEDICATED:
+        return engine
+    others = [name for name in _dedicated(objective).methods if name not in engine.methods]
+    return replace(engine, methods={**engine.methods, **dict.fromkeys(others, _NO_RELEASES)})

@@ -1,0 +1,1 @@
+"""One engine for any regular cost, with or without release dates."""

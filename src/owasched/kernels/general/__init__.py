@@ -1,0 +1,1 @@
+"""Compiled code for any regular cost. `owasched.engines.general` explains the terms."""

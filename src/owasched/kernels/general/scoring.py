@@ -1,0 +1,42 @@
+"""The costs that a result reports, straight from an instance's K×n arrays."""
+
+from owasched.kernels.general.costs import is_late, job_cost, latest_on_time
+from owasched.kernels.support.jit import inline_kernel, kernel
+from owasched.model.arrays import Floats, Ints
+
+for _function in (job_cost, latest_on_time, is_late):
+    inline_kernel(_function)
+
+
+@inline_kernel
+def scored_cost(kind: int, finish: float, due: float, weight: float, n_jobs: int) -> float:
+    """`job_cost`, where a job that is late only by rounding is on time."""
+    cost = job_cost(kind, finish, due, weight)
+    return cost if is_late(finish, due, n_jobs) else 0.0
+
+
+@kernel
+def order_costs(
+    kind: int, summed: bool, p: Floats, d: Floats, w: Floats, r: Floats, orders: Ints, costs: Floats
+) -> None:
+    """Fill the M×K `costs` of the M×n `orders`. One row of `d` or `r` holds in all scenarios."""
+    k, n = p.shape
+    for m in range(len(orders)):
+        for i in range(k):
+            d_row, r_row = min(i, len(d) - 1), min(i, len(r) - 1)
+            t, total, worst = 0.0, 0.0, 0.0
+            for at in range(n):
+                j = orders[m, at]
+                t = (t if t > r[r_row, j] else r[r_row, j]) + p[i, j]
+                cost = scored_cost(kind, t, d[d_row, j], w[i, j], n)
+                total += cost
+                worst = cost if cost > worst else worst
+            costs[m, i] = total if summed else worst
+
+
+@kernel
+def tabulate(kind: int, times: Floats, d: Floats, w: Floats, table: Floats) -> None:
+    """Fill the n×T `table` with each job's cost at each of the T `times`, in one scenario."""
+    for j in range(len(d)):
+        for at in range(len(times)):
+            table[j, at] = scored_cost(kind, times[at], d[j], w[j], len(d))
