@@ -100,3 +100,12 @@ def test_a_bad_argument_is_named(bad):
 def test_around_needs_an_instance():
     with pytest.raises(ow.InputError, match="nominal must be an Instance"):
         around([1, 2], 3)
+
+
+def test_release_dates_change_nothing_else_and_are_kept_by_around():
+    plain, released = (ow.generate.standard(200, 3, release_range=share) for share in (0, 0.5))
+    assert plain.release is None
+    assert released.replace(release=None) == plain
+    total = ow.generate.standard(200, 1, uncertain="none").processing.sum()
+    assert 0.45 * total < released.release.max() <= 0.5 * total + 0.5
+    assert (ow.generate.around(released, 7).release == released.release[0]).all()

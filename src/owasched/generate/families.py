@@ -13,7 +13,7 @@ from owasched.instance import Instance
 from owasched.model.arrays import Floats
 
 # Each part of an instance has its own stream, so that a change to one leaves the others alone.
-_STREAMS = ("nominal", *QUANTITIES, "precedence", "probability")
+_STREAMS = ("nominal", *QUANTITIES, "precedence", "probability", "release")
 
 
 def standard(
@@ -28,6 +28,7 @@ def standard(
     correlation: float = 0.0,
     probability: str = "equal",
     precedence: str | None = None,
+    release_range: float = 0.0,
 ) -> Instance:
     """Draw an instance of the standard family.
 
@@ -40,6 +41,8 @@ def standard(
         by default on 0.1 to 0.7.
     precedence
         A shape that `generate.precedence` takes, such as ``"chains:4"``.
+    release_range
+        Release dates are certain, and uniform on this share of the total time. 0 gives none.
     """
     n, seed = checked("n_jobs", n_jobs), checked("seed", seed)
     middle = 1 - checked("tardiness_factor", tardiness_factor)
@@ -60,6 +63,8 @@ def standard(
     )
     if shape != "none":
         drawn["precedence"] = draw_arcs(shape, n, _stream(seed, "precedence"))
+    if latest := checked("release_range", release_range) * processing.sum():
+        drawn["release"] = np.rint(_stream(seed, "release").uniform(0, latest, n))
     return Instance(**drawn)
 
 
@@ -74,7 +79,7 @@ def around(
     probability: str = "equal",
     rounded: bool = True,
 ) -> Instance:
-    """Draw scenarios around an instance, and keep its job names and precedence.
+    """Draw scenarios around an instance, and keep its job names, precedence and release dates.
 
     Each scenario multiplies each uncertain value by a lognormal(0, `spread`) factor.
 
@@ -103,6 +108,8 @@ def around(
     drawn = _scenarios(
         centre, n_scenarios, seed, uncertain, spread, correlation, probability, rounded
     )
+    if nominal.release is not None:
+        drawn["release"] = _expected(nominal.release, nominal.probability)
     return nominal.replace(**drawn, scenario_names=None)
 
 

@@ -71,6 +71,9 @@ PARAMETERS = {
     "due_range": Parameter(
         partial(real_number, most=2.0), float, "range of the due dates, over the total time"
     ),
+    "release_range": Parameter(
+        partial(real_number, most=10.0), float, "range of the release dates, over the total time"
+    ),
     "spread": Parameter(
         partial(real_number, most=5.0), float, "standard deviation of the factors' logarithms"
     ),
