@@ -52,7 +52,7 @@ def criterion(spec, probability):
     """The function of K costs that a criterion string or a list of weights stands for."""
     k = len(probability)
     mass = [_fraction(q) for q in probability]
-    mass = [q / sum(mass) for q in mass]
+    total = sum(mass)
     if not isinstance(spec, str):
         spec = "owa:" + ",".join(str(float(v)) for v in spec)
     spec = {
@@ -63,8 +63,11 @@ def criterion(spec, probability):
     numbers = [float(part) for part in text.split(",")] if text else []
 
     def var(f):
-        level = _fraction(numbers[0])
-        return min(t for t in f if sum(q for c, q in zip(f, mass, strict=True) if c <= t) >= level)
+        needed = _fraction(numbers[0]) * total
+        for i in np.argsort(f):
+            needed -= mass[i]
+            if needed <= 0:
+                return f[i]
 
     def cvar(f):
         # Rockafellar and Uryasev's minimum, which is reached at one of the costs.

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.criteria import as_criterion, bind
-from owasched.kernels.criterion import criterion_weights
+from owasched.kernels.criterion import criterion_value, criterion_weights
+from owasched.runtime.run import value_of
 from tests import naive, strategies
 
 
@@ -36,6 +37,27 @@ def test_many_scenarios_are_ranked(k):
     for costs in (np.arange(k, dtype=float), np.random.default_rng(k).integers(0, 50, k) / 3):
         weights = np.arange(k, 0, -1)
         assert score(costs, "linear") == naive.close(np.sort(costs)[::-1] @ weights / weights.sum())
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("k", [3, 17, 80, 130, 3000])
+@pytest.mark.parametrize("levels", [2, 40, 10**6])
+@pytest.mark.parametrize("equal", [True, False])
+def test_selection_agrees_with_a_full_sort(k, levels, equal):
+    rng = np.random.default_rng([k, levels])
+    instance = ow.Instance(np.ones((k, 1)), probability=None if equal else rng.integers(1, 5, k))
+    steps = "owa:" + ",".join(str(r * 7 // k % 3) for r in range(k))
+    specs = "max min hurwicz:0.3 kth:2 median var:0.9 cvar:0.9 cvar:0.25 linear average"
+    ranking, weights = rng.permutation(k), np.empty(k)
+    for spec in [*specs.split(), steps]:
+        rule = bind(as_criterion(spec), instance)
+        costs = rng.integers(0, levels, k) / 3
+        expected = naive.close(naive.criterion(spec, instance.probability)(costs))
+        assert criterion_value(rule.data, costs, ranking) == expected, spec
+        assert value_of(rule, costs) == expected, spec
+        criterion_weights(rule.data, costs, ranking, weights)
+        assert (weights @ costs, weights.sum()) == (expected, naive.close(1)), spec
+        assert sorted(ranking) == list(range(k))
 
 
 @pytest.mark.parametrize("k", [3, 10, 20, 49, 100])

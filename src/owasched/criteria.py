@@ -14,6 +14,8 @@ from owasched.model import rule
 from owasched.model.arrays import Floats, as_floats, as_written, frozen
 from owasched.model.rule import Rule
 
+_MOST_CACHED = 10_000  # scenarios. A larger rule holds too much memory to keep.
+
 
 class Criterion(ABC):
     """The base of all criteria. ``str(criterion)`` is its spelling as a string."""
@@ -197,7 +199,7 @@ def as_criterion(criterion: CriterionLike) -> Criterion:
 
 def bind(criterion: Criterion, instance: Instance) -> Rule:
     """Return what `criterion` means for the scenarios of `instance`."""
-    if instance._equally_likely:
+    if instance._equally_likely and instance.n_scenarios <= _MOST_CACHED:
         return bind_equally_likely(criterion, instance.n_scenarios)
     return criterion._rule(instance.probability)
 

@@ -121,7 +121,7 @@ def tail_mean(tail: float, probability: Floats) -> Rule:
         x, y = frozen(np.array([0.0, tail, 1.0])), frozen(np.array([0.0, 1.0, 1.0]))
         return _distorted(x, y, probability, convex=True)
     count = tail * k
-    if abs(count - round(count)) <= k * rounding_slack(k):
+    if abs(count - round(count)) <= k * rounding_slack(min(k, 100)):
         count = round(count)
     return ranked(np.clip(count - np.arange(k, dtype=np.float64), 0, 1))
 
@@ -136,7 +136,8 @@ def quantile(level: float, probability: Floats) -> Rule:
         return kth_largest(k, k)
     if not np.ptp(probability):
         return kth_largest(int(tail * k) + 1, k)
-    return Rule(RuleData(QUANTILE, probability, 1.0, _NONE, _NONE, tail), None, probability)
+    step = frozen(np.array([0.0, tail, 1.0]))
+    return Rule(RuleData(QUANTILE, probability, 1.0, step, _NONE, tail), None, probability)
 
 
 def _distorted(x: Floats, y: Floats, probability: Floats, convex: bool) -> Rule:

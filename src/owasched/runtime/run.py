@@ -12,9 +12,11 @@ import numpy as np
 from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
-from owasched.model.rule import Rule
+from owasched.model.rule import RANKED, Rule
 from owasched.result import TOLERANCE
 from owasched.runtime.objective import Objective
+
+MANY_SCENARIOS = 256  # from here NumPy's vectorised sort beats the kernel
 
 
 @cache
@@ -26,9 +28,14 @@ def _criterion_kernel() -> Callable[..., float]:
 
 def value_of(rule: Rule, costs: Floats) -> float:
     """The criterion of K finite costs."""
-    if rule.rank:
+    k = len(costs)
+    if rule.rank and k < MANY_SCENARIOS:
         return sorted(costs.tolist())[-rule.rank]
-    return _criterion_kernel()(rule.data, np.array(costs), np.arange(len(costs)))
+    if rule.rank:
+        return float(np.partition(costs, k - rule.rank)[k - rule.rank])
+    if rule.data.kind == RANKED and k >= MANY_SCENARIOS:
+        return float((np.sort(costs)[::-1] * rule.data.v).sum() / rule.data.total)
+    return _criterion_kernel()(rule.data, np.array(costs), np.arange(k))
 
 
 class Run:
