@@ -1,14 +1,19 @@
 """What the tests of weighted completion time share."""
 
 import numpy as np
+import pytest
+from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.criteria import as_criterion, bind
+from owasched.engines.weighted_completion.bounds.floors import raise_floor
+from owasched.engines.weighted_completion.exact import best_first, piece_search
+from owasched.engines.weighted_completion.exact import branch_and_cut as branching
 from owasched.engines.weighted_completion.methods import OBJECTIVE
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.host.clock import Timer
 from owasched.runtime.run import Run
-from tests import naive
+from tests import naive, strategies
 
 NAME = "weighted_completion"
 
@@ -57,3 +62,57 @@ def standard(n, k, seed=0, uncertain=("processing", "weight"), density=0.0, **ch
     return instance.replace(
         **{"precedence": random_arcs(n, density, seed) if density else ()} | changes
     )
+
+
+@st.composite
+def requests(draw):
+    instance = draw(strategies.instances(probabilities=True))
+    return instance, draw(strategies.criteria(instance.n_scenarios)), draw(st.booleans())
+
+
+@st.composite
+def badly_scaled_requests(draw):
+    """Huge and tiny units, wide ranges, and differences that are small beside the costs."""
+    instance, criterion, regret = draw(requests())
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    p, w = instance.processing, instance.weight
+    p, w = draw(
+        st.sampled_from(
+            [
+                (np.rint(p) * 10**6 + rng.integers(0, 3, p.shape), np.rint(w) * 100 + 1),
+                (np.rint(p) + 10**5, np.rint(w) + 10**4),
+                (p * 2.0**-40, w * 2.0**-30),
+                (
+                    p * 10.0 ** rng.integers(-4, 5, p.shape),
+                    w * 10.0 ** rng.integers(-4, 5, w.shape),
+                ),
+                (p * 10.0 ** rng.integers(-6, 7, (len(p), 1)), w),
+            ]
+        )
+    )
+    return instance.replace(processing=p, weight=w), criterion, regret
+
+
+def branch_and_cut(instance, criterion, regret, through_dual=False):
+    """Run the search over pieces alone, from a poor schedule and with no local search."""
+    problem = problem_of(instance, criterion, regret)
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (piece_search, branching):
+            patch.setattr(module, "polish", offer_only)
+        patch.setattr(piece_search, "_DIRECT", -1 if through_dual else 10**9)
+        floor = None if problem.run.rule.convex else raise_floor(problem)
+        problem.follow(best_first.search_pieces(problem, floor))
+    return problem.run
+
+
+def offer_only(problem, order, *_):
+    problem.offer(order)
+    yield
+
+
+def assert_proved(value, bound, instance, criterion, regret):
+    best = naive.optimum(instance, NAME, criterion, regret)
+    noise = 1e-14 * naive.costs(instance, naive.orders(instance)[0], NAME).max()
+    assert bound <= best * (1 + 1e-12) + noise
+    assert value * (1 - 1e-9) <= bound
+    assert value == pytest.approx(best, rel=1e-9, abs=noise)

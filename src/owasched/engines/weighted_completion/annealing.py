@@ -79,7 +79,7 @@ class Walker:
 
     def offer(self) -> None:
         if self.walk.record[0] < self.problem.run.value:
-            self.problem.run.offer(self.best)
+            self.problem.offer(self.best)
 
 
 def descend_on_mean(problem: Problem, weights: Floats, order: Ints) -> Ints:

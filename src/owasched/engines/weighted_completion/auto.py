@@ -8,14 +8,14 @@ from owasched.engines.weighted_completion.bounds.floors import raise_floor
 from owasched.engines.weighted_completion.bounds.oracles import MATRIX_JOBS
 from owasched.engines.weighted_completion.exact.best_first import search_pieces
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
-from owasched.engines.weighted_completion.methods import FEW_JOBS
+from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS
 from owasched.engines.weighted_completion.one_scenario.orders import cost, cost_of_ties
 from owasched.engines.weighted_completion.one_scenario.sidney import close_by_blocks
 from owasched.engines.weighted_completion.problem import Problem
-from owasched.engines.weighted_completion.units import EPSILON
+from owasched.engines.weighted_completion.tolerances import mixing_rounding
 from owasched.runtime.run import Run
 
-_ENUMERATED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
+_RACED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
 _QUICK_ORDERS = 4_000_000  # K·n!; above this a time limit could end the enumeration with no bound
 _SMALL = 20_000  # K·n
 _ANNEALING_SHARE = 0.2  # of the work that the exact search gets
@@ -34,7 +34,7 @@ def _solve_mixture(problem: Problem) -> None:
     if not run.regret or problem.k == 1:
         return run.prove()
     # The mixture is rounded. That is nothing beside a cost, but may be much beside a regret.
-    error = (2 * problem.k + 8) * EPSILON
+    error = mixing_rounding(problem.k)
     exposed = cost(p, w, order) if problem.has_arcs else cost_of_ties(p, w, order, error)
     problem.raise_bound(run.value - error * exposed)
 
@@ -48,8 +48,8 @@ def close(problem: Problem, *, is_block: bool = False) -> str:
         _solve_mixture(problem)
         if run.bound >= run.value or problem.done or problem.n > MATRIX_JOBS:
             return exact
-    quick = math.factorial(min(problem.n, FEW_JOBS)) * problem.k <= _QUICK_ORDERS
-    if problem.n <= FEW_JOBS and not run.stopped and (quick or not rule.convex):
+    quick = math.factorial(min(problem.n, ENUMERATED_JOBS)) * problem.k <= _QUICK_ORDERS
+    if problem.n <= ENUMERATED_JOBS and not run.stopped and (quick or not rule.convex):
         if not quick:
             raise_floor(problem)
         problem.follow(enumerate_orders(problem))
@@ -71,7 +71,7 @@ def close(problem: Problem, *, is_block: bool = False) -> str:
     if not (problem.one_certain and rule.convex) or problem.n * problem.k <= _SMALL:
         problem.follow(polish(problem, problem.best, 3))
     engines = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
-    if problem.n <= _ENUMERATED_JOBS:
+    if problem.n <= _RACED_JOBS:
         engines[enumerate_orders(problem)] = 1.0
     problem.share(engines)
     return run.method_name

@@ -8,6 +8,7 @@ from owasched.engines.weighted_completion.problem import Problem
 from owasched.runtime.run import Run
 
 _CYCLES = 24  # of annealing, where no time limit says when to stop
+_WARM_CYCLES = 8
 _FULL_REACH = 2000  # up to this many jobs, the last descent tries every place for every job
 
 
@@ -24,3 +25,11 @@ def solve(run: Run) -> None:
     problem.follow(anneal(problem, cycles))
     if problem.n <= _FULL_REACH:
         problem.follow(polish(problem, problem.best, problem.n + 100, problem.n))
+
+
+def warm_start(problem: Problem) -> None:
+    """Find a good schedule and a first bound, for an exact method to start from."""
+    problem.start()
+    raise_floor(problem)
+    problem.follow(polish(problem, problem.best))
+    problem.follow(anneal(problem, _WARM_CYCLES))

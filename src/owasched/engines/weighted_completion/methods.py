@@ -1,11 +1,12 @@
-"""The table of methods, and when each applies."""
+"""The table of methods, and when each applies. A method's module loads on first use."""
 
 from collections.abc import Iterator
-from importlib import import_module
 
 import numpy as np
 
-from owasched.engines.weighted_completion.units import EPSILON
+from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS, model_objection
+from owasched.engines.weighted_completion.tables import is_certain
+from owasched.engines.weighted_completion.tolerances import TIED_COSTS
 from owasched.instance import Instance
 from owasched.kernels.weighted_completion.orders import order_costs
 from owasched.model.arrays import Floats, Ints
@@ -15,13 +16,6 @@ from owasched.runtime.run import Run
 
 _PAPER = f"{__package__}.paper"
 
-FEW_JOBS = 8  # up to here, trying the orders beats setting up any relaxation
-
-
-def is_certain(values: Floats) -> bool:
-    """Whether a K×n array is the same in every scenario."""
-    return all(np.array_equal(row, values[0]) for row in values[1:])
-
 
 def _costs(instance: Instance, order: Ints) -> Floats:
     costs = np.empty(instance.n_scenarios)
@@ -30,14 +24,16 @@ def _costs(instance: Instance, order: Ints) -> Floats:
 
 
 def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
-    return import_module(f"{__package__}.optima").scenario_optima(run)
+    from owasched.engines.weighted_completion import optima
+
+    return optima.scenario_optima(run)
 
 
 def _takes_a_moment(run: Run) -> bool:
     instance = run.instance
     if instance.processing.size > 20_000:
         return False
-    if instance.n_jobs <= FEW_JOBS:
+    if instance.n_jobs <= ENUMERATED_JOBS:
         return instance.n_scenarios <= 20
     plain = run.rule.linear and not len(instance.precedence)
     return plain and (is_certain(instance.processing) or is_certain(instance.weight))
@@ -67,11 +63,7 @@ def _unless_theorem_12_or_13(run: Run) -> str | None:
     return None
 
 
-def _unless_model_fits(run: Run) -> str | None:
-    return import_module(f"{_PAPER}.model13").objection(run)
-
-
-OBJECTIVE = Objective("weighted_completion", _costs, rounding=8 * EPSILON)
+OBJECTIVE = Objective("weighted_completion", _costs, rounding=TIED_COSTS)
 ENGINE = Engine(
     OBJECTIVE,
     methods={
@@ -81,7 +73,7 @@ ENGINE = Engine(
             f"{_PAPER}.theorems12_13_lp_rounding",
             _unless_theorem_12_or_13,
         ),
-        "mip": Method(f"{_PAPER}.model13_mip", _unless_model_fits),
+        "mip": Method(f"{_PAPER}.model13_mip", model_objection),
         "local_search": Method(f"{__package__}.local_search"),
     },
     scenario_optima=_scenario_optima,

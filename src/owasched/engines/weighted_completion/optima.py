@@ -6,9 +6,9 @@ import numpy as np
 
 from owasched.engines.weighted_completion import auto
 from owasched.engines.weighted_completion.bounds.floors import scenario_bounds
-from owasched.engines.weighted_completion.one_scenario.part import Part
-from owasched.engines.weighted_completion.one_scenario.sidney import BLOCK_ROUNDINGS
+from owasched.engines.weighted_completion.one_scenario.subproblem import Subproblem
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.tolerances import OPTIMUM_ROUNDINGS
 from owasched.host.threads import thread_map
 from owasched.instance import Instance
 from owasched.model.arrays import Floats
@@ -23,20 +23,20 @@ def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
         problem.start()
         high = np.minimum(high, problem.costs(problem.best))
     yield low.copy(), high.copy()
-    parts: dict[int, Part] = {}
+    started: dict[int, Subproblem] = {}
 
     def improve(i: int, turns_left: int) -> None:
         if run.stopped:
             return
-        if i not in parts:
+        if i not in started:
             alone = Instance(problem.p[i], weight=problem.w[i], precedence=run.instance.precedence)
-            parts[i] = Part(alone, low[i], problem.best, 2 * BLOCK_ROUNDINGS)
-        part = parts[i]
-        part.improve(run, auto.close, run.timer.remaining / turns_left, slack=0.0)
-        high[i] = min(high[i], part.high)
-        low[i] = high[i] if part.settled else min(part.low, high[i])
-        if part.settled:
-            del parts[i]
+            started[i] = Subproblem(alone, low[i], problem.best, OPTIMUM_ROUNDINGS)
+        scenario = started[i]
+        scenario.improve(run, auto.close, run.timer.remaining / turns_left, slack=0.0)
+        high[i] = min(high[i], scenario.high)
+        low[i] = high[i] if scenario.settled else min(scenario.low, high[i])
+        if scenario.settled:
+            del started[i]
 
     # Time that the easy scenarios leave over goes to the hard ones in a further pass.
     while len(todo := np.flatnonzero(low < high)):

@@ -1,12 +1,12 @@
-"""A run, with what the engines derive from it and the level at which a bound settles it."""
+"""A run, with what the searches derive from it and the level at which a bound settles it."""
 
 import math
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 
-from owasched.engines.weighted_completion.methods import is_certain
+from owasched.engines.weighted_completion import tolerances
 from owasched.engines.weighted_completion.one_scenario.orders import (
     feasible_by,
     lawler,
@@ -15,31 +15,27 @@ from owasched.engines.weighted_completion.one_scenario.orders import (
     smith,
 )
 from owasched.engines.weighted_completion.one_scenario.series_parallel import decompose
-from owasched.engines.weighted_completion.units import EPSILON, binary_unit, common_unit
+from owasched.engines.weighted_completion.precision import Precision
+from owasched.engines.weighted_completion.tables import is_certain
 from owasched.kernels.weighted_completion.orders import blend
 from owasched.model.arrays import Floats, Ints
-from owasched.model.rule import DISTORTED, QUANTILE
-from owasched.runtime.run import Run, value_of
+from owasched.runtime.run import Run
 
-_FINEST_GRAIN = 1e-12  # of the costs; a finer one would drown in rounding
-_EXACT_COSTS = 0.99 * 2.0**53  # whole-number costs up to a little over this have no rounding
-_STRICT_JOBS = 12
 _TURN = 50_000  # the work of the Python around one slice
-_HEAD_START = 3e6  # the first engine often needs no help
+_HEAD_START = 3e6  # the first search often needs no help
 
 
 class Problem:
-    """What the engines share.
+    """What the searches share. A search is a generator that yields between slices of work.
 
     Attributes
     ----------
-    slack, roundings
-        If set, the bound may end this far below the value, in place of the run's gap. Where costs
-        have no unit, it may always end this many times their rounding below it.
+    slack
+        If set, the bound may end this far below the value, in place of the run's gap.
     rounding
         The relative error that a computed cost may carry.
     work
-        The steps taken so far, of about a nanosecond each. Engines share time by this count and
+        The steps taken so far, of about a nanosecond each. Searches share time by this count and
         not by the clock, so that a run can be repeated.
     """
 
@@ -49,11 +45,11 @@ class Problem:
         self.p, self.w = instance.processing, instance.weight
         self.k, self.n = self.p.shape
         self.has_arcs = bool(len(instance.precedence))
+        self.precision = Precision(run)
+        self.rounding = self.precision.rounding
         self.slack: float | None = None
-        self.roundings = 0
-        self.rounding = (self.k + 8 + 2 * math.sqrt(self.n)) * EPSILON
         self.work = 0
-        self._cutoff = math.inf
+        self._highest_cutoff = math.inf
 
     @cached_property
     def one_certain(self) -> bool:
@@ -108,62 +104,33 @@ class Problem:
         assert self.run.order is not None
         return self.run.order
 
-    @cached_property
-    def unit(self) -> float:
-        """A step of which every order's value is a multiple, or 0 where none is known."""
-        data = self.run.rule.data
-        if data.kind == DISTORTED:
-            return 0.0
-        weight = 1.0 if data.kind == QUANTILE else binary_unit(data.v) / data.total
-        return weight and weight * common_unit(self.p) * common_unit(self.w)
-
-    @cached_property
-    def whole(self) -> bool:
-        """Whether all times and weights are whole numbers."""
-        return all(np.array_equal(values, np.rint(values)) for values in (self.p, self.w))
-
-    @cached_property
-    def _regrets_are_rounded(self) -> bool:
-        run = self.run
-        return run.regret and not (self.whole and run.offset.max() <= _EXACT_COSTS)
-
     @property
     def grain(self) -> float:
-        """The unit, or 0 where it would drown in rounding."""
-        run = self.run
-        size = abs(run.value) + (run.offset.max() if self._regrets_are_rounded else 0.0)
-        return self.unit if self.unit >= _FINEST_GRAIN * size else 0.0
-
-    @property
-    def _noise(self) -> float:
-        """How much of a regret may be the rounding of the two costs that it lies between."""
-        run = self.run
-        if run.costs is None or not self._regrets_are_rounded:
-            return 0.0
-        return value_of(run.rule, run.costs + self.rounding * run.offset) - run.value
-
-    @property
-    def resolution(self) -> float:
-        """How far apart two values must be for a search to tell them apart, or 0 if unknown."""
-        if grain := self.grain:
-            return 0.99 * grain
-        if self.roundings and self._regrets_are_rounded:
-            return self.roundings * self.rounding * (self.run.value + self.run.offset.max())
-        return self._noise
+        return self.precision.grain
 
     @property
     def cutoff(self) -> float:
-        """Orders of this value or more need not be found.
-
-        It never rises, so what an engine has dropped stays at or above it.
-        """
+        """Orders of this value or more need not be found. It never rises: see `offer`."""
         run = self.run
-        below = run.value - max(self.resolution, self.slack or 0.0)
-        to_last_unit = self.n <= _STRICT_JOBS and not run.gap and self.grain
-        if not (below < run.value and (to_last_unit or self.slack is not None)):
+        below = run.value - max(self.precision.resolution, self.slack or 0.0)
+        to_last_grain = self.n <= tolerances.LAST_GRAIN_JOBS and not run.gap and self.grain
+        if not (below < run.value and (to_last_grain or self.slack is not None)):
             below = min(below, run.target)
-        self._cutoff = min(self._cutoff, below)
-        return self._cutoff
+        return min(below, self._highest_cutoff)
+
+    def limit_cutoff(self, level: float) -> None:
+        """From now on, seek no order whose value is `level` or more."""
+        self._highest_cutoff = min(self._highest_cutoff, level)
+
+    def offer(self, order: Ints) -> float:
+        """Offer an order to the run, and return its value.
+
+        A better order can make the resolution finer. That must not lift the cutoff over orders
+        which a search has dropped already.
+        """
+        if self.run.order is not None:
+            self.limit_cutoff(self.cutoff)
+        return self.run.offer(order)
 
     @property
     def done(self) -> bool:
@@ -173,23 +140,28 @@ class Problem:
         """Record that no order is below both `bound` and the best value, raised to the grain."""
         value, grain = self.run.value, self.grain
         if grain and 0 < bound < value:
-            bound = max(bound, math.ceil(bound / grain - 0.005) * grain * (1 - 4 * EPSILON))
-        self.run.raise_bound(value if bound >= value - (grain / 2 or self._noise) else bound)
+            multiple = math.ceil(bound / grain - tolerances.GRAIN_ERROR) * grain
+            bound = max(bound, multiple * tolerances.BELOW_MULTIPLE)
+        same_as_value = bound >= value - (grain / 2 or self.precision.noise)
+        self.run.raise_bound(value if same_as_value else bound)
 
-    def share(self, engines: Mapping[Iterator[None], float]) -> None:
-        """Give engines work in these proportions, until one of them ends or the problem is done."""
-        spent = {engine: _HEAD_START * at for at, engine in enumerate(engines)}
+    def share(self, searches: Mapping[Iterator[None], float]) -> None:
+        """Give searches work in these proportions, until one ends or the problem is done."""
+        spent = {search: _HEAD_START * at for at, search in enumerate(searches)}
         try:
             while not self.done:
-                engine, before = min(spent, key=spent.__getitem__), self.work
-                if next(engine, True):
+                search, before = min(spent, key=spent.__getitem__), self.work
+                if next(search, True):
                     return
-                spent[engine] += (self.work - before + _TURN) / engines[engine]
+                spent[search] += (self.work - before + _TURN) / searches[search]
         finally:
-            for engine in engines:
-                if isinstance(engine, Generator):
-                    engine.close()  # it hands in its best order
+            for search in searches:
+                if isinstance(search, Generator):
+                    search.close()  # it hands in its best order
 
-    def follow(self, engine: Iterator[None]) -> None:
-        """Run one engine until it ends or the problem is done."""
-        self.share({engine: 1.0})
+    def follow(self, search: Iterator[None]) -> None:
+        """Run one search until it ends or the problem is done."""
+        self.share({search: 1.0})
+
+
+Close = Callable[[Problem], object]  # works on a problem until it is done

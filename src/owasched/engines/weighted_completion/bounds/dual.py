@@ -13,8 +13,12 @@ from owasched.kernels.weighted_completion.bounds.piece import Piece
 from owasched.kernels.weighted_completion.orders import blend
 from owasched.model.arrays import Floats, Ints
 
-_MOST_STORED = 20_000_000  # completion times, over all planes
+_MOST_STORED = 20_000_000  # completion times or costs, over all planes
 _STEP_WORK = 4_000_000
+# With these shares of the gain that a step promised, the centre moves, and the next step is longer.
+_SERIOUS, _TRUSTED = 0.1, 0.6
+_LONGER, _SHORTER = 2.5, 0.8
+_LONGEST, _SHORTEST = 1e4, 1e-2  # of the first reach
 
 
 class Dual:
@@ -28,11 +32,10 @@ class Dual:
         The piece's value at a mixture of the oracle's answers. No λ can beat it.
     """
 
-    def __init__(self, problem: Problem, piece: Piece, clock: Floats | None = None) -> None:
-        """`clock` holds the times by which schedules are mixed: the mean times by default."""
+    def __init__(self, problem: Problem, piece: Piece) -> None:
         self.problem, self.piece = problem, piece
         k, members = problem.k, len(piece.scenario)
-        room = max(4, min(k + 20, 100, _MOST_STORED // problem.n))
+        room = max(4, min(k + 20, 100, _MOST_STORED // max(problem.n, k)))
         self.bundle = Bundle(
             planes=np.empty((room, k)),
             mixture=np.zeros(room),
@@ -43,7 +46,7 @@ class Dual:
             pools=np.empty((members, 4)),
         )
         self.finish = np.zeros((room, problem.n))
-        self.clock = problem.mixed(problem.run.rule.probability)[0] if clock is None else clock
+        self.clock = problem.mixed(problem.run.rule.probability)[0]  # mixed orders take these times
         self.rounds = max(20, min(1000, _STEP_WORK // (room * k + 50 * members)))
         self.bound, self.ceiling, self.steps = -math.inf, math.inf, 0
         self.ordered = False  # whether the oracle gives orders
@@ -88,9 +91,8 @@ class Dual:
         self.ceiling = min(self.ceiling, tangent(self.piece, mixed)[0])
 
         bound, costs, order = oracle(weights)
-        bound -= problem.rounding * abs(bound) + weights @ problem.run.offset * (
-            1 + problem.rounding
-        )
+        offset = weights @ problem.run.offset
+        bound -= offset + problem.rounding * (abs(bound) + offset)
         if bound > self.bound:
             self.bound, self.weights = bound, weights
         self._remember(self._free_slot(), costs, order)
@@ -99,20 +101,23 @@ class Dual:
 
         height = min(float(weights @ (costs - problem.run.offset)), promised)
         gain, hoped = height - self.height, promised - self.height
-        if gain > 0 and gain >= 0.1 * hoped:
+        if gain > 0 and gain >= _SERIOUS * hoped:
             bundle.centre[:] = bundle.density
             self.level = self.height = height
-        if gain >= 0.6 * hoped:
-            self.reach = min(self.reach * 2.5, self.first_reach * 1e4)
+        if gain >= _TRUSTED * hoped:
+            self.reach = min(self.reach * _LONGER, self.first_reach * _LONGEST)
         elif gain < -hoped:
-            self.reach = max(self.reach * 0.8, self.first_reach * 1e-2)
+            self.reach = max(self.reach * _SHORTER, self.first_reach * _SHORTEST)
         return order
 
-    def rounded(self) -> Ints:
-        """The jobs by their completion times in the mixture: the C* of Theorem 12."""
-        problem = self.problem
-        if not self.ordered:
-            return feasible_by(problem.instance, ratios(*problem.mixed(self.weights)))
-        finish = np.empty(problem.n)
+    def finish_times(self) -> Floats:
+        """The jobs' completion times in the mixture of the orders met: the C* of Theorem 12."""
+        finish = np.empty(self.problem.n)
         blend(self.bundle.mixture[: self.size], self.finish[: self.size], finish)
-        return feasible_by(problem.instance, finish)
+        return finish
+
+    def rounded(self) -> Ints:
+        """An order near the relaxed solution."""
+        problem = self.problem
+        priority = self.finish_times() if self.ordered else ratios(*problem.mixed(self.weights))
+        return feasible_by(problem.instance, priority)

@@ -53,7 +53,7 @@ def raise_floor(problem: Problem) -> Floats:
     run = problem.run
     low, _, order = scenario_bounds(problem)
     if order is not None:
-        run.offer(order)
+        problem.offer(order)
     floor = low * (1 - problem.rounding) - run.offset
     problem.raise_bound(value_of(run.rule, floor))
     return floor

@@ -1,23 +1,28 @@
 """Any criterion as the least of several convex ones, called pieces.
 
-Guess the cheapest scenarios, in rising order: a *chain*. The r-th smallest cost is at most the
-largest of the first r costs of the chain, and equals it where the guess is right. Putting those
-maxima in place of the ranked costs gives a convex function that is never below the criterion.
-A chain is complete once the weights left for the other scenarios are nonincreasing.
+Lay the scenarios out from the dearest to the cheapest, each as wide as its probability. The weights
+along that line are cut where they rise, so that within a *stretch* they only fall. A stretch
+together with all that is cheaper is its *level*. If the set of scenarios in a level is known, the
+stretch puts falling weights on the worst of that set, which is convex. With any other set of that
+mass in its place the result can only be larger. So a piece is a guess at every level.
+
+A *chain* makes those guesses one scenario at a time, from the cheapest level up. The order within
+a level does not matter, so it is fixed. Only a scenario that straddles a rise must come last.
+Each order has a right chain. At that order, the piece of the right chain equals the criterion, and
+the piece of any start of it is no larger.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from owasched.engines.weighted_completion.tolerances import negligible_mass
 from owasched.kernels.weighted_completion.bounds.piece import Piece, support
-from owasched.model.arrays import Floats
+from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import QUANTILE, Rule
 
 Chain = tuple[int, ...]
-Term = tuple[Sequence[int], Floats, Floats, Floats]  # scenarios, their masses, and knots x and y
-
-_NEGLIGIBLE = 1e-13  # a weight this small is the rounding of a sum of masses
+Term = tuple[Sequence[int] | Ints, Floats, Floats, Floats]  # scenarios, masses, and knots x and y
 
 
 def assemble(terms: Sequence[Term]) -> Piece:
@@ -41,72 +46,130 @@ def tangent(piece: Piece, costs: Floats) -> tuple[float, Floats]:
     return support(piece, costs, weights), weights
 
 
+def _largest(chain: Chain, weight: float) -> Term:
+    size = len(chain)
+    return chain, np.full(size, 1 / size), np.array([0, 1 / size]), np.array([0, weight])
+
+
+def _falling(scenarios: Chain | Ints, mass: Floats, x: Floats, weights: Floats) -> Term:
+    """The term with these `weights` between the knots `x`, from the worst of the scenarios down."""
+    total = mass.sum()
+    return scenarios, mass / total, (x - x[0]) / total, np.append(0.0, np.cumsum(weights))
+
+
 class Chains:
-    """The tree of chains for one rule. `turn` lists the scenarios, best those likely to be dear."""
+    """The tree of chains for one rule.
 
-    def __init__(self, rule: Rule, turn: Sequence[int] | None = None) -> None:
-        self.rule = rule
-        self.mass = rule.probability
-        self.turn = list(range(len(self.mass)) if turn is None else turn)
+    Positions on the line are masses, counted from its dear end.
 
-    def _weight(self, mass: float) -> float:
-        """The weight on the worst `mass` of the probability."""
-        data = self.rule.data
-        if data.kind == QUANTILE:
-            return float(mass > data.tail)
-        return float(np.interp(mass, data.x, data.y))
+    Attributes
+    ----------
+    turn
+        The order of scenarios within a level: highest floor first, so that bounds rise early.
+    rises
+        The knots at which the weights rise, from the cheap end.
+    """
 
-    def _left(self, chain: Chain) -> Floats:
-        """The mass outside the chain, before each of its scenarios and at its end."""
-        outside = np.delete(self.mass, chain).sum() if chain else 1.0
-        return np.minimum(np.cumsum([outside, *self.mass[list(chain[::-1])]])[::-1], 1.0)
+    def __init__(self, rule: Rule, floor: Floats | None = None) -> None:
+        self.rule, self.mass, data = rule, rule.probability, rule.data
+        if rule.convex:
+            return
+        self.floor = np.zeros(len(self.mass)) if floor is None else floor
+        self.turn = np.argsort(-self.floor, kind="stable")
+        self.negligible = negligible_mass(len(self.mass))
+        self.quantile = data.kind == QUANTILE
+        if self.quantile:  # its tail allows for rounding already
+            self.filled_at = np.array([data.tail])
+            return
+        self.weights, self.widths = np.diff(data.y), np.diff(data.x)
+        self.slopes = self.weights / self.widths
+        self.rises = np.flatnonzero(np.diff(self.slopes) > 0)[::-1] + 1
+        self.filled_at = data.x[self.rises] + self.negligible
 
-    def _concave_part(self, mass: float) -> tuple[Floats, Floats]:
-        """The knots of the largest nonincreasing weights below the rule's, on the worst `mass`."""
-        data = self.rule.data
-        if data.kind == QUANTILE or not mass:
-            return np.array([0.0, 1.0]), np.zeros(2)
-        x = np.append(data.x[data.x < mass], mass)
-        slopes = np.minimum.accumulate(np.diff(data.y) / np.diff(data.x))[: len(x) - 1]
-        return x, np.cumsum([0.0, *(slopes * np.diff(x))])
+    def _levels(self, chain: Chain) -> tuple[Floats, Ints]:
+        """The mass outside each start of the chain, and the lengths at which it fills levels."""
+        members = list(chain)
+        outside = np.delete(self.mass, members).sum() if chain else 1.0
+        left = np.cumsum(np.append(outside, self.mass[members[::-1]]))[::-1]
+        lengths = np.maximum(np.searchsorted(-left, -self.filled_at), 1)
+        return left, lengths[lengths <= len(chain)]
 
     def complete(self, chain: Chain) -> bool:
-        if self.rule.convex:
-            return True
-        left = self._left(chain)[-1]
-        return self._weight(left) - self._concave_part(left)[1][-1] <= _NEGLIGIBLE
+        return self.rule.convex or len(self._levels(chain)[1]) == len(self.filled_at)
+
+    def has_piece(self, chain: Chain) -> bool:
+        """Whether the chain has enough scenarios to carry the weights of its last level."""
+        return self.quantile or self._terms(chain) is not None
 
     def piece(self, chain: Chain) -> Piece:
-        """The chain's piece. For a part of a chain, it is below the pieces of all completions."""
-        everyone, data = range(len(self.mass)), self.rule.data
+        data = self.rule.data
         if self.rule.convex:
-            return assemble([(everyone, self.mass, data.x, data.y)])
-        left = self._left(chain)
-        x, y = self._concave_part(left[-1])
-        terms: list[Term] = [(everyone, self.mass, x, y)] if y[-1] > _NEGLIGIBLE else []
-        # All that the concave part leaves falls on costs no lower than those of the chain.
-        weights = -np.diff([*map(self._weight, left[:-1]), y[-1]])
-        for size in np.flatnonzero(weights > _NEGLIGIBLE) + 1:
-            knots = np.array([0, 1 / size]), np.array([0, weights[size - 1]])
-            terms.append((chain[:size], np.full(size, 1 / size), *knots))
-        return assemble(terms)
+            return assemble([(np.arange(len(self.mass)), self.mass, data.x, data.y)])
+        terms = [_largest(chain, 1.0)] if self.quantile else self._terms(chain)
+        assert terms is not None
+        return assemble([term for term in terms if term[3][-1] > 0])
+
+    def _terms(self, chain: Chain) -> list[Term] | None:
+        x, masses = self.rule.data.x, self.mass[list(chain)]
+        left, lengths = self._levels(chain)
+        terms, end = [], len(x) - 1
+        for rise, length in zip(self.rises.tolist(), lengths.tolist(), strict=False):
+            mass = masses[:length].copy()
+            if left[length] < x[rise] - self.negligible:  # the last one straddles the rise
+                mass[-1] = left[length - 1] - x[rise]
+            terms.append(_falling(chain[:length], mass, x[rise : end + 1], self.weights[rise:end]))
+            end = rise
+
+        # Of the weights before `end`, a part that never rises needs no guess.
+        lowest = np.minimum.accumulate(self.slopes[:end])
+        rest = (self.slopes[:end] - lowest) * self.widths[:end]
+        everyone = np.arange(len(self.mass))
+        terms.append(_falling(everyone, self.mass, x[: end + 1], self.weights[:end] - rest))
+        if len(lengths) == len(self.rises):
+            return terms
+        if len(chain) > lengths.max(initial=0):
+            # The level that is begun holds the chain, so its worst are no better than the chain's.
+            rise = self.rises[len(lengths)]
+            if rest[rise:][x[rise + 1 : end + 1] - x[rise] > masses.sum() + self.negligible].any():
+                return None
+            terms.append(_falling(chain, masses, x[rise : end + 1], rest[rise:]))
+            rest = rest[:rise]
+        # All other weights fall on scenarios that are no cheaper than any of the chain.
+        return [*terms, _largest(chain, rest.sum())]
+
+    def _unused(self, chain: Chain, begun: bool) -> tuple[Ints, int]:
+        """The other scenarios by turn, and how many of them a level that is begun has passed."""
+        free = np.ones(len(self.mass), bool)
+        free[list(chain)] = False
+        free = free[self.turn]
+        return self.turn[free], int(free[: (self.turn == chain[-1]).argmax()].sum()) if begun else 0
 
     def children(self, chain: Chain) -> Iterator[Chain]:
-        """The chains one longer. Scenarios with no weight come only in the order of `turn`."""
-        left = self._left(chain)
-        weight = self._weight(left[-1])
-        idle = bool(chain) and self._weight(left[-2]) - weight <= _NEGLIGIBLE
-        turn = self.turn[self.turn.index(chain[-1]) + 1 :] if idle else self.turn
-        options = [i for i in turn if i not in chain]
-        for i, later in zip(options, np.cumsum(self.mass[options][::-1])[::-1], strict=True):
-            if weight - self._weight(left[-1] - later - _NEGLIGIBLE) > _NEGLIGIBLE / 2:
-                yield (*chain, i)
+        """The chains one longer that can still fill their level."""
+        left, lengths = self._levels(chain)
+        unused, passed = self._unused(chain, len(chain) > lengths.max(initial=0))
+        mass, missing = self.mass[unused], left[-1] - self.filled_at[len(lengths)]
+        straddles = (mass > missing + 2 * self.negligible) & (not self.quantile)
+        within_reach = np.cumsum(mass[::-1])[::-1] + self.negligible
+        if self.rule.weights is None and not self.quantile:
+            within_reach += mass.max()  # one that was passed may yet straddle
+        in_turn = (np.arange(len(unused)) >= passed) & (within_reach >= missing)
+        return ((*chain, i) for i in unused[in_turn | straddles].tolist())
+
+    def floors(self, chain: Chain) -> Floats:
+        """The floors of the orders for which the chain is right: none is below a cheaper level."""
+        floor, members, lengths = self.floor.copy(), list(chain), self._levels(chain)[1]
+        highest = np.append(-np.inf, np.maximum.accumulate(floor[members]))
+        below = np.zeros(len(chain) + 1, np.int64)  # how many are in the levels below each place
+        below[lengths] = lengths
+        lift = highest[np.maximum.accumulate(below)]
+        unused, passed = self._unused(chain, not below[-1])
+        floor[members] = np.maximum(floor[members], lift[:-1])
+        floor[unused] = np.maximum(floor[unused], lift[-1])
+        floor[unused[:passed]] = np.maximum(floor[unused[:passed]], highest[-1])
+        return floor
 
     def of(self, costs: Floats) -> Chain:
-        """The complete chain whose piece equals the criterion at `costs`."""
+        """A complete chain whose piece equals the criterion at `costs`."""
         rising = tuple(np.argsort(costs).tolist())
-        low, high = 0, len(rising)
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self.complete(rising[:middle]) else (middle + 1, high)
-        return rising[:low]
+        return () if self.rule.convex else rising[: self._levels(rising)[1].max(initial=0)]

@@ -30,7 +30,7 @@ def enumerate_orders(problem: Problem) -> Iterator[None]:
     nodes = max(1, SLICE // (k * (n + 10)))
     while True:
         if extend(search, graph, run.rule.data, run.value, nodes):
-            run.offer(search.best)
+            problem.offer(search.best)
         if search.depth[0] < 0:
             return run.prove()
         problem.work += SLICE

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from owasched.engines.weighted_completion.tolerances import MOVED_WEIGHT_ERROR, SHORTEST_TIME
 from owasched.instance import Instance
 from owasched.kernels.weighted_completion.one_scenario.pooling import pool_ratios
 from owasched.kernels.weighted_completion.one_scenario.series_parallel import (
@@ -72,14 +73,14 @@ def pooled(instance: Instance, p: Floats, w: Floats, moved: Floats) -> tuple[Int
         return w + np.bincount(arcs[:, 0], moved, n) - np.bincount(arcs[:, 1], moved, n)
 
     # Any multipliers give a bound. Weight must pass through jobs that take no time.
-    times = np.maximum(p, 1e-9 * p.max()) if p.any() else np.ones(n)
+    times = np.maximum(p, SHORTEST_TIME * p.max()) if p.any() else np.ones(n)
     pool_ratios(arcs, times, shifted(), moved, min(200, 2 + _POOLING_STEPS // len(arcs)))
     weight = shifted()
     shortfall = np.minimum(weight, 0)
     weight -= shortfall
     bound = cost(p, weight, smith(p, weight)) + float((moved * p[arcs[:, 1]]).sum())
     # No job ends after the total time. That prices a negative weight, and rounding in the moves.
-    bound += p.sum() * (shortfall.sum() - 1e-14 * moved.sum())
+    bound += p.sum() * (shortfall.sum() - MOVED_WEIGHT_ERROR * moved.sum())
     return feasible_by(instance, ratios(p, weight)), bound
 
 

@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from owasched.engines.weighted_completion.one_scenario.part import Close, Part
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.one_scenario.subproblem import Subproblem
+from owasched.engines.weighted_completion.problem import Close, Problem
+from owasched.engines.weighted_completion.tolerances import BLOCK_ROUNDINGS, EXACT_PRODUCTS
 from owasched.instance import Instance
 from owasched.kernels.weighted_completion.one_scenario.sidney import Network, split
 from owasched.model.arrays import Floats, Ints
 
-BLOCK_ROUNDINGS = 16
-
 _FIRST_GAP = 0.01  # every block reaches this share of its cost before any goes further
 _MOST_TURNS = 4  # a block may take the time that is left, divided by at most this
 _SECONDS_AN_ARC = 2e-5  # with less time left, the cuts would take it all and give nothing
-_EXACT_PRODUCTS = 2.0**52
+_SLACK_USED = 0.9  # a block aims below its slack, so that rounding does not bring it up again
 
 
 def find_blocks(problem: Problem, p: Floats, w: Floats, order: Ints) -> tuple[Ints, Ints] | None:
@@ -68,31 +67,33 @@ class Blocks:
         links = np.bincount(block[arcs[arcs[:, 1] == arcs[:, 0] + 1, 0]], minlength=len(starts))
         self.open = links < self.sizes - 1  # a chain has one order
         self.excess = np.maximum(self.cost - self.low, 0) * self.open
-        self.parts: dict[int, Part] = {}
+        self.started: dict[int, Subproblem] = {}
 
-        exact = problem.k == 1 and problem.whole and finish[-1] * w.sum() <= _EXACT_PRODUCTS
+        exact = (
+            problem.k == 1 and problem.precision.whole and finish[-1] * w.sum() <= EXACT_PRODUCTS
+        )
         total = float((w * finish).sum())
         self.allowance = 0.0 if exact else 2 * problem.rounding * total
         self.first_bound = total - float(self.excess.sum()) - self.allowance
 
     def _publish(self) -> None:
-        value = self.problem.run.offer(self.order)
+        value = self.problem.offer(self.order)
         self.problem.raise_bound(value - self.excess.sum() - self.allowance)
 
     def _improve(self, b: int, close: Close, seconds: float, slack: float) -> None:
         start, end = self.starts[b], self.starts[b] + self.sizes[b]
-        if b not in self.parts:
+        if b not in self.started:
             arcs = self.arcs[slice(*np.searchsorted(self.arcs[:, 0], (start, end)))] - start
             low = self.low[b] * (1 - self.problem.rounding)
             instance = Instance(self.p[start:end], weight=self.w[start:end], precedence=arcs)
-            self.parts[b] = Part(instance, low, np.arange(end - start), BLOCK_ROUNDINGS)
-        part = self.parts[b]
-        part.improve(self.problem.run, close, seconds, slack)
-        self.order[start:end] = self.jobs[start:end][part.order]
-        self.cost[b], self.excess[b] = part.high, part.high - part.low
-        if part.settled:
+            self.started[b] = Subproblem(instance, low, np.arange(end - start), BLOCK_ROUNDINGS)
+        block = self.started[b]
+        block.improve(self.problem.run, close, seconds, slack)
+        self.order[start:end] = self.jobs[start:end][block.order]
+        self.cost[b], self.excess[b] = block.high, block.high - block.low
+        if block.settled:
             self.open[b] = False
-            del self.parts[b]
+            del self.started[b]
 
     def solve(self, close: Close) -> None:
         """Close blocks, the most promising first, until the problem is done or none can gain."""
@@ -110,7 +111,7 @@ class Blocks:
                 unseen = 0
                 for at, b in enumerate(todo[np.argsort(-self.excess[todo])].tolist()):
                     turns = min(len(todo) - at, _MOST_TURNS)
-                    self._improve(b, close, run.timer.remaining / turns, 0.9 * slack[b])
+                    self._improve(b, close, run.timer.remaining / turns, _SLACK_USED * slack[b])
                     unseen += self.sizes[b] ** 2
                     if unseen >= problem.n or turns == 1 or run.stopped:
                         unseen = 0

@@ -9,24 +9,12 @@ from owasched.kernels.weighted_completion.bounds.piece import Piece, project
 from owasched.kernels.weighted_completion.exact.inversions import separate
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import QUANTILE
-from owasched.runtime.run import Run, value_of
+from owasched.runtime.run import value_of
 
-_LARGEST = 5_000_000  # coefficients; HiGHS takes a few hundred bytes for each
-_BROKEN = 1e-7
-_FAINT = 1e-6
+_BROKEN = 100 * TOLERANCE  # a row broken by less may be one that HiGHS holds already
+_FAINT = 1e-6  # with a smaller coefficient in the criterion, HiGHS can end at a wrong value
+_MARGIN = 1e-6  # widens the range of a cost, so that rounding cuts off no order
 _SIGNS = np.array([1.0, 1.0, -1.0])
-
-
-def objection(run: Run) -> str | None:
-    """Why the model of this run is not to be built, or None."""
-    k, n = run.instance.processing.shape
-    size = n * (n - 1) // 2 * (k + 3) + 10 * k * len(run.rule.data.x)
-    if size <= _LARGEST:
-        return None
-    return (
-        f"the model for {n:,} jobs and {k:,} scenarios has about {size:,} coefficients, and over "
-        f"{_LARGEST:,} could exhaust memory"
-    )
 
 
 class Model:
@@ -56,8 +44,8 @@ class Model:
         k, size = change.shape
 
         self.y = self.program.columns(size, 0, np.arange(size) > 0)
-        self.low = base + np.minimum(change, 0).sum(axis=1) - 1e-6
-        self.high = base + np.maximum(change, 0).sum(axis=1) + 1e-6
+        self.low = base + np.minimum(change, 0).sum(axis=1) - _MARGIN
+        self.high = base + np.maximum(change, 0).sum(axis=1) + _MARGIN
         self.f = self.program.columns(k, -np.inf, np.inf)
         columns = np.column_stack((np.tile(self.y, (k, 1)), self.f))
         self.program.rows(columns, np.column_stack((-change, np.ones(k))), base, base)
@@ -101,7 +89,7 @@ class Model:
         values = np.column_stack((np.ones(k), -np.ones(k), self.high - self.low.min()))
         program.rows(columns, values, 0, np.inf)
         if rule.data.kind == QUANTILE:
-            program.rows(excused, rule.probability, 0, rule.data.tail + 1e-7)
+            program.rows(excused, rule.probability, 0, rule.data.tail + _BROKEN)
         else:
             program.rows(excused, 1.0, 0, rule.rank - 1)
 

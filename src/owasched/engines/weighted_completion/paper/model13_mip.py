@@ -1,36 +1,34 @@
 """Model (13) solved by HiGHS, with lazy triangle rows and a warm start."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from owasched.engines.weighted_completion import auto
-from owasched.engines.weighted_completion.annealing import anneal, polish
-from owasched.engines.weighted_completion.bounds.floors import raise_floor
 from owasched.engines.weighted_completion.bounds.pieces import Chains
+from owasched.engines.weighted_completion.local_search import warm_start
 from owasched.engines.weighted_completion.one_scenario.orders import feasible_by
 from owasched.engines.weighted_completion.paper.model13 import Model
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.kernels.weighted_completion.bounds.piece import Piece
 from owasched.model.arrays import Floats
 from owasched.runtime.run import Run
+
+_GAP_USED = 0.99  # HiGHS gets this share of the gap, which leaves room for its tolerances
 
 
 def solve(run: Run) -> None:
     problem, chains = Problem(run), Chains(run.rule)
-    problem.start()
-    raise_floor(problem)
-    problem.follow(polish(problem, problem.best))
-    problem.follow(anneal(problem, 8))
-    if run.rule.convex:
-        pieces = [chains.piece(())]
-    elif run.rule.alpha is not None:  # Theorem 13: one min-max problem for each best case
-        pieces = [chains.piece((i,)) for i in np.argsort(problem.costs(problem.best)).tolist()]
-    else:
-        pieces = []
-
-    bounds = [-math.inf] * max(len(pieces), 1)
-    for at, piece in enumerate(pieces or [None]):
+    warm_start(problem)
+    pieces: Iterable[Piece | None] = [chains.piece(()) if run.rule.convex else None]
+    bounds = [-math.inf]
+    if not run.rule.convex and run.rule.alpha is not None:
+        # Theorem 13: one min-max problem for each guess at the cheapest scenario.
+        pieces = (chains.piece((i,)) for i in np.argsort(problem.costs(problem.best)).tolist())
+        bounds *= problem.k
+    for at, piece in enumerate(pieces):
         if problem.done:
             return
         _Solve(Model(problem, piece), bounds, at).branch()
@@ -63,7 +61,7 @@ class _Solve:
     def _offer(self, y: Floats) -> None:
         problem = self.model.problem
         priority = self.model.ordering.priority(y, np.ones(problem.n))
-        problem.run.offer(feasible_by(problem.instance, priority))
+        problem.offer(feasible_by(problem.instance, priority))
 
     def _on_solution(self, values: Floats) -> None:
         y = np.rint(self.model.inversions(values))
@@ -94,7 +92,7 @@ class _Solve:
         while self.open:
             self._warm_start()
             run = model.problem.run
-            slack = 0.99 * run.gap * max(run.bound, 0.0) / model.unit
+            slack = _GAP_USED * run.gap * max(run.bound, 0.0) / model.unit
             highs.setOptionValue("mip_abs_gap", slack)
             if model.program.solve():
                 self._on_solution(model.program.solution().col_value)

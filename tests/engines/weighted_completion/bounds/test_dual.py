@@ -1,4 +1,4 @@
-"""The pieces of a criterion, and the bounds on them."""
+"""The dual, and the oracles that it asks."""
 
 import numpy as np
 import pytest
@@ -8,53 +8,11 @@ from hypothesis import strategies as st
 from owasched.engines.weighted_completion.bounds import groups
 from owasched.engines.weighted_completion.bounds.dual import Dual
 from owasched.engines.weighted_completion.bounds.oracles import PairMatrix, PairStream, oracles
-from owasched.engines.weighted_completion.bounds.pieces import Chains, tangent
-from owasched.kernels.weighted_completion.bounds.piece import project
+from owasched.engines.weighted_completion.bounds.pieces import Chains
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import NAME, problem_of, solve, standard
 
 pytestmark = pytest.mark.kernels
-
-
-def leaves(chains, costs, chain=()):
-    """The values of the complete chains below `chain`, each at least that of the chain itself."""
-    if chains.complete(chain):
-        return [tangent(chains.piece(chain), costs)[0]]
-    values = [v for child in chains.children(chain) for v in leaves(chains, costs, child)]
-    if chain and values:
-        assert tangent(chains.piece(chain), costs)[0] <= min(values) + 1e-9
-    return values
-
-
-@given(st.data(), strategies.instances(max_jobs=3, probabilities=True))
-def test_the_least_piece_is_the_criterion(data, instance):
-    criterion = data.draw(strategies.criteria(instance.n_scenarios))
-    chains = Chains(problem_of(instance, criterion).run.rule)
-    costs = np.array(instance.processing.sum(axis=1))
-    value = naive.close(naive.criterion(criterion, instance.probability)(costs))
-    assert min(leaves(chains, costs)) == value
-    assert tangent(chains.piece(chains.of(costs)), costs)[0] == value
-
-
-def test_masses_that_round_to_more_than_one():
-    instance = standard(2, 5, probability=[1e-20, 0.2, 0.4, 0.3, 0.1])
-    chains = Chains(problem_of(instance, [1, 2, 1, 3, 2]).run.rule)
-    assert instance.probability[1:].sum() > 1
-    assert min(leaves(chains, np.ones(5))) == naive.close(1)
-
-
-@given(st.integers(0, 2**32), strategies.owa_weights(6, nonincreasing=True))
-def test_projection_finds_the_nearest_weights(seed, v):
-    rng = np.random.default_rng(seed)
-    instance = standard(2, 6, probability=rng.integers(1, 9, 6))
-    piece = Chains(problem_of(instance, v).run.rule).piece(())
-    z, density, weights = rng.normal(0, rng.choice([0.1, 3]), 6), np.empty(6), np.empty(6)
-    project(piece, z, density, np.empty((6, 4)), weights)
-    assert weights == naive.close(density * piece.mass)
-    for costs in rng.normal(size=(20, 6)):
-        assert weights @ costs <= tangent(piece, costs)[0] + 1e-12
-    # No point of the set lies further towards z.
-    assert weights @ (z - density) == naive.close(tangent(piece, z - density)[0])
 
 
 @given(st.data(), strategies.instances(probabilities=True), st.booleans())

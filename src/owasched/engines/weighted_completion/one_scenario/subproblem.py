@@ -1,26 +1,22 @@
 """One scenario under arcs, solved in turns on behalf of a larger run."""
 
-from collections.abc import Callable
-
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.problem import Close, Problem
 from owasched.instance import Instance
 from owasched.model.arrays import Ints
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 
-Close = Callable[[Problem], object]
-
 ONE_SCENARIO = kth_largest(1, 1)
 
 
-class Part:
+class Subproblem:
     """The best order so far and its cost `high`, with a bound `low`.
 
     Attributes
     ----------
     settled
         Whether the order is optimal to the last unit. Where costs have no unit, it may be off by
-        `roundings` times their rounding: with less room, a search would visit every tie.
+        `roundings` times their rounding.
     """
 
     def __init__(self, instance: Instance, low: float, order: Ints, roundings: int) -> None:
@@ -39,11 +35,12 @@ class Part:
                 threads=1,
             )
             problem = Problem(own)
-            problem.slack, problem.roundings = slack, self.roundings
+            problem.slack, problem.precision.roundings = slack, self.roundings
+            unit = problem.precision.unit
             # Measured from the bound so far, the last unit shows however large the costs are.
-            own.offset[0] = self.low // problem.unit * problem.unit if problem.unit else self.low
+            own.offset[0] = self.low // unit * unit if unit else self.low
             own.offer(self.order)
             close(problem)
         self.order, self.high = problem.best, float(problem.costs(problem.best)[0])
         self.low = min(max(self.low, own.offset[0] + own.bound), self.high)
-        self.settled = own.bound >= own.value - problem.resolution
+        self.settled = own.bound >= own.value - problem.precision.resolution

@@ -11,7 +11,13 @@ import owasched as ow
 from owasched.engines.weighted_completion import auto
 from owasched.engines.weighted_completion.one_scenario.sidney import close_by_blocks, find_blocks
 from tests import naive, strategies
-from tests.engines.weighted_completion.cases import NAME, problem_of, random_arcs, solve, standard
+from tests.engines.weighted_completion.cases import (
+    NAME,
+    problem_of,
+    random_arcs,
+    solve,
+    standard,
+)
 
 pytestmark = pytest.mark.kernels
 
