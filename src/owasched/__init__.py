@@ -39,6 +39,11 @@ if TYPE_CHECKING:
     from owasched.experiments import run_experiment
     from owasched.io import InputWarning, from_frame, read, write
     from owasched.precompile import warmup
+    from owasched.sampling.distributions import PERT, Lognormal, Observed, Triangular, Uniform
+    from owasched.sampling.estimates import Estimates
+    from owasched.sampling.results import SampledResult, Validation
+    from owasched.sampling.solving import solve_sampled
+    from owasched.sampling.validation import validate
 
 __version__ = "0.1.0"
 
@@ -59,6 +64,16 @@ _LAZY: dict[str, str | None] = {
     "StackedResult": "batch",
     "StackedEvaluation": "batch",
     "run_experiment": "experiments",
+    "Estimates": "sampling.estimates",
+    "PERT": "sampling.distributions",
+    "Triangular": "sampling.distributions",
+    "Uniform": "sampling.distributions",
+    "Lognormal": "sampling.distributions",
+    "Observed": "sampling.distributions",
+    "validate": "sampling.validation",
+    "solve_sampled": "sampling.solving",
+    "Validation": "sampling.results",
+    "SampledResult": "sampling.results",
     "invert": "engines.weighted_completion.paper.inversion",
     "staircase": "engines.max_tardiness.paper.theorem4_breakpoints",
     "hurwicz_intervals": "engines.max_tardiness.hurwicz",
@@ -67,10 +82,12 @@ _LAZY: dict[str, str | None] = {
 
 __all__ = [
     "OWA",
+    "PERT",
     "Average",
     "BatchError",
     "CVaR",
     "Criterion",
+    "Estimates",
     "Evaluation",
     "Hurwicz",
     "HurwiczInterval",
@@ -79,15 +96,21 @@ __all__ = [
     "Instance",
     "KthLargest",
     "Linear",
+    "Lognormal",
     "Max",
     "Median",
     "Min",
+    "Observed",
     "Progress",
     "Result",
+    "SampledResult",
     "StackedEvaluation",
     "StackedResult",
     "Step",
+    "Triangular",
+    "Uniform",
     "VaR",
+    "Validation",
     "evaluate",
     "evaluate_many",
     "example",
@@ -100,8 +123,10 @@ __all__ = [
     "schedule_within",
     "solve",
     "solve_many",
+    "solve_sampled",
     "solve_stacked",
     "staircase",
+    "validate",
     "warmup",
     "write",
 ]

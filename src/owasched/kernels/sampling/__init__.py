@@ -1,0 +1,1 @@
+"""Drawing PERT times, and counting when jobs finish."""

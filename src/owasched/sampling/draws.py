@@ -1,0 +1,109 @@
+"""The random numbers behind scenarios: independent, stratified or correlated."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from owasched.host import clock
+from owasched.model.arrays import Floats
+
+# With fewer points than this for each dimension, pairs of Sobol' dimensions move together.
+_SOBOL_POINTS = 8
+_SOBOL_BITS = 30
+# A table turns normal scores into ranks, to within 4 in 10 million. No score gets beyond its reach.
+_SCORES, _REACH = 4097, 7.0
+
+
+class Purpose(IntEnum):
+    """Each has its own stream, so one seed never gives two of them the same scenarios."""
+
+    TRAINING, VALIDATION, BATCH = range(3)
+
+
+def stream(seed: int, purpose: Purpose, index: int = 0) -> np.random.Generator:
+    seeds = np.random.SeedSequence(seed, spawn_key=(purpose, index))
+    return np.random.Generator(np.random.SFC64(seeds))  # NumPy's fastest
+
+
+@cache
+def load(module: str) -> Any:
+    """Import a slow module on first use, outside any time limit."""
+    with clock.compiling():
+        return import_module(module)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """K×n random numbers. A distribution asks once, for the form that it turns into values fastest.
+
+    Attributes
+    ----------
+    uniform, normal
+        Return them as ranks between 0 and 1, or as standard normal scores, in a new array.
+    rng
+        Their source, where they are independent and any other way to draw would do as well.
+    """
+
+    shape: tuple[int, int]
+    uniform: Callable[[], Floats]
+    normal: Callable[[], Floats]
+    rng: np.random.Generator | None = None
+
+
+def from_scores(scores: Floats) -> Draws:
+    def ranks() -> Floats:
+        flat = scores.flatten()
+        load("owasched.kernels.sampling.tables").interpolate(_normal_ranks(), _REACH, flat)
+        return flat.reshape(scores.shape)
+
+    return Draws((len(scores), scores.shape[1]), ranks, scores.copy)
+
+
+@cache
+def _normal_ranks() -> Floats:
+    return load("scipy.special").ndtr(np.linspace(-_REACH, _REACH, _SCORES))
+
+
+def independent(rng: np.random.Generator, k: int, widths: list[int]) -> list[Draws]:
+    """A block of `k` rows for each of the `widths`."""
+
+    def block(shape: tuple[int, int]) -> Draws:
+        return Draws(shape, lambda: rng.random(shape), lambda: rng.standard_normal(shape), rng)
+
+    return [block((k, width)) for width in widths]
+
+
+def stratified(rng: np.random.Generator, k: int, widths: list[int]) -> list[Draws]:
+    """As `independent`, but each column has one number in each of `k` equally likely strata.
+
+    The design is a Latin hypercube. Where `k` allows, it is the one that scrambled Sobol' points
+    form, which also spreads evenly over several columns at once.
+    """
+    if not widths:
+        return []
+    qmc, dimensions = load("scipy.stats").qmc, sum(widths)
+    if k.bit_count() == 1 and dimensions <= min(k // _SOBOL_POINTS, qmc.Sobol.MAXDIM):
+        points = qmc.Sobol(dimensions, bits=_SOBOL_BITS, rng=rng).random(k)
+        points += 0.5 ** (_SOBOL_BITS + 1)  # the middle of a cell is never 0
+    else:
+        points = qmc.LatinHypercube(dimensions, rng=rng).random(k)
+
+    def block(ranks: Floats) -> Draws:
+        ndtri = load("scipy.special").ndtri
+        return Draws((k, ranks.shape[1]), ranks.copy, lambda: ndtri(ranks, order="C"))
+
+    return [block(ranks) for ranks in np.split(points, np.cumsum(widths[:-1], dtype=int), axis=1)]
+
+
+def correlated(own: Draws, common: Draws, correlation: float) -> Draws:
+    """A Gaussian copula: the one column of `common` moves all the columns of `own` together."""
+    scores = own.normal()
+    scores *= math.sqrt(1 - correlation)
+    scores += math.sqrt(correlation) * common.normal()
+    return from_scores(scores)

@@ -1,0 +1,147 @@
+"""A criterion's value on independent costs, and its confidence interval."""
+
+import math
+
+import numpy as np
+
+from owasched.model.arrays import Floats
+from owasched.model.rule import rounding_slack
+from owasched.sampling.corners import Reach
+from owasched.sampling.draws import load
+from owasched.sampling.measure import Measure
+
+Interval = tuple[float, float]
+
+# Up to this skewness of a mean, Student's interval loses under 0.3 points of its coverage.
+_MILD_SKEW = 0.1
+# Fewer costs than this, apart from a common one, say nothing of how large such costs are.
+FEW = 3
+
+
+class Costs:
+    """A sample of costs in rising order, with their probabilities.
+
+    Unequal probabilities are weights of independent draws. `size` is then the number of equally
+    likely ones that would be as precise (Kish).
+    """
+
+    def __init__(self, costs: Floats, probability: Floats | None = None) -> None:
+        if probability is None:
+            self.values, self.mass = np.sort(costs), np.full(len(costs), 1 / len(costs))
+            self.size = float(len(costs))
+            self.reached = np.arange(1, len(costs) + 1) / len(costs)
+        else:
+            rising = np.argsort(costs)
+            self.values, self.mass = costs[rising], probability[rising]
+            self.size = 1 / float(np.square(probability).sum())
+            self.reached = np.cumsum(self.mass)
+
+    def quantile(self, level: float) -> float:
+        """The least cost t with P(cost ≤ t) ≥ `level`."""
+        at = np.searchsorted(self.reached, level - rounding_slack(len(self.values)))
+        return float(self.values[min(int(at), len(self.values) - 1)])
+
+    def mean(self, terms: Floats) -> float:
+        # Measured from one of them, equal terms give exactly their value.
+        return float(terms[0] + (self.mass * (terms - terms[0])).sum())
+
+
+def estimate(
+    costs: Costs, measure: Measure, confidence: float, reach: Reach
+) -> tuple[float, Interval]:
+    """The value of `measure` and its two-sided interval."""
+    miss = (1 - confidence) / 2
+    if measure.kind == "extremes":
+        return _extremes(costs, measure.level, reach)
+    if measure.kind == "quantile":
+        value = costs.quantile(measure.level)
+        low, high = _order_statistics(costs, measure.level, miss)
+    else:
+        value, (low, high) = _tail_mean(costs, measure.level, miss, reach)
+    return value, (min(max(low, reach.least), value), max(min(high, reach.most), value))
+
+
+def tail_terms(costs: Floats, threshold: float, level: float) -> Floats:
+    """Terms whose mean is at least CVaR at any `threshold`, and equal to it at VaR."""
+    return threshold + np.maximum(costs - threshold, 0) / (1 - level) if level else costs
+
+
+def unseen_share(seen: int, size: float, miss: float) -> float:
+    """Clopper and Pearson's upper limit on the chance of what happened `seen` times."""
+    if seen >= size:
+        return 1.0
+    return float(load("scipy.special").betaincinv(seen + 1, size - seen, 1 - miss))
+
+
+def _extremes(costs: Costs, alpha: float, reach: Reach) -> tuple[float, Interval]:
+    """Exact from the corners. Without them, a sample bounds each extreme on one side only."""
+    best, worst = float(costs.values[0]), float(costs.values[-1])
+    if math.isfinite(reach.most):
+        best, worst = reach.least, reach.most
+
+    def blend(high: float, low: float) -> float:
+        return alpha * high + (1 - alpha) * low if alpha else low
+
+    return blend(worst, best), (blend(worst, reach.least), blend(reach.most, best))
+
+
+def _order_statistics(costs: Costs, level: float, miss: float) -> Interval:
+    """Limits on a quantile that hold for any distribution, infinite where costs are too few."""
+    size = round(costs.size)
+    first, last = load("scipy.stats").binom.ppf([miss, 1 - miss], size, level)
+    low = costs.quantile(first / size) if first >= 1 else -math.inf
+    return low, costs.quantile((last + 1) / size) if last < size else math.inf
+
+
+def _tail_mean(costs: Costs, level: float, miss: float, reach: Reach) -> tuple[float, Interval]:
+    threshold = costs.quantile(level)
+    terms = tail_terms(costs.values, threshold, level)
+    ends = tail_terms(np.array([reach.least, max(reach.far, costs.values[-1])]), threshold, level)
+    low, high = _mean_limits(costs, terms, miss, *ends)
+    if level:
+        # Where costs are tied at the threshold, the terms show no doubt although the true VaR may
+        # be a whole step lower. CVaR is the least mean over thresholds, so that one is tried too.
+        lower = max(_order_statistics(costs, level, miss)[0], reach.least)
+        if lower < threshold and np.count_nonzero(costs.values == threshold) > 1:
+            others = tail_terms(costs.values, lower, level)
+            low = min(low, _mean_limits(costs, others, miss, lower, others[-1])[0])
+        low = max(low, lower)  # CVaR is never below VaR
+    return costs.mean(terms), (low, high)
+
+
+def _mean_limits(costs: Costs, terms: Floats, miss: float, least: float, far: float) -> Interval:
+    """Limits on the mean of rising `terms`, of which unseen ones may lie from `least` to `far`."""
+    if len(terms) == 1 or costs.size == 1:
+        return -math.inf, math.inf
+    mean, usual = costs.mean(terms), terms[len(terms) // 2]
+    unusual = np.count_nonzero(terms != usual)
+    tied = 2 * unusual < len(terms)
+    low, high = mean, mean
+    if unusual:
+        freedom = min(costs.size - 1, unusual) if tied else costs.size - 1
+        low, high = _student(costs, terms, mean, freedom, miss)
+    if tied and unusual < FEW:
+        share = unseen_share(int(unusual), costs.size, miss)
+        low, high = (
+            min(low, mean - share * (usual - least)),
+            max(high, mean + share * (far - usual)),
+        )
+    return float(low), float(high)
+
+
+def _student(costs: Costs, terms: Floats, mean: float, freedom: float, miss: float) -> Interval:
+    """Student's interval, bent by Hall's (1992) transformation where the mean is skewed."""
+    width = float(terms[-1] - terms[0])  # as the unit, so that cubes neither overflow nor vanish
+    shares = costs.mass * ((terms - mean) / width)
+    squares = shares * shares
+    spread = math.sqrt(squares.sum())
+    if not (spread**3):
+        return mean, mean
+    skew = float((squares * shares).sum()) / spread**3
+    error = width * spread * math.sqrt(costs.size / (costs.size - 1))
+    t = load("scipy.special").stdtrit(freedom, 1 - miss) * np.array([1.0, -1.0])
+    if abs(skew) > _MILD_SKEW:
+        bent = 3 / skew * (np.cbrt(1 + skew * (t - skew / 6)) - 1)
+        # The long side only grows. A few costs could otherwise make it shorter than Student's.
+        t = np.where(t * skew < 0, np.copysign(np.maximum(abs(bent), abs(t)), t), bent)
+    return mean - error * t[0], mean - error * t[1]

@@ -1,0 +1,188 @@
+import math
+import pickle
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import owasched as ow
+from benchmarks.coverage import coverage, interval_cases
+from owasched.sampling.chunks import chunks
+from tests import naive
+
+OBJECTIVES = ["max_tardiness", "weighted_completion", "total_tardiness", "late_jobs"]
+TOTAL = "weighted_completion"
+ORDER = [2, 0, 3, 1]
+EVERYTHING = ow.Estimates(
+    ow.PERT([1, 0, 2, 1], [2, 0, 2, 4], [6, 0, 5, 5]),
+    due=ow.Uniform([4, 9, 2, 7], [8, 14, 5, 12]),
+    weight=ow.Triangular(0, 1, [1, 2, 3, 4]),
+    release=ow.Uniform([-2, 8, 0, 0], [5, 12, 0, 1]),
+    precedence=[(2, 1)],
+    correlation=0.3,
+)
+
+
+def drawn(estimates, count):
+    """The scenarios that `validate` scores, as one instance."""
+    parts = list(chunks(estimates, count, seed=0))
+    names = ("processing", "due", "weight", "release")
+    given = [name for name in names if getattr(parts[0], name) is not None]
+    return ow.Instance(**{name: np.vstack([getattr(x, name) for x in parts]) for name in given})
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize(("objective", "release"), list(product(OBJECTIVES, [True, False])))
+def test_streaming_agrees_with_the_definitions(objective, release):
+    estimates = EVERYTHING if release else EVERYTHING.replace(release=None, due=[6, 11, 3, np.inf])
+    scenarios = drawn(estimates, 1500)
+    costs = np.sort(naive.costs(scenarios, ORDER, objective))
+    truths = {"average": costs.mean(), "median": costs[749], "cvar:0.9": costs[-150:].mean()}
+    for criterion, truth in truths.items():
+        found = ow.validate(estimates, ORDER, objective, criterion, n_scenarios=1500)
+        assert found.value == naive.close(truth)
+        assert found.interval[0] <= found.value <= found.interval[1]
+    times = naive.finish_times(scenarios, ORDER)[:, np.argsort(ORDER)]
+    assert found.late_probability == naive.close((times > scenarios.due).mean(axis=0))
+    for q in (0, 0.05, 0.5, 0.9, 1):
+        exact = np.quantile(times, q, axis=0, method="inverted_cdf")
+        assert (abs(found.finish(q) - exact) <= 0.03 * times.std(axis=0) + 1e-12).all()
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize(
+    "law",
+    [
+        ow.Lognormal([5], 40),
+        ow.Observed([[1 + i / 1000 for i in range(95)] + [50, 50, 50, 100, 100]]),
+        ow.Observed([[3] * 997 + [7, 7, 40]]),
+    ],
+)
+def test_far_tails_of_finish_times_keep_their_accuracy(law):
+    estimates = ow.Estimates(law)
+    found = ow.validate(estimates, [0], TOTAL, n_scenarios=10_000)
+    times = drawn(estimates, 10_000).processing
+    for q in (0.5, 0.97, 0.998, 0.9999):
+        exact = np.quantile(times, q, axis=0, method="inverted_cdf")
+        assert found.finish(q) == pytest.approx(exact, rel=1 / 64)
+
+
+def test_whole_numbers_give_whole_finish_times():
+    estimates = ow.Estimates(ow.Observed([[1, 2], [10, 20]]))
+    found = ow.validate(estimates, [1, 0], TOTAL, n_scenarios=4000)
+    assert [found.finish(q).tolist() for q in (0.1, 0.4, 0.9)] == [[11, 10], [12, 10], [22, 20]]
+    assert found.late_probability is None and found.due is None
+
+
+def test_rounding_makes_no_job_late():
+    estimates = ow.Estimates([0.1, 0.2], due=0.3)
+    for source in (estimates, estimates.sample(4)):
+        found = ow.validate(source, [0, 1], "late_jobs", n_scenarios=9)
+        assert (found.value, found.late_probability.tolist()) == (0, [0, 0])
+
+
+def test_fresh_scenarios_are_not_those_of_a_sample():
+    estimates = ow.Estimates(ow.Uniform([0], 1))
+    assert not set(drawn(estimates, 1).processing.flat) & set(estimates.sample(1).processing.flat)
+    values = [ow.validate(estimates, [0], TOTAL, n_scenarios=9, seed=s).value for s in (1, 1, 2)]
+    assert values[0] == values[1] != values[2]
+
+
+@pytest.mark.parametrize("case", list(interval_cases()), ids=lambda case: case.name)
+def test_intervals_hold_the_truth(case):
+    assert coverage(case, 80) >= 0.875
+
+
+def test_intervals_are_the_textbook_ones_where_those_serve():
+    costs = np.sort(np.random.default_rng(0).uniform(5, 9, 4000))
+    scenarios = ow.Instance(costs[:, None])
+
+    def interval(criterion):
+        return ow.validate(scenarios, [0], TOTAL, criterion, confidence=0.9).interval
+
+    def student(terms):
+        return pytest.approx(stats.t.interval(0.9, 3999, terms.mean(), stats.sem(terms)), rel=1e-5)
+
+    assert interval("average") == student(costs)
+    assert interval("cvar:0.8") == student(costs[3199] + np.maximum(costs - costs[3199], 0) / 0.2)
+    assert interval("var:0.8") == tuple(stats.quantile_test(costs, p=0.8).confidence_interval(0.9))
+
+
+@pytest.mark.parametrize("objective", ["late_jobs", "total_tardiness"])
+@pytest.mark.parametrize("criterion", ["average", "cvar:0.9"])
+def test_a_sample_with_no_late_job_proves_nothing(objective, criterion):
+    def interval(source):
+        return ow.validate(source, [0], objective, criterion, n_scenarios=1000).interval
+
+    rare = ow.Estimates(ow.PERT([1], 1, 9), due=8.9)
+    endless = ow.Estimates(ow.Lognormal([1], 0.1), due=500)
+    for source in (rare, endless, rare.sample(1000)):
+        low, high = interval(source)
+        assert low == 0 < high < 1
+    assert interval(rare.replace(due=9)) == (0, 0)
+
+
+def test_too_few_scenarios_leave_an_interval_open():
+    endless, bounded = ow.Estimates(ow.Lognormal([5], 1)), ow.Estimates(ow.Uniform([2], 9))
+    assert ow.validate(endless, [0], TOTAL, "var:0.99", n_scenarios=50).interval[1] == math.inf
+    assert ow.validate(bounded, [0], TOTAL, "var:0.99", n_scenarios=50).interval[1] == 9
+    assert ow.validate(bounded, [0], TOTAL, n_scenarios=1).interval == (2, 9)
+
+
+@pytest.mark.parametrize("criterion", ["average", "median", "var:0.7", "cvar:0.75", "max", "min"])
+def test_held_out_scenarios_count_by_their_probabilities(criterion):
+    scenarios = EVERYTHING.sample(40).replace(probability=np.arange(1, 41))
+    found = ow.validate(scenarios, ORDER, "total_tardiness", criterion)
+    expected = ow.evaluate(scenarios, ORDER, "total_tardiness", criterion).value
+    assert found.value == naive.close(expected)
+    assert found.interval[0] <= found.value <= found.interval[1]
+    times = naive.finish_times(scenarios, ORDER)[:, np.argsort(ORDER)]
+    assert found.late_probability == naive.close(scenarios.probability @ (times > scenarios.due))
+    exact = np.quantile(times, 0.9, axis=0, method="inverted_cdf", weights=scenarios.probability)
+    assert found.finish(0.9).tolist() == exact.tolist()
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_extremes_are_those_of_all_combinations(objective):
+    times, dues, weights = [[1, 4], [2, 3]], [[2, 5], [3, 4]], [[1, 3], [2, 5]]
+    releases = [[0, 1], [0, 6]]
+    estimates = ow.Estimates(
+        *map(ow.Observed, (times, dues, weights)), release=ow.Observed(releases)
+    )
+    p, d, w, r = np.split(np.array(list(product(*times, *dues, *weights, *releases))), 4, axis=1)
+    costs = naive.costs(ow.Instance(p, d, w, release=r), [1, 0], objective)
+    for criterion, alpha in {"max": 1, "cvar:1": 1, "min": 0, "hurwicz:0.25": 0.25}.items():
+        found = ow.validate(estimates, [1, 0], objective, criterion, n_scenarios=2)
+        assert found.value == alpha * costs.max() + (1 - alpha) * costs.min()
+        assert found.interval == (found.value, found.value)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"criterion": "max"}, "job 'J2' is Lognormal, which has no bound. Use cvar"),
+        ({"criterion": "hurwicz:0.5"}, "Use cvar"),
+        ({"criterion": "kth:2"}, "depends on the number of scenarios"),
+        ({"criterion": [1, 2]}, "depends on the number of scenarios"),
+        ({"objective": "late_jobs"}, "needs due dates"),
+        ({"order": [1, 0]}, "breaks precedence"),
+        ({"confidence": 1}, "confidence must lie between"),
+        ({"confidence": 95}, "confidence must be"),
+        ({"n_scenarios": 0}, "n_scenarios must be"),
+        ({"source": [[1, 2]]}, "source must be Estimates or an Instance"),
+    ],
+)
+def test_refusals(changes, message):
+    estimates = ow.Estimates(ow.Lognormal(3, [0, 1]), precedence=[(0, 1)])
+    with pytest.raises(ow.InputError, match=message):
+        ow.validate(**{"source": estimates, "order": [0, 1], "objective": TOTAL} | changes)
+
+
+def test_a_validation_pickles_and_explains_itself():
+    found = ow.validate(EVERYTHING, ["J3", "J1", "J4", "J2"], "late_jobs", n_scenarios=2000)
+    assert pickle.loads(pickle.dumps(found)).to_dict() == found.to_dict()
+    assert found.due == pytest.approx([6, 11.5, 3.5, 9.5])
+    assert "95% interval" in repr(found) and "on 2,000 fresh scenarios" in repr(found)
+    with pytest.raises(ow.InputError, match="q must be a number from 0 to 1"):
+        found.finish(90)
