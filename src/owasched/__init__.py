@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+import owasched.host.startup  # noqa: F401 (first, so that it guards the other imports)
 from owasched.criteria import (
     OWA,
     Average,

@@ -19,6 +19,7 @@ from owasched import __version__
 from owasched.cli import console
 from owasched.errors import InputError
 from owasched.extras import MissingExtra
+from owasched.host import startup
 
 __all__ = ["main"]
 
@@ -32,10 +33,26 @@ owasched solve --help
 """
 
 
+class _Once(argparse.Action):
+    """Stores a value, and refuses a different one, which would replace it in silence."""
+
+    _given = False
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: str | None = None) -> None:
+        if flag and self._given and (first := getattr(namespace, self.dest)) != values:
+            parser.error(f"{flag} takes one value, but is given twice: {first!r} and {values!r}")
+        self._given = True
+        setattr(namespace, self.dest, values)
+
+
 class _Parser(argparse.ArgumentParser):
     """Lets flags stand between file names, and keeps its errors to one line."""
 
     _intermix = True
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.register("action", None, _Once)
 
     def add_subparsers(self, **options: Any) -> Any:
         self._intermix = False  # argparse cannot do both
@@ -91,6 +108,8 @@ def _dispatch(argv: list[str]) -> int:
         args = parser.parse_args(argv[1:])
     except SystemExit as stop:
         return int(stop.code or 0)
+    finally:
+        startup.finish()
     return command.run(args)
 
 

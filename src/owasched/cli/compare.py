@@ -109,6 +109,7 @@ def _print_json(
     schedules = [
         {"criterion": name}
         | report.result_fields(instance, entry.result)
+        | report.time_fields(args, instance, entry.result.order)
         | {"scores": {other: judge.value_of(entry) for other, judge in entries.items()}}
         for name, entry in entries.items()
     ]

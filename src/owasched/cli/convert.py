@@ -27,4 +27,5 @@ def run(args: argparse.Namespace) -> int:
     instance = source.load(args)
     ow.write(instance, args.target)
     print(f"wrote {printable(args.target)}: {report.size(instance)}")
+    report.reading(args)
     return 0

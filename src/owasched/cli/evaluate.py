@@ -56,6 +56,7 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             console.print_json(
                 _fields(instance, order, own, best)
+                | report.time_fields(args, instance, order)
                 | {"criterion": str(criterion), "regret": args.regret}
                 | report.request_fields(args, instance, interrupted)
             )
@@ -66,11 +67,12 @@ def run(args: argparse.Namespace) -> int:
             report.sequence("best found", instance, best.order)
             unit = "regret" if args.regret else "cost"
             columns = {f"your {unit}": own.costs, "best order": best.costs}
-            report.scenarios(instance, objective, order, columns, "your cost is set by")
+            report.scenarios(instance, objective, order, columns, yours=True)
+            report.timetable(args, instance, order, own.costs)
             _verdict(own.value, best, interrupted)
     finally:  # the files are wanted even if the reader of the summary has gone
         if args.output:
-            outputs.write_schedule(args.output, instance, order)
+            outputs.write_schedule(args.output, instance, order, args.calendar)
         if args.plot and not interrupted:
             outputs.write_picture(args.plot, lambda: plot.gantt(instance, order))
     return console.INTERRUPTED if interrupted else 0

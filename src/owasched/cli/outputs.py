@@ -4,14 +4,15 @@ import os
 import warnings
 from collections.abc import Callable, Collection
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from owasched.cli.timetable import Timetable
 from owasched.errors import InputError
 from owasched.extras import require
 from owasched.instance import Instance
 from owasched.model.arrays import Ints
-from owasched.plot.timeline import timeline
 
 SCHEDULE_HELP = (
     "write start, finish and tardiness of each job in each scenario: .csv, .tsv, .xlsx or .json"
@@ -54,24 +55,28 @@ def check_picture(path: str | None, *inputs: str | None) -> None:
         require("matplotlib", "plot")
 
 
-def write_schedule(path: str, instance: Instance, order: Ints) -> None:
+def write_schedule(path: str, instance: Instance, order: Ints, calendar: Any = None) -> None:
     """Write a row for each job in each scenario, in the order of the schedule."""
     from owasched.io.output.cells import short_numbers
     from owasched.io.output.tables import write_table
 
     k, n = instance.n_scenarios, instance.n_jobs
-    start, finish, tardiness = np.hstack([timeline(instance, order, i)[:3] for i in range(k)])
-    weight = instance.weight[:, order].ravel()
-    numbers = {"start": start, "finish": finish, "weight": weight}
-    if instance.due is not None:
-        numbers["due"] = instance.due[:, order].ravel()
-        numbers |= {"tardiness": tardiness, "weighted_tardiness": weight * tardiness}
+    times = Timetable.of(instance, order)
+    numbers = {"start": times.start, "finish": times.finish, "weight": times.weight}
+    if times.due is not None:
+        numbers |= {"due": times.due, "tardiness": times.tardiness}
+        numbers["weighted_tardiness"] = times.weight * times.tardiness
+    if times.release is not None:
+        numbers["release"] = times.release
     columns: dict[str, list] = {
-        "scenario": [name for name in instance.scenario_names for _ in range(n)],
+        "scenario": np.repeat(np.array(instance.scenario_names, object), n).tolist(),
         "position": [*range(1, n + 1)] * k,
         "job": [instance.job_names[job] for job in order.tolist()] * k,
     }
-    write_table(path, columns | {name: short_numbers(values) for name, values in numbers.items()})
+    columns |= {name: short_numbers(values.ravel()) for name, values in numbers.items()}
+    if calendar:
+        columns |= {f"{name}_date": dates for name, dates in times.dates(calendar).items()}
+    write_table(path, columns)
 
 
 def write_picture(path: str, draw: Callable[[], object]) -> None:

@@ -9,11 +9,15 @@ import numpy as np
 
 import owasched as ow
 from owasched.cli import console, search
+from owasched.cli.timetable import Timetable
+from owasched.kernels.general.costs import COSTS
 from owasched.model.arrays import Floats, Ints
-from owasched.plot.timeline import timeline
+from owasched.plot.text import printable
 
 _SHOWN_JOBS = 120
 _SHOWN_SCENARIOS, _WORST, _BEST = 24, 10, 3
+_TIMETABLE_JOBS = 40
+_LATE_JOBS = 3
 
 
 def size(instance: ow.Instance) -> str:
@@ -27,8 +31,21 @@ def heading(args: argparse.Namespace, instance: ow.Instance) -> None:
     """Print what is being solved."""
     source = console.name(os.path.basename(args.file)) if args.file else f"example {args.example}"
     console.field("instance", f"{source}: {size(instance)}")
+    reading(args)
     why = f" (the default {'without' if instance.due is None else 'with'} due dates)"
     console.field("objective", search.objective(args, instance) + ("" if args.objective else why))
+
+
+def reading(args: argparse.Namespace) -> None:
+    """Print which column became what, and what the times mean."""
+    if not (account := args.account):
+        return
+    if account.columns:
+        console.field("columns", printable("; ".join(account.columns)))
+    if account.unit:
+        console.field("times", f"in {account.unit} {printable(str(args.calendar or ''))}".rstrip())
+    for remark in dict.fromkeys(account.remarks):
+        console.field("note", printable(remark))
 
 
 def criterion_name(criterion: ow.Criterion, regret: bool) -> str:
@@ -55,11 +72,11 @@ def scenarios(
     objective: str,
     order: Ints,
     columns: dict[str, Floats],
-    cause: str = "set by",
+    yours: bool = False,
 ) -> None:
     """Print `columns` by scenario. Of many, print the worst and the best by the first column.
 
-    For tardiness, a last column headed `cause` names the job that sets the cost of `order`.
+    Where due dates count, a last column names the jobs behind the cost of `order`.
     """
     k = instance.n_scenarios
     shown = np.arange(k)
@@ -71,8 +88,13 @@ def scenarios(
         cells["probability"] = [f"{instance.probability[i]:.4g}" for i in shown]
     cells |= {title: [*map(console.number, values[shown])] for title, values in columns.items()}
     align = "<" + ">" * (len(cells) - 1)
-    if objective == "max_tardiness":
-        cells[cause] = [_cause(instance, order, int(i)) for i in shown]
+    if COSTS[objective].needs_due:
+        times = Timetable.of(instance, order, shown)
+        if COSTS[objective].summed:
+            title, cause = "your late jobs" if yours else "late jobs", _late_jobs
+        else:
+            title, cause = "your cost is set by" if yours else "set by", _critical_job
+        cells[title] = [cause(instance, order, times, row) for row in range(len(shown))]
         align += "<"
     rows = [tuple(cells), *zip(*cells.values(), strict=True)]
     if len(shown) < k:
@@ -82,16 +104,50 @@ def scenarios(
     print()
 
 
-def _cause(instance: ow.Instance, order: Ints, scenario: int) -> str:
-    times = timeline(instance, order, scenario)
-    if times.critical is None:
+def _critical_job(instance: ow.Instance, order: Ints, times: Timetable, row: int) -> str:
+    late, weight = times.tardiness[row], times.weight[row]
+    at = (late * weight).argmax()
+    if not late[at] * weight[at]:
         return "-"
-    job = order[times.critical]
-    late, weight = times.tardiness[times.critical], instance.weight[scenario, job]
     return (
-        f"{console.name(instance.job_names[job])} "
-        f"({console.number(late)} late, weight {console.number(weight)})"
+        f"{console.name(instance.job_names[order[at]])} "
+        f"({console.number(late[at])} late, weight {console.number(weight[at])})"
     )
+
+
+def _late_jobs(instance: ow.Instance, order: Ints, times: Timetable, row: int) -> str:
+    late = order[times.tardiness[row] > 0]
+    listed = ", ".join(map(console.name, names(instance, late[:_LATE_JOBS])))
+    return (
+        f"{listed} and {len(late) - _LATE_JOBS:,} more" if late[_LATE_JOBS:].size else listed or "-"
+    )
+
+
+def timetable(args: argparse.Namespace, instance: ow.Instance, order: Ints, costs: Floats) -> None:
+    """Print when each job runs in the worst scenario, where there is waiting or a calendar."""
+    if instance.release is None and not args.calendar:
+        return
+    worst = int(costs.argmax())
+    times = Timetable.of(instance, order, [worst])
+    shown = slice(_TIMETABLE_JOBS)
+    dates = times.dates(args.calendar) if args.calendar else {}
+    waits = times.start[0] - np.append(0, times.finish[0, :-1])
+    numbers = {"start": times.start[0], "finish": times.finish[0]}
+    if instance.release is not None:
+        numbers = {"wait": waits} | numbers
+    if times.due is not None:
+        numbers |= {"due": times.due[0], "late by": times.tardiness[0]}
+    cells = {"job": [*map(console.name, names(instance, order[shown]))]}
+    for title, values in numbers.items():
+        cells[title] = (
+            dates[title][shown] if title in dates else [*map(console.number, values[shown])]
+        )
+    if instance.n_scenarios > 1:
+        print(f"in the worst scenario, {console.name(instance.scenario_names[worst])}:")
+    console.table([tuple(cells), *zip(*cells.values(), strict=True)], "<" + ">" * len(numbers))
+    if len(order) > _TIMETABLE_JOBS:
+        print(f"... {len(order) - _TIMETABLE_JOBS:,} more (see --output)")
+    print()
 
 
 def status(result: ow.Result, interrupted: bool) -> str:
@@ -117,6 +173,17 @@ def result_fields(instance: ow.Instance, result: ow.Result) -> dict[str, Any]:
     fields = result.to_dict() | {"sequence": names(instance, result.order)}
     if result.guarantee is not None and not math.isfinite(result.guarantee):
         fields["guarantee"] = None
+    return fields
+
+
+def time_fields(args: argparse.Namespace, instance: ow.Instance, order: Ints) -> dict[str, Any]:
+    """When the jobs run, by scenario and position, where there is waiting or a calendar."""
+    if instance.release is None and not args.calendar:
+        return {}
+    times = Timetable.of(instance, order)._replace(due=None, release=None)
+    fields = {"start": times.start.tolist(), "finish": times.finish.tolist()}
+    for name, dates in times.dates(args.calendar).items() if args.calendar else ():
+        fields[f"{name}_date"] = np.array(dates, object).reshape(times.start.shape).tolist()
     return fields
 
 

@@ -9,8 +9,9 @@ import owasched as ow
 from owasched.criteria import bind
 from owasched.model.arrays import Floats
 from owasched.model.rule import Rule
-from owasched.plot.timeline import ROUNDING
 from owasched.runtime.run import value_of
+
+_ROUNDING = 2 * float(np.finfo(float).eps)  # relative: a smaller regret is none
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Solved:
         result, own = self.result, self.plain_costs
         if result.regret_exact is not None:
             regrets = result.costs + (costs - own)
-            noise = ROUNDING * np.maximum(costs, own) * (costs != own)
+            noise = _ROUNDING * np.maximum(costs, own) * (costs != own)
             costs = np.where(regrets > noise, regrets, 0.0)
         return ow.Evaluation(costs, value_of(self.rule, costs), result.regret_exact)
 

@@ -29,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser, **criterion: Any) -> argparse
     add(
         "--objective",
         metavar="NAME",
-        help=f"{' or '.join(OBJECTIVES)} (default: the first where there are due dates)",
+        help=f"{', '.join(OBJECTIVES)} (default: max_tardiness where there are due dates, and "
+        "otherwise weighted_completion)",
     )
     flags = ["--criterion", "--criteria"] if criterion else ["--criterion"]
     add(*flags, **(criterion or {"default": "max", "help": f"{CRITERIA} (default: max)"}))

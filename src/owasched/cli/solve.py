@@ -54,12 +54,13 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             asked = {"criterion": str(criterion), "regret": args.regret}
             request = report.request_fields(args, instance, interrupted)
-            console.print_json(report.result_fields(instance, result) | asked | request)
+            times = report.time_fields(args, instance, result.order)
+            console.print_json(report.result_fields(instance, result) | times | asked | request)
         else:
             _summarise(args, instance, criterion, result, interrupted)
     finally:  # the files are wanted even if the reader of the summary has gone
         if args.output:
-            outputs.write_schedule(args.output, instance, result.order)
+            outputs.write_schedule(args.output, instance, result.order, args.calendar)
         if args.plot and not interrupted:
             outputs.write_picture(args.plot, lambda: _draw(args, instance, criterion, result))
     return console.INTERRUPTED if interrupted else 0
@@ -79,6 +80,7 @@ def _summarise(
     columns = {"regret": result.costs} if args.regret else {}
     columns["cost"] = Solved.of(instance, objective, criterion, result).plain_costs
     report.scenarios(instance, objective, result.order, columns)
+    report.timetable(args, instance, result.order, result.costs)
     console.field("value", console.number(result.value))
     console.field("lower bound", console.number(result.lower_bound))
     console.field("status", report.status(result, interrupted))

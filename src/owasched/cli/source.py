@@ -1,13 +1,16 @@
 """The arguments that name an instance: a file and how to read it, or an example."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import owasched as ow
 from owasched.errors import InputError
 from owasched.examples import NAMES
 
-_PLAIN_OPTIONS = ("format", "repeats", "decimal", "delimiter", "encoding", "sheet", "n_jobs")
+_FILE_OPTIONS = ("format", "repeats", "totals", "decimal", "delimiter", "encoding", "n_jobs")
+_TIME_OPTIONS = ("unit", "start", "working_hours", "date_order")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--example", metavar="NAME", help=f"a built-in instance instead: {', '.join(NAMES)}"
     )
+    parser.set_defaults(account=None, calendar=None)  # see `reading`
     add = parser.add_argument_group("reading FILE").add_argument
     add(
         "--format",
@@ -28,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         type=_pair,
         metavar="FIELD=HEADER",
-        help="the header of a column that is not recognised, such as job=Name; may be repeated",
+        help="the header of a column that is not recognised, such as job=Name. processing=A+B adds "
+        "two columns, and processing=A,B or a repeated flag makes them scenarios",
     )
     add(
         "--fill",
@@ -40,8 +45,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--repeats",
         metavar="RULE",
-        help="combine the rows of a job that is twice in a scenario: max, min, mean, first or last",
+        help="combine the rows of a job that is twice in a scenario: max, min, mean, sum, first "
+        "or last",
     )
+    add("--totals", metavar="RULE", help="keep or drop the rows and columns that look like totals")
     add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
     add(
         "--delimiter",
@@ -50,35 +57,88 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the character between cells, or the word tab (default: detected)",
     )
     add("--encoding", metavar="NAME", help="the text encoding (default: detected)")
-    add("--sheet", metavar="NAME", help="the worksheet to read")
+    add("--sheet", action="append", metavar="NAME", help="the worksheet; repeat it for scenarios")
     add(
         "--number",
+        action="extend",
         type=_numbers,
         metavar="N",
         help="which instance of an OR-Library file, from 1; 61-65 or 1,4 are read as scenarios",
     )
     add("--n-jobs", type=int, metavar="N", help="the jobs in each instance of an OR-Library file")
+    add = parser.add_argument_group("dates and units").add_argument
+    add("--unit", help="seconds, minutes, hours or days: all times are converted to it")
+    add("--start", metavar="DATE", help="when the schedule starts, such as '2027-01-04 08:00'")
+    add(
+        "--working-hours",
+        metavar="HOURS",
+        help="the time that counts, such as 'Mon-Fri 08:00-16:00' (default: around the clock)",
+    )
+    add("--date-order", metavar="ORDER", help="dmy or mdy, for dates such as 03/04/2027")
 
 
 def load(args: argparse.Namespace) -> ow.Instance:
     """Return the instance that the arguments name."""
-    options: dict[str, Any] = {name: getattr(args, name) for name in (*_PLAIN_OPTIONS, "number")}
-    if args.column:
-        columns = _mapping("--column", args.column)
-        options["columns"] = {field: header or None for field, header in columns.items()}
-    if args.fill:
-        fill = _mapping("--fill", args.fill)
-        options["fill"] = {field: _number_or_word(text) for field, text in fill.items()}
-    options = {name: value for name, value in options.items() if value is not None}
-
     if (args.file is None) == (args.example is None):
         raise InputError("give either a FILE or an example, such as --example workshop")
     if args.file is not None:
-        return ow.read(args.file, **options)
-    if options:
-        flag = next(iter(options)).replace("_", "-")
-        raise InputError(f"--{flag} says how to read a FILE, and does not apply to --example")
+        with reading(args) as options:
+            return ow.read(args.file, **options)
+    check_example(args)
     return ow.example(args.example)
+
+
+@contextmanager
+def reading(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    """Yield the read options. What is read within sets `args.account` and `args.calendar`."""
+    from owasched.io.account import for_command_line
+
+    with for_command_line() as args.account:
+        yield _options(args)
+    args.calendar = args.account.calendar
+
+
+def check_example(args: argparse.Namespace) -> None:
+    """Refuse the flags that need a file, and set the calendar that the others give."""
+    options = _options(args)
+    if misplaced := [name for name in options if name not in _TIME_OPTIONS]:
+        flag = misplaced[0].replace("_", "-")
+        raise InputError(f"--{flag} says how to read a FILE, and does not apply to --example")
+    if options:
+        from owasched.io.times.options import TimeOptions
+        from owasched.io.times.scale import Scale
+
+        with reading(args):
+            Scale(TimeOptions(**options), {}, (), []).close()
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    options = {name: getattr(args, name) for name in (*_FILE_OPTIONS, *_TIME_OPTIONS)}
+    for name in ("sheet", "number"):
+        if values := getattr(args, name):
+            options[name] = values if values[1:] else values[0]
+    if args.column:
+        options["columns"] = _columns(args.column)
+    if args.fill:
+        fill = _mapping("--fill", args.fill)
+        options["fill"] = {field: _number_or_word(text) for field, text in fill.items()}
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _columns(pairs: list[tuple[str, str]]) -> dict[str, Any]:
+    """Gather FIELD=HEADER, and FIELD:SCENARIO=HEADER. A field's several headers are scenarios."""
+    given: dict[str, list[tuple[str, str]]] = {}
+    for key, header in dict.fromkeys(pairs):
+        field, _, scenario = key.partition(":")
+        given.setdefault(field, []).append((scenario, header))
+    columns: dict[str, Any] = {}
+    for field, ((scenario, header), *more) in given.items():
+        if scenario or more:
+            named = [(scenario or header, header) for scenario, header in given[field]]
+            columns[field] = _mapping("--column", named)
+        else:
+            columns[field] = header or None
+    return columns
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -103,7 +163,7 @@ def _number_or_word(text: str) -> float | str:
         return text
 
 
-def _numbers(text: str) -> int | list[int]:
+def _numbers(text: str) -> list[int]:
     numbers: list[int] = []
     for part in text.split(","):
         ends = [end.strip() for end in part.split("-", 1)]
@@ -112,4 +172,4 @@ def _numbers(text: str) -> int | list[int]:
         ):
             raise argparse.ArgumentTypeError(f"{text!r} is not like 7, 61-65 or 1,4")
         numbers += range(int(ends[0]), int(ends[-1]) + 1)
-    return numbers[0] if len(numbers) == 1 else numbers
+    return numbers

@@ -1,12 +1,13 @@
 """The doors: each picks a format, and puts the file's name on errors and warnings."""
 
+import datetime
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from owasched.errors import InputError
 from owasched.instance import Instance
@@ -14,11 +15,14 @@ from owasched.io import limits
 from owasched.io.formats import delimited, jsonfile
 from owasched.io.formats.frames import frame_table, record_table
 from owasched.io.formats.text import decode
-from owasched.io.options import TableOptions, one_of
+from owasched.io.options import TABLE_OPTIONS, TableOptions, one_of
 from owasched.io.output.atomic import atomic_write
 from owasched.io.output.documents import dump_json, dump_npz
 from owasched.io.output.tables import dump_table, instance_columns
 from owasched.io.tables.assemble import assemble
+from owasched.io.tables.table import Table
+from owasched.io.times.options import TIME_OPTIONS
+from owasched.io.times.scale import Scale
 
 _WRITTEN = ("csv", "tsv", "json", "npz", "xlsx")
 _EXTENSIONS = {
@@ -29,18 +33,19 @@ _EXTENSIONS = {
     ".sm": "psplib",
     ".rcp": "patterson",
 }
-_TABLE = ("columns", "fill", "repeats", "decimal")
-# The options that each format takes.
+# The options that each format takes, beside `TIME_OPTIONS`.
 _OPTIONS = {
-    "csv": (*_TABLE, "delimiter", "encoding"),
-    "tsv": (*_TABLE, "delimiter", "encoding"),
-    "json": (*_TABLE, "encoding"),
+    "csv": (*TABLE_OPTIONS, "delimiter", "encoding"),
+    "tsv": (*TABLE_OPTIONS, "delimiter", "encoding"),
+    "json": (*TABLE_OPTIONS, "encoding"),
     "npz": (),
-    "xlsx": (*_TABLE, "sheet"),
+    "xlsx": (*TABLE_OPTIONS, "sheet"),
     "orlib": ("number", "n_jobs", "encoding"),
     "psplib": ("encoding",),
     "patterson": ("encoding",),
 }
+
+_Built = TypeVar("_Built")
 
 
 class _NoSuchFile(InputError, FileNotFoundError):
@@ -61,9 +66,14 @@ def read(
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     number: int | Sequence[int] | None = None,
     n_jobs: int | None = None,
+    totals: str | None = None,
+    unit: str | None = None,
+    start: str | datetime.date | None = None,
+    working_hours: str | None = None,
+    date_order: str | None = None,
 ) -> Instance:
     """Read an instance from a file.
 
@@ -73,12 +83,13 @@ def read(
         "csv", "tsv", "json", "npz", "xlsx", "orlib", "psplib" or "patterson". By default it
         follows the extension.
     columns
-        The table's header for each of "scenario", "job", "processing", "due", "weight",
-        "predecessors" and "probability" that is not recognised: ``{"job": "Name"}``. A list
-        of headers, or a mapping from scenario to header, gives a column for each scenario.
+        The table's header for each of "scenario", "job", "processing", "due", "weight", "release",
+        "predecessors", "successors" and "probability" that is not recognised: ``{"job": "Name"}``.
+        A list of headers, or a mapping from scenario to header, gives a column for each scenario.
+        ``"setup + run"`` adds columns, and ``"run (min)"`` gives the column "run" a unit.
     fill
-        What "processing", "due" or "weight" is where a row or cell is missing: a number, or the
-        job's own "mean", "min" or "max". ``{"weight": 0}``.
+        What "processing", "due", "weight" or "release" is where a row or cell is missing: a
+        number, or the job's own "mean", "min" or "max". ``{"weight": 0}``.
     repeats
         How rows that repeat a job in a scenario combine: "max", "min", "mean", "sum", "first" or
         "last". By default they are an error.
@@ -86,29 +97,25 @@ def read(
         The decimal mark ("." or ","), the character between cells, and the text encoding. Each
         is detected by default.
     sheet
-        The name of the worksheet, where more than one holds a table of jobs.
+        The name of the worksheet, where more than one holds a table of jobs. Several are read as
+        scenarios.
     number, n_jobs
         Which instance of an OR-Library file, counting from 1, and how many jobs each has. Several
         numbers are read as scenarios.
+    totals
+        Whether rows and columns that look like totals are read ("keep") or not ("drop").
+    unit
+        "seconds", "minutes", "hours" or "days": the unit of the instance. Spans and other units
+        are converted to it.
+    start, working_hours
+        When the schedule starts, and which time counts, such as "Mon-Fri 08:00-16:00". Calendar
+        due and release dates become the time from the start.
+    date_order
+        "dmy" or "mdy", for dates such as 03/04/2027 where no other cell settles it.
     """
-    options = {
-        "columns": None if columns == {} else columns,
-        "fill": None if fill == {} else fill,
-        "repeats": repeats,
-        "decimal": decimal,
-        "delimiter": delimiter,
-        "encoding": encoding,
-        "sheet": sheet,
-        "number": number,
-        "n_jobs": n_jobs,
-    }
-    source = _checked_path(path)
-    notes: list[str] = []
-    with _errors_in(str(path)), _opened(source) as file:
-        kind = _format_of(source) if format is None else one_of("format", format, _OPTIONS)
-        instance = _load(file, source.stem, kind, options, notes)
-    _warn(str(path), notes)
-    return instance
+    options = dict(locals())
+    _checked_path(options.pop("path"))
+    return read_with(assemble, path, options)
 
 
 def from_frame(
@@ -118,17 +125,53 @@ def from_frame(
     fill: Mapping[str, float | str] | None = None,
     repeats: str | None = None,
     decimal: str | None = None,
+    totals: str | None = None,
+    unit: str | None = None,
+    start: str | datetime.date | None = None,
+    working_hours: str | None = None,
+    date_order: str | None = None,
 ) -> Instance:
-    """Read an instance from a pandas data frame, long or wide. The options are those of `read`.
+    """Read an instance from a pandas or Polars data frame, long or wide.
 
-    Named levels of the index count as columns. Where no column holds the jobs, the index does.
+    The options are those of `read`. Named levels of a pandas index count as columns. Where no
+    column holds the jobs, the index does.
     """
+    options = dict(locals())
+    if isinstance(options.pop("frame"), (str, os.PathLike)):
+        raise InputError("from_frame takes a data frame. For a file, use read")
+    return read_with(assemble, frame, options)
+
+
+def read_with(
+    build: Callable[[Table, TableOptions, list[str]], _Built], source: Any, given: dict[str, Any]
+) -> _Built | Instance:
+    """Open a path or a data frame under the options of `read`, and `build` from its table.
+
+    `build` adds its warnings to the list that it gets. A format that holds no table gives its
+    instance instead. Warnings point at the caller of this function's caller.
+    """
+    given = {
+        name: v
+        for name, v in given.items()
+        if v is not None and not (isinstance(v, dict) and not v)
+    }
+    is_path = isinstance(source, (str, os.PathLike))
+    name = str(source) if is_path else "data frame"
     notes: list[str] = []
-    with _errors_in("data frame"):
-        options = TableOptions(columns, fill, repeats, decimal)
-        instance = assemble(frame_table(frame, options), options, notes)
-    _warn("data frame", notes)
-    return instance
+    with _errors_in(name):
+        options = TableOptions(**{k: given[k] for k in given if k in TABLE_OPTIONS + TIME_OPTIONS})
+        if is_path:
+            path = _checked_path(source)
+            with _opened(path) as file:
+                place, found = _load(file, path, given, options, notes)
+        else:
+            _refuse_options(given, TABLE_OPTIONS, "a data frame")
+            place, found = "", frame_table(source, options)
+        with _errors_in(place):
+            built = build(found, options, notes) if isinstance(found, Table) else found
+    for note in dict.fromkeys(notes):
+        warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
+    return built
 
 
 def write(instance: Instance, path: str | os.PathLike[str]) -> None:
@@ -157,44 +200,46 @@ def write(instance: Instance, path: str | os.PathLike[str]) -> None:
 
 
 def _load(
-    file: IO[bytes], stem: str, kind: str, given: dict[str, Any], notes: list[str]
-) -> Instance:
-    text = "" if kind in ("npz", "xlsx") else decode(_contents(file), given["encoding"], notes)
+    file: IO[bytes], path: Path, given: dict[str, Any], options: TableOptions, notes: list[str]
+) -> tuple[str, Table | Instance]:
+    """Return what a file holds, after the place in it that errors should name, if any."""
+    kind = (
+        one_of("format", given.pop("format"), _OPTIONS) if "format" in given else _format_of(path)
+    )
+    text = "" if kind in ("npz", "xlsx") else decode(_contents(file), given.get("encoding"), notes)
     if kind not in ("npz", "xlsx") and (not text or text.isspace()):
         raise InputError("the file is empty")
     if kind == "txt":
         kind = "orlib" if re.fullmatch(r"\s*\d[\d\s-]*", text[:1000]) else "csv"
     _refuse_options(given, _OPTIONS[kind], f"the {kind} format")
-    options = TableOptions(**{name: given[name] for name in _TABLE})
     if kind in ("csv", "tsv"):
-        table = delimited.read_table(text, given["delimiter"], options, notes)
-        return assemble(table, options, notes)
+        return "", delimited.read_table(text, given.get("delimiter"), options, notes)
     if kind == "json":
         document = jsonfile.parse(text)
         if isinstance(document, list):
-            return assemble(record_table(document), options, notes)
+            return "", record_table(document)
         _refuse_options(given, ["encoding"], "JSON that is not a list of rows")
-        return jsonfile.load(document, notes)
+        return "", jsonfile.load(document, options.times, notes)
     if kind == "npz":
         from owasched.io.formats import npz
 
-        return npz.load(file, notes)
+        return "", npz.load(file, options.times, notes)
     if kind == "xlsx":
         from owasched.io.formats import xlsx
 
-        sheet, table = xlsx.read_table(file, given["sheet"], options, notes)
-        with _errors_in(f"sheet {sheet!r}"):
-            return assemble(table, options, notes)
+        return xlsx.read_table(file, given.get("sheet"), options, notes)
     from owasched.io.formats import benchmark_sets
 
+    Scale(options.times, {}, (), notes).close()
     if kind == "orlib":
-        return benchmark_sets.read_orlib(text, stem, given["number"], given["n_jobs"])
-    return benchmark_sets.read_network(text, kind)
+        number, n_jobs = given.get("number"), given.get("n_jobs")
+        return "", benchmark_sets.read_orlib(text, path.stem, number, n_jobs)
+    return "", benchmark_sets.read_network(text, kind)
 
 
 def _refuse_options(given: dict[str, Any], allowed: Sequence[str], what: str) -> None:
-    for name, value in given.items():
-        if value is not None and name not in allowed:
+    for name in given:
+        if name not in (*allowed, *TIME_OPTIONS):
             raise InputError(f"the {name} option does not apply to {what}")
 
 
@@ -244,10 +289,5 @@ def _errors_in(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.args = (f"{source}: {error}",)
+        error.args = (f"{source}: {error}" if source else str(error),)
         raise
-
-
-def _warn(source: str, notes: list[str]) -> None:
-    for note in notes:
-        warnings.warn(f"{source}: {note}", InputWarning, stacklevel=3)

@@ -6,12 +6,15 @@ from numbers import Real
 from typing import Any
 
 from owasched.errors import InputError
+from owasched.io.times.options import TimeOptions
 
-PARAMETERS = ("processing", "due", "weight")
+PARAMETERS = ("processing", "due", "weight", "release")
 PER_SCENARIO = (*PARAMETERS, "probability")
-ROLES = ("scenario", "job", *PARAMETERS, "predecessors", "probability")
+ROLES = ("scenario", "job", *PARAMETERS, "predecessors", "successors", "probability")
 FILLS = ("mean", "min", "max")
 REPEATS = (*FILLS, "sum", "first", "last")
+TOTALS = ("keep", "drop")
+TABLE_OPTIONS = ("columns", "fill", "repeats", "decimal", "totals")
 
 # The header for a role, a header for each scenario, or None where the role has no column.
 Source = str | dict[str, str] | None
@@ -19,12 +22,20 @@ Source = str | dict[str, str] | None
 
 class TableOptions:
     def __init__(
-        self, columns: Any = None, fill: Any = None, repeats: Any = None, decimal: Any = None
+        self,
+        columns: Any = None,
+        fill: Any = None,
+        repeats: Any = None,
+        decimal: Any = None,
+        totals: Any = None,
+        **times: Any,
     ) -> None:
         self.columns = dict(_source(*pair) for pair in _items("columns", columns, "job", "Name"))
         self.fill = {field: _fill(field, rule) for field, rule in _items("fill", fill, "weight", 0)}
         self.repeats: str | None = None if repeats is None else one_of("repeats", repeats, REPEATS)
         self.decimal: str | None = None if decimal is None else one_of("decimal", decimal, ".,")
+        self.totals: str | None = None if totals is None else one_of("totals", totals, TOTALS)
+        self.times = TimeOptions(**times)
 
 
 def one_of(what: str, value: Any, choices: Iterable[str]) -> str:
@@ -56,7 +67,8 @@ def _source(role: Any, source: Any) -> tuple[str, Source]:
     pairs = source.items() if isinstance(source, Mapping) else ((item, item) for item in source)
     spread = {str(scenario): str(header) for scenario, header in pairs}
     if role not in PER_SCENARIO or not spread:
-        raise InputError(f"the columns option must give one header for {role}, not {source!r:.60}")
+        given = listing(spread.values()) or "none"
+        raise InputError(f"the columns option must give one header for {role}, not {given}")
     return role, spread
 
 

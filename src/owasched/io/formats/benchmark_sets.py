@@ -13,14 +13,14 @@ from owasched.extras import require
 from owasched.instance import Instance
 
 _ORLIB_INSTANCES = 125  # in each of wt40, wt50 and wt100
+_LINKS, _REQUESTS = "PRECEDENCE RELATIONS", "REQUESTS/DURATIONS"
+
+_Job = tuple[int, list[int]]  # a duration, and successors counted from 1
 
 
 def read_orlib(text: str, stem: str, number: Any, n_jobs: Any) -> Instance:
     """Read weighted tardiness instances: each is n times, then n weights, then n due dates."""
-    if stray := re.search(r"(?<!\S)(?!-?[0-9]{1,15}(?!\S))\S+", text):
-        line = text.count("\n", 0, stray.start()) + 1
-        raise InputError(f"line {line}: {stray[0]!r:.60} is not a whole number")
-    values = np.array(text.split(), dtype=np.float64)
+    values = np.array(_whole_numbers(text), dtype=np.float64)
     if n_jobs is not None:
         n = whole_number("n_jobs", n_jobs, 1)
     elif named := re.fullmatch(r"wt([1-9][0-9]*)", stem, re.IGNORECASE):
@@ -51,45 +51,83 @@ def read_orlib(text: str, stem: str, number: Any, n_jobs: Any) -> Instance:
 
 def read_network(text: str, kind: str) -> Instance:
     """Read the durations and arcs of a project. `kind` is "psplib" or "patterson"."""
+    jobs = _psplib_jobs(text) if kind == "psplib" else _patterson_jobs(text)
+    for j, (_, successors) in enumerate(jobs, 1):
+        for after in successors:
+            if not 1 <= after <= len(jobs):
+                raise InputError(f"job {j} has the successor {after}, which is no job")
+    arcs = [(j, after - 1) for j, (_, successors) in enumerate(jobs) for after in successors]
+    return Instance([duration for duration, _ in jobs], precedence=arcs)
+
+
+def _patterson_jobs(text: str) -> list[_Job]:
     psplib = require("psplib", "psplib")
-    # The package takes only a path, and decodes it as the system does.
+    words = _whole_numbers(text)
+    # The package takes only a path, and stops at the announced number of jobs whatever follows.
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder, "network")
         plain.write_bytes(text.encode("ascii", "replace"))
         try:
-            activities = psplib.parse(plain, kind).activities
+            jobs = psplib.parse(plain, "patterson").activities
         except (ValueError, IndexError, StopIteration) as error:
             cause = str(error) if isinstance(error, ValueError) else "it ends too soon"
             raise InputError(
-                f"this is not a {kind} file, or it is damaged ({cause:.100})"
+                f"this is not a patterson file, or it is damaged ({cause:.100})"
             ) from None
-    for j, activity in enumerate(activities, 1):
-        if len(activity.modes) != 1:
-            raise InputError(f"job {j} has {len(activity.modes)} modes, and only one can be read")
-    (_check_patterson if kind == "patterson" else _check_psplib)(text, activities)
-    for j, activity in enumerate(activities, 1):
-        for after in activity.successors:
-            if not 0 <= after < len(activities):
-                raise InputError(f"job {j} has the successor {after + 1}, which is no job")
-    arcs = [(j, after) for j, activity in enumerate(activities) for after in activity.successors]
-    return Instance([activity.modes[0].duration for activity in activities], precedence=arcs)
-
-
-def _check_patterson(text: str, activities: list[Any]) -> None:
-    """The package stops at the announced number of jobs, whatever follows."""
-    words = text.split()
     resources = int(words[1])
-    used = 2 + resources + sum(2 + resources + len(job.successors) for job in activities)
+    used = 2 + resources + sum(2 + resources + len(job.successors) for job in jobs)
     if used != len(words):
-        raise InputError(f"{len(words) - used} numbers are left after job {len(activities)}")
+        raise InputError(f"{len(words) - used} numbers are left after job {len(jobs)}")
+    return [(job.modes[0].duration, [after + 1 for after in job.successors]) for job in jobs]
 
 
-def _check_psplib(text: str, activities: list[Any]) -> None:
-    """The package goes by the position of a line, and not by the job number on it."""
-    n = len(activities)
+def _psplib_jobs(text: str) -> list[_Job]:
+    """Check each line against the counts that the file states.
+
+    The psplib package does not, and so shifts a duration or drops an arc where a number is missing.
+    """
+    lines = text.splitlines()
+    links, requests = (_section(lines, title) for title in (_LINKS, _REQUESTS))
+    n = len(links)
     if (stated := re.search(r"jobs \(incl[^:]{0,60}:\s*(\d{1,9})", text)) and int(stated[1]) != n:
         raise InputError(f"the file announces {stated[1]} jobs, but lists {n}")
-    sections = text.partition("PRECEDENCE RELATIONS")[2].partition("AVAILABILITIES")[0]
-    firsts = (word for line in sections.splitlines() for word in line.split()[:1])
-    if [word for word in firsts if word.isdigit()] != [str(j + 1) for j in range(n)] * 2:
+    for line, numbers in links.items():
+        if len(numbers) < 3 or numbers[2] != len(numbers) - 3:
+            raise InputError(
+                f"line {line} is not a job, its modes, a number of successors and that many "
+                "successors: a number is missing or spare"
+            )
+        if numbers[1] != 1:
+            raise InputError(f"job {numbers[0]} has {numbers[1]} modes, and only one can be read")
+    heading = re.search(r"duration([^\r\n]*)", text[text.index(_REQUESTS) :])
+    resources = len(re.findall(r"[RND] *\d+", heading[1])) if heading else 0
+    for line, numbers in requests.items():
+        if len(numbers) != 3 + resources or numbers[1] != 1:
+            raise InputError(
+                f"line {line} is not a job, mode 1, a duration and {resources} requests: a number "
+                "is missing or spare"
+            )
+    if [numbers[0] for numbers in (*links.values(), *requests.values())] != [*range(1, n + 1)] * 2:
         raise InputError(f"jobs 1 to {n} are not listed in order, once in each section")
+    return [(r[2], link[3:]) for r, link in zip(requests.values(), links.values(), strict=True)]
+
+
+def _section(lines: list[str], title: str) -> dict[int, list[int]]:
+    """Return the numbers on each line between a title and the next row of stars."""
+    start = next((at for at, line in enumerate(lines, 1) if title in line), None)
+    if start is None:
+        raise InputError(f"this is not a psplib file, or it is damaged (it has no {title})")
+    rows = {}
+    for at, line in enumerate(lines[start:], start + 1):
+        if line.lstrip().startswith("*") or ":" in line:
+            break
+        if line.strip("- \t") and "jobnr" not in line:
+            rows[at] = list(map(int, _whole_numbers(line, at)))
+    return rows
+
+
+def _whole_numbers(text: str, first_line: int = 1) -> list[str]:
+    if stray := re.search(r"(?<!\S)(?!-?[0-9]{1,15}(?!\S))\S+", text):
+        line = text.count("\n", 0, stray.start()) + first_line
+        raise InputError(f"line {line}: {stray[0]!r:.60} is not a whole number")
+    return text.split()

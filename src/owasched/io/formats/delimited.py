@@ -45,7 +45,7 @@ def read_table(text: str, delimiter: str | None, options: TableOptions, notes: l
         cells, widths = _split(text, mark)
     table = table_below(header, cells, widths)
     _check_widths(table, len(header.cells), widths[table.rows - 1], mark)
-    return replace(table, points_may_group=mark == ";")
+    return replace(table, points_may_group=mark == ";", delimiter=mark)
 
 
 @contextmanager

@@ -6,16 +6,18 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from owasched.errors import InputError
-from owasched.instance import FIELDS as ALL_FIELDS
-from owasched.instance import Instance
+from owasched.instance import FIELDS, Instance
 from owasched.io import limits
 from owasched.io.options import PARAMETERS, listing
+from owasched.io.tables import doubts
 from owasched.io.tables.header import meaning, squash
+from owasched.io.times.options import TimeOptions
+from owasched.io.times.scale import MOMENTS, TIMES, CellError, Scale, is_time
+from owasched.model.arrays import as_floats
 
 FORMAT = "owasched"
-VERSION = 1
+VERSION = 2  # which added release dates. A file without them is written as version 1.
 
-FIELDS = ALL_FIELDS[:-1]
 NAMES = ("job_names", "scenario_names")
 _KEYS = {squash(key): key for key in ("format", "version", *FIELDS)}
 
@@ -47,7 +49,9 @@ def field_keys(keys: Iterable[str], notes: list[str]) -> dict[str, str]:
     return found
 
 
-def instance_from(fields: dict[str, Any], keys: Iterable[str]) -> Instance:
+def instance_from(
+    fields: dict[str, Any], keys: Iterable[str], options: TimeOptions, notes: list[str]
+) -> Instance:
     """Build the instance. `keys` is everything in the file, for the message."""
     if fields.get("processing") is None:
         raise InputError(f"there is no 'processing' among the keys: {listing(keys) or 'none'}")
@@ -65,7 +69,58 @@ def instance_from(fields: dict[str, Any], keys: Iterable[str]) -> Instance:
                 "job_names has numbers, so the numbers in precedence may be names or 0-based "
                 "indices. Write the names as text"
             )
-    return Instance(**{field: fields[field] for field in FIELDS if field in fields})
+    cells = {field: _cells(fields[field]) for field in TIMES if _is_array(fields.get(field))}
+    dates = (cells[field] for field in MOMENTS if field in cells)
+    texts = (cell for array in dates if array.dtype.kind in "OU" for cell in map(str, array.flat))
+    scale = Scale(options, {}, texts, notes)
+    for field, array in cells.items():
+        if array.dtype.kind in "OUmM":
+            fields[field] = _times(field, array, scale)
+    for field in MOMENTS if options.start is not None else ():
+        if field in cells:
+            total = as_floats("processing", fields["processing"]).sum(axis=-1).max()
+            fields[field] = scale.undisguised(as_floats(field, fields[field]), field, total)
+    instance = Instance(**{field: fields[field] for field in FIELDS if field in fields})
+    scale.close()
+    if str(fields.get("format")) != FORMAT:
+        doubts.about_dates(instance, scale, {field: repr(field) for field in MOMENTS}, notes)
+        if fields.get("probability") is not None:
+            masses = as_floats("probability", fields["probability"])
+            notes += filter(None, [doubts.scaled_probabilities(masses, "'probability'")])
+    return instance
+
+
+def _cells(data: Any) -> np.ndarray:
+    """Return an array that keeps each cell as it is, if there is text among them."""
+    if isinstance(data, np.ndarray):
+        return data
+    rows = data if data and all(isinstance(row, list) for row in data) else [data]
+    if not any(str in set(map(type, row)) for row in rows) or len(set(map(len, rows))) > 1:
+        return np.zeros(0)
+    cells = np.fromiter((cell for row in rows for cell in row), object)
+    return cells.reshape(len(rows), -1) if rows is data else cells
+
+
+def _times(field: str, array: np.ndarray, scale: Scale) -> np.ndarray:
+    """Return an array with numbers for its dates and spans."""
+    places: Any = np.arange(array.size)
+    try:
+        if array.dtype.kind in "mM":
+            return scale.array(array, field)
+        cells = array.astype(object)
+        places = np.flatnonzero([is_time(cell) for cell in cells.flat])
+        cells.flat[places] = scale.cells(cells.flat[places].tolist(), field, None, _amount)
+    except CellError as error:
+        place = "".join(f"[{at}]" for at in np.unravel_index(places[error.at], array.shape))
+        raise InputError(f"{field}{place}: {error}") from None
+    return cells
+
+
+def _amount(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{text!r:.60} is not a number with a decimal point") from None
 
 
 def _is_array(value: Any) -> TypeGuard[Any]:

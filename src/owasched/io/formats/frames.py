@@ -14,9 +14,12 @@ from owasched.io.tables.table import Column, Table, as_text
 
 
 def frame_table(frame: Any, options: TableOptions) -> Table:
-    """Take the cells of a pandas data frame, without importing pandas."""
+    """Take the cells of a pandas or Polars data frame, without importing either."""
+    if hasattr(frame, "get_columns"):
+        cells = [_polars_cells(series) for series in frame.get_columns()]
+        return Table(list(map(_header, frame.columns)), cells, np.arange(len(frame)))
     if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
-        raise InputError(f"a pandas data frame is needed, not {type(frame).__name__}")
+        raise InputError(f"a pandas or Polars data frame is needed, not {type(frame).__name__}")
     headers = [_header(label) for label in frame.columns]
     columns = [_cells(series) for _, series in frame.items()]
     index = frame.index
@@ -53,9 +56,25 @@ def _header(label: Any) -> str:
 def _cells(series: Any) -> Column:
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf":
         return series.to_numpy()
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "mM":
+        return _in_microseconds(series.to_numpy())
     cells = np.array(series.astype(object), dtype=object)
     cells[np.asarray(series.isna())] = None
     return list(map(_hashable, cells))
+
+
+def _polars_cells(series: Any) -> Column:
+    kind = series.dtype
+    if kind.is_float() or (kind.is_integer() and not series.null_count()):
+        return series.to_numpy()
+    if str(kind).startswith(("Duration", "Date")) and not getattr(kind, "time_zone", None):
+        return _in_microseconds(series.to_numpy())
+    return list(map(_hashable, series.to_list()))
+
+
+def _in_microseconds(times: np.ndarray) -> np.ndarray:
+    """In any finer unit, NumPy gives whole numbers for dates and spans that serve as names."""
+    return times.astype(f"{times.dtype.kind}8[us]")
 
 
 def _hashable(cell: Any) -> Any:

@@ -13,6 +13,8 @@ from owasched.instance import Instance
 from owasched.io import limits
 from owasched.io.formats.fields import check_version, field_keys, instance_from
 from owasched.io.options import PER_SCENARIO
+from owasched.io.times.options import TimeOptions
+from owasched.io.times.scale import TIMES, is_time
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -35,7 +37,7 @@ def parse(text: str) -> Any:
         raise InputError("a number has thousands of digits") from None
 
 
-def load(document: Any, notes: list[str]) -> Instance:
+def load(document: Any, options: TimeOptions, notes: list[str]) -> Instance:
     if not isinstance(document, dict):
         raise InputError(f"the JSON must be an object or a list of rows, not {document!r:.60}")
     fields = {field: document[key] for field, key in field_keys(document, notes).items()}
@@ -52,7 +54,7 @@ def load(document: Any, notes: list[str]) -> Instance:
                 raise InputError(f"{field}[{at}] is {json.dumps(name):.60}, not a name")
     if isinstance(fields.get("precedence"), list):
         fields["precedence"] = list(map(_with_whole_indices, fields["precedence"]))
-    return instance_from(fields, document)
+    return instance_from(fields, document, options, notes)
 
 
 def _with_whole_indices(pair: Any) -> Any:
@@ -81,7 +83,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _numbers(field: str, items: list[Any], place: str) -> list[Any]:
-    """Return nested lists of numbers, with inf for each due date that is absent."""
+    """Return nested lists of numbers, dates and spans, with inf for an absent due date."""
     if set(map(type, items)) <= {int, float}:
         return items
     numbers: list[Any] = []
@@ -90,7 +92,7 @@ def _numbers(field: str, items: list[Any], place: str) -> list[Any]:
             numbers.append(_numbers(field, item, f"{place}[{at}]"))
         elif field == "due" and item in _NO_DUE_DATE:
             numbers.append(math.inf)
-        elif type(item) in (int, float):
+        elif type(item) in (int, float) or (field in TIMES and is_time(item)):
             numbers.append(item)
         else:
             hint = ". Write it without quotes" if re.fullmatch(r"[\d.]+", str(item)) else ""

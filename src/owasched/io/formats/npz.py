@@ -12,9 +12,10 @@ from owasched.instance import Instance
 from owasched.io import limits, names
 from owasched.io.formats.archive import opened_archive
 from owasched.io.formats.fields import FORMAT, NAMES, check_version, field_keys, instance_from
+from owasched.io.times.options import TimeOptions
 
 
-def load(file: IO[bytes], notes: list[str]) -> Instance:
+def load(file: IO[bytes], options: TimeOptions, notes: list[str]) -> Instance:
     with opened_archive(file, "an .npz archive") as archive:
         members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
         keys = field_keys(members, notes)
@@ -31,7 +32,7 @@ def load(file: IO[bytes], notes: list[str]) -> Instance:
             fields[field] = [_name(item, ours) for item in fields[field].tolist()]
     if "precedence" in fields and not fields["precedence"].ndim:
         raise InputError("precedence must hold pairs (before, after), not a single value")
-    return instance_from(fields, members)
+    return instance_from(fields, members, options, notes)
 
 
 def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> np.ndarray:

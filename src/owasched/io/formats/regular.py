@@ -4,17 +4,19 @@ NumPy's parser makes no Python object for a number. It gives up at anything unus
 general reader, which can say what is wrong and where, starts over.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, compress, count, repeat
 
 import numpy as np
 
-from owasched.io.options import TableOptions
+from owasched.errors import InputError
+from owasched.io.options import PER_SCENARIO, TableOptions
 from owasched.io.tables.grid import Header
-from owasched.io.tables.header import layout_of
+from owasched.io.tables.layout import layout_of
 from owasched.io.tables.numerals import decimal_mark
-from owasched.io.tables.table import Coded, Column, Table
+from owasched.io.tables.table import Coded, Column, Table, is_ours
 
 _SAMPLE = 50_000  # characters searched for a cell that settles the decimal mark
 _BATCH = 100_000  # characters
@@ -25,7 +27,10 @@ def regular_table(text: str, mark: str, header: Header, options: TableOptions) -
     """Return the table under `header`, with float arrays for its number columns, or None."""
     if mark in ". " or ('"' in text and (' "' in text or text.count('"') % 2)):
         return None
-    numeric = set(layout_of(header.cells, options.columns, []).number_columns())
+    try:
+        numeric = set(layout_of(header.cells, options.columns, []).roles(PER_SCENARIO))
+    except InputError:
+        return None
     decimal = options.decimal or _likely_decimal(text, mark, header, numeric)
     if decimal in (None, mark):
         return None
@@ -83,11 +88,14 @@ def _filled_lines(
 
 def _likely_decimal(text: str, mark: str, header: Header, numeric: set[int]) -> str | None:
     """Return a mark that is right for the table if every number parses with it."""
-    if mark == ",":
+    if is_ours(header.cells) and mark in ",\t" and (mark == "," or "," not in text):
         return "."
     rows = (line.split(mark) for line in _lines(text[:_SAMPLE])[header.rows : -1])
     cells = (cell.strip('"') for row in rows for at, cell in enumerate(row) if at in numeric)
-    return decimal_mark("\n".join(cells))[0] or (None if mark == ";" and "." in text else ".")
+    if proved := decimal_mark("\n".join(cells))[0]:
+        return proved
+    may_group = "." in text if mark == ";" else re.search(r"\.\d{3}(?!\d)", text)
+    return None if may_group else "."
 
 
 def _lines(text: str) -> list[str]:

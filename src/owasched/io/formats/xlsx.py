@@ -1,9 +1,8 @@
 """Excel workbooks, through openpyxl."""
 
-import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 from typing import IO, Any
@@ -13,38 +12,91 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.extras import require
 from owasched.io import limits
+from owasched.io.account import spelled
 from owasched.io.formats.archive import opened_archive
 from owasched.io.formats.text import NOT_TEXT, OLD_WORKBOOK
+from owasched.io.formats.worksheet import (
+    awaits_calculation,
+    enter_results,
+    fill_merged,
+    has_formulas,
+    sheet_rows,
+)
 from owasched.io.options import TableOptions, listing
-from owasched.io.tables.grid import Header, find_header, table_below
-from owasched.io.tables.table import Table
+from owasched.io.tables.grid import find_header, table_below
+from owasched.io.tables.header import roles_in, squash, unit_of
+from owasched.io.tables.layout import layout_of
+from owasched.io.tables.table import Table, is_blank
 
 
 def read_table(
-    file: IO[bytes], sheet: str | None, options: TableOptions, notes: list[str]
+    file: IO[bytes], wanted: Any, options: TableOptions, notes: list[str]
 ) -> tuple[str, Table]:
-    """Return the name of the sheet that holds the jobs, and its table."""
+    """Return the place to name in errors, and the table. Several sheets are its scenarios."""
     openpyxl = require("openpyxl", "xlsx")
     if file.read(4) == OLD_WORKBOOK:
         raise InputError(f"this is {NOT_TEXT[OLD_WORKBOOK]}")
+    tables = {}
     with opened_archive(file, "an .xlsx workbook") as archive, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it would not save
         _check_archive(archive)
         with closing(openpyxl.load_workbook(file, read_only=True, keep_links=False)) as book:
-            name, header = _choose_sheet(book, sheet, options, notes)
-            rows = list(_rows(book[name]))
-        if any(isinstance(cell, _Formula) for row in rows for cell in row):
-            with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
-                rows = list(map(_with_results, rows, _rows(book[name])))
-            header = find_header(rows, options.columns)
-    header.accept(notes)
-    widths = np.array(list(map(len, rows)), np.int64)
-    table = table_below(header, [cell for row in rows for cell in row], widths)
-    return name, replace(table, points_may_group=True)
+            for name in _choose_sheets(book, wanted, options, notes):
+                rows = list(sheet_rows(book[name]))
+                if has_formulas(rows):
+                    with closing(openpyxl.load_workbook(file, True, data_only=True)) as saved:
+                        enter_results(rows, sheet_rows(saved[name]), awaits_calculation(archive))
+                header = find_header(rows, options.columns)
+                header.accept(notes)
+                shared = fill_merged(rows, header.rows, archive.read(book[name]._worksheet_path))
+                roles = roles_in(header.cells, options.columns)
+                for column in (at for at in shared if roles[at : at + 1] == ["processing"]):
+                    notes.append(
+                        f"sheet {name!r}, row {shared[column]}, column {header.cells[column]!r}: "
+                        "each of the merged rows was given the whole time"
+                    )
+                widths = np.array(list(map(len, rows)), np.int64)
+                table = table_below(header, [cell for row in rows for cell in row], widths)
+                tables[name] = replace(table, points_may_group=True)
+    if len(tables) > 1:
+        return "", _stacked(tables, options)
+    return f"sheet {name!r}", tables[name]
 
 
-class _Formula(str):
-    """The text of a formula, which stands in for its result until that is known."""
+def _stacked(tables: dict[str, Table], options: TableOptions) -> Table:
+    """Put sheets under each other in a long table, matching their columns by what they mean."""
+    sheets = list(tables)
+    total = sum(len(table.rows) for table in tables.values())
+    headers: dict[object, str] = {}
+    columns: dict[object, list[Any]] = {}
+    scenarios: list[str] = []
+    for name, table in tables.items():
+        layout = layout_of(table.headers, options.columns, [])
+        if layout.scenarios or "scenario" in layout.single:
+            raise InputError(f"sheet {name!r} has scenarios of its own, so it cannot be one")
+        if not len(table.rows):
+            raise InputError(f"sheet {name!r} has a header, but no jobs under it")
+        roles = {at: role for role, at in layout.single.items()}
+        for at, (header, cells) in enumerate(zip(table.headers, table.columns, strict=True)):
+            key = roles.get(at) or (squash(header), table.headers[:at].count(header))
+            if unit_of(headers.setdefault(key, header)) != unit_of(header):
+                raise InputError(
+                    f"column {header!r} of sheet {name!r} and column {headers[key]!r} of an "
+                    "earlier sheet differ in their unit. Give the sheets the same headers"
+                )
+            limits.check(len(headers) * total, limits.SHEET_CELLS, "cells in the sheets")
+            column = columns.setdefault(key, [None] * total)
+            column[len(scenarios) : len(scenarios) + len(table.rows)] = cells
+        filled = (not all(map(is_blank, row)) for row in zip(*table.columns, strict=True))
+        scenarios += [name * flag for flag in filled]
+    step = limits.SHEET_ROWS + 1
+    return Table(
+        ["Scenario", *headers.values()],
+        [scenarios, *columns.values()],
+        np.concatenate([table.rows + at * step for at, table in enumerate(tables.values())]),
+        lambda row: f"sheet {sheets[row // step]!r}, row {row % step}",
+        points_may_group=True,
+    )
 
 
 def _check_archive(archive: zipfile.ZipFile) -> None:
@@ -59,52 +111,25 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
                 raise InputError(f"{member.filename!r} declares a document type, which is refused")
 
 
-def _choose_sheet(
-    book: Any, wanted: str | None, options: TableOptions, notes: list[str]
-) -> tuple[str, Header]:
+def _choose_sheets(book: Any, wanted: Any, options: TableOptions, notes: list[str]) -> list[str]:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if wanted is not None:
-        found = [name for name in sheets if name.casefold() == str(wanted).casefold()]
-        if not found:
-            raise InputError(f"there is no sheet {wanted!r}. The sheets are {listing(sheets)}")
-        sheets = {found[0]: sheets[found[0]]}
-    headers = {name: find_header(_rows(sheet), options.columns) for name, sheet in sheets.items()}
+        titles = {name.casefold(): name for name in sheets}
+        several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+        asked = [str(name) for name in (wanted if several else [wanted])]
+        for name in asked or [""]:
+            if name.casefold() not in titles:
+                raise InputError(f"there is no sheet {name!r}. The sheets are {listing(sheets)}")
+        return list(dict.fromkeys(titles[name.casefold()] for name in asked))
+    headers = {name: find_header(sheet_rows(sheets[name]), options.columns) for name in sheets}
     tables = [name for name, header in headers.items() if header.complete]
     tables = [name for name in tables if sheets[name].sheet_state == "visible"] or tables
     if len(tables) > 1:
-        raise InputError(f"sheets {listing(tables)} all hold jobs: choose with the sheet option")
+        raise InputError(
+            f"sheets {listing(tables)} all hold jobs: choose one with {spelled(sheet=tables[0])}, "
+            f"or read them as scenarios with {spelled(sheet=tables[:50])}"
+        )
     chosen = tables[0] if tables else max(headers, key=lambda name: headers[name].merit())
     if others := [name for name, header in headers.items() if header.cells and name != chosen]:
         notes.append(f"read sheet {chosen!r} and ignored {listing(others)}")
-    return chosen, headers[chosen]
-
-
-def _rows(sheet: Any) -> Iterator[list[Any]]:
-    """Yield the values of each row, up to its last one."""
-    sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-    gap = require("openpyxl.cell.read_only", "xlsx").EMPTY_CELL
-    count = 0
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        count += len(cells)
-        limits.check(number, limits.SHEET_ROWS, "rows in a sheet")
-        limits.check(count, limits.SHEET_CELLS, "cells in a sheet")
-        row = [None if cell is gap else _value(cell) for cell in cells]
-        while row and row[-1] is None:
-            row.pop()
-        yield row
-
-
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if cell.data_type == "f":
-        return _Formula(getattr(value, "text", value))
-    if value is None and cell.data_type == "str":
-        return ""  # a formula's result, as opposed to none
-    if type(value) is int and re.fullmatch("00+", cell.number_format):
-        return f"{value:0{len(cell.number_format)}}"  # shown as 007
-    return value
-
-
-def _with_results(row: list[Any], results: list[Any]) -> list[Any]:
-    results = results + [None] * (len(row) - len(results))
-    return [cell if result is None else result for cell, result in zip(row, results, strict=False)]
+    return [chosen]

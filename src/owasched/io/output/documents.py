@@ -37,6 +37,6 @@ def dump_npz(file: IO[bytes], instance: Instance) -> None:
 
 
 def _fields_of(instance: Instance) -> dict[str, Any]:
-    fields = {"format": FORMAT, "version": VERSION}
+    fields = {"format": FORMAT, "version": 1 if instance.release is None else VERSION}
     fields |= {field: getattr(instance, field) for field in FIELDS}
     return {field: value for field, value in fields.items() if value is not None}

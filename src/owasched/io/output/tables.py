@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import operator
 import os
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
@@ -14,6 +15,7 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import names
+from owasched.io.options import PARAMETERS
 from owasched.io.output import workbook
 from owasched.io.output.atomic import atomic_write
 from owasched.io.output.cells import Cell, Columns, short_numbers, strict_json
@@ -60,7 +62,7 @@ def instance_columns(instance: Instance) -> Columns:
         "scenario": [name for name in scenarios for _ in range(n)],
         "job": [*(names.escape(name, names.IN_CELL) for name in instance.job_names)] * k,
     }
-    for field in ("processing", "due", "weight"):
+    for field in PARAMETERS:
         if (array := getattr(instance, field)) is not None:
             columns[field] = short_numbers(array.ravel())
     if len(instance.precedence):
@@ -75,7 +77,11 @@ def instance_columns(instance: Instance) -> Columns:
 
 
 def _plain_column(values: Iterable[Any]) -> list[Cell]:
-    return [_plain(cell) for cell in (values.tolist() if hasattr(values, "tolist") else values)]
+    cells = list(values.tolist() if hasattr(values, "tolist") else values)
+    kinds = set(map(type, cells))
+    if kinds <= {str, int} or (kinds <= {int, float} and all(map(operator.eq, cells, cells))):
+        return cells  # with no NaN, which differs from itself
+    return list(map(_plain, cells))
 
 
 def _plain(cell: Any) -> Cell:
@@ -91,7 +97,8 @@ def _plain(cell: Any) -> Cell:
 def _dump_delimited(file: IO[str], columns: Columns, delimiter: str) -> None:
     safe = []
     for header, cells in columns.items():
-        texts = {cell for cell in cells if isinstance(cell, str)} | {header}
+        distinct = set(cells) if str in set(map(type, cells)) else ()
+        texts = {cell for cell in distinct if isinstance(cell, str)} | {header}
         spelled: dict[Cell, Cell] = {
             text: names.guard(names.escape(text, names.IN_TEXT)) for text in texts
         }

@@ -1,60 +1,113 @@
 """From a table, long or wide, to an instance."""
 
-import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from owasched.errors import InputError
 from owasched.instance import Instance
-from owasched.io import limits
+from owasched.io import account, limits
+from owasched.io.account import spelled
 from owasched.io.names import names_in
-from owasched.io.options import PARAMETERS, ROLES, TableOptions
-from owasched.io.tables.header import Layout, layout_of, squash
+from owasched.io.options import PARAMETERS, PER_SCENARIO, ROLES, TableOptions
+from owasched.io.tables import doubts
+from owasched.io.tables.header import VAGUE, meaning, squash
+from owasched.io.tables.layout import Layout, layout_of
 from owasched.io.tables.numerals import NumberReader
-from owasched.io.tables.predecessors import read_arcs
-from owasched.io.tables.table import Coded, Table, as_text, as_texts, distinct, is_blank
+from owasched.io.tables.predecessors import read_links
+from owasched.io.tables.summaries import summary_columns, summary_rows
+from owasched.io.tables.table import Coded, Table, as_texts, distinct, is_blank
+from owasched.io.times.scale import MOMENTS
 from owasched.model.arrays import Floats, Ints
 
-_TOTAL = re.compile(r"(?:grand|sub)?totals?|sum")
 _LISTED_COLUMNS = 30
 
 
 def assemble(table: Table, options: TableOptions, notes: list[str]) -> Instance:
+    if sums := summary_columns(table, options, notes):
+        table = replace(
+            table,
+            headers=["" if at in sums else text for at, text in enumerate(table.headers)],
+            columns=[
+                np.full(len(table.rows), np.nan) if at in sums else cells
+                for at, cells in enumerate(table.columns)
+            ],
+        )
     layout = layout_of(table.headers, options.columns, notes)
-    ignored = _ignored_columns(table, layout)
-    if ignored:
-        notes.append(f"ignored {ignored}. To use a column, name it in the columns option")
     for field in options.fill:
         if not layout.columns(field):
             raise InputError(f"the fill option names {field}, but the table has no such column")
-    table = _without_blank_rows(table, layout.single["job"])
-    table = _without_total(table, layout, options, notes)
-    if not len(table.rows):
-        raise InputError("the table has a header, but no jobs under it")
-
-    rows = _Rows(table, layout, options, ignored)
-    numbers = NumberReader(table, layout.number_columns(), options.decimal)
+    table, numbers = job_rows(table, layout, options, notes)
+    rows = _Rows(table, layout, options)
     fields: dict[str, Any] = {
         field: rows.parameter(field, numbers) for field in PARAMETERS if layout.columns(field)
     }
+    total = fields["processing"].sum(axis=-1).max()
+    for field in fields.keys() & MOMENTS:
+        fields[field] = numbers.scale.undisguised(fields[field], field, total)
     if layout.columns("probability"):
-        fields["probability"] = rows.probability(numbers)
-    if "predecessors" in layout.single:
-        column = layout.single["predecessors"]
-        fields["precedence"] = read_arcs(table, column, rows.jobs, rows.job, notes)
-    return Instance(**fields, job_names=rows.jobs, scenario_names=rows.scenarios or None)
+        fields["probability"] = rows.probability(numbers, notes)
+    arcs, keys = [], {}
+    for role, step in (("predecessors", 1), ("successors", -1)):
+        for column in layout.columns(role):
+            pairs, keys[role] = read_links(table, column, rows.jobs, rows.job, notes)
+            arcs.append(pairs[:, ::step])
+    if arcs:
+        fields["precedence"] = arcs[0] if len(arcs) == 1 else np.unique(np.vstack(arcs), axis=0)
+    instance = Instance(**fields, job_names=rows.jobs, scenario_names=rows.scenarios or None)
+    numbers.scale.close()
+
+    if ignored := _ignored_columns(table, {*layout.roles(), *keys.values()}):
+        notes.insert(0, f"ignored {ignored}. To use a column, name it in the columns option")
+    doubts.about_table(table, layout, instance, numbers.scale, options, notes)
+    account.current().columns = _described(table, layout, keys)
+    return instance
+
+
+def job_rows(
+    table: Table, layout: Layout, options: TableOptions, notes: list[str]
+) -> tuple[Table, NumberReader]:
+    """Return the table without its blank rows and totals, and a reader for its numbers."""
+
+    def reader() -> NumberReader:
+        return NumberReader(table, layout.roles(PER_SCENARIO), options, notes, layout.units)
+
+    table = _without_blank_rows(table, layout.single["job"])
+    numbers = reader()
+    if totals := summary_rows(table, layout, numbers, options, notes):
+        table = table.without(totals)
+        numbers = reader()
+    if not len(table.rows):
+        raise InputError("the table has a header, but no jobs under it")
+    return table, numbers
+
+
+def _described(table: Table, layout: Layout, keys: dict[str, int | None]) -> list[str]:
+    """Say which columns each role was read from."""
+    described = []
+    for role in ROLES:
+        if sources := layout.parts(role):
+            shown = sources if len(sources) < 5 else sources[:2] + sources[-1:]
+            texts = [" + ".join(map(table.column, parts)) for parts in shown]
+            if len(shown) < len(sources):
+                texts.insert(2, "...")
+            how = f" as {len(sources):,} scenarios" if len(sources) > 1 else ""
+            if (key := keys.get(role)) is not None:
+                how = f" by {table.column(key)}"
+            described.append(f"{role} = {', '.join(texts)}{how}")
+    return described
 
 
 class _Rows:
     """Where each row belongs. In a wide table, a row holds its job in every scenario."""
 
-    def __init__(self, table: Table, layout: Layout, options: TableOptions, ignored: str) -> None:
+    def __init__(self, table: Table, layout: Layout, options: TableOptions) -> None:
         self._table, self._layout, self._options = table, layout, options
-        self.jobs, self.job = _names(table, layout.single["job"])
+        self.jobs, self.job = names_of(table, layout.single["job"])
         self._long = "scenario" in layout.single
         if self._long:
-            self.scenarios, self._scenario = _names(table, layout.single["scenario"])
+            self.scenarios, self._scenario = names_of(table, layout.single["scenario"])
         else:
             self.scenarios, self._scenario = layout.scenarios, np.zeros_like(self.job)
             if self.scenarios:
@@ -65,7 +118,7 @@ class _Rows:
         self._starts = np.flatnonzero(np.diff(slot[self._order], prepend=-1))
         self._filled = slot[self._order[self._starts]]
         if len(self._filled) < len(slot) and not options.repeats:
-            raise self._repeated(slot, ignored)
+            raise self._repeated(slot)
         if len(self._filled) < self._slots and not options.fill:
             raise self._incomplete()
         limits.check(len(self.jobs) * len(self.scenarios), limits.VALUES, "jobs × scenarios")
@@ -83,11 +136,16 @@ class _Rows:
         moved = np.flatnonzero(self._filled != np.arange(len(self._filled)))
         scenario, job = divmod(int(moved[0]) if len(moved) else len(self._filled), len(self.jobs))
         lost = self._slots - len(self._filled)
+        fill = spelled(fill={role: "mean" for role in PARAMETERS if self._layout.columns(role)})
+        header = self._table.headers[self._layout.single["scenario"]]
+        vague = (guess := meaning(header)) is not None and guess.rank == VAGUE
         return InputError(
             f"{self._missing(scenario, job)}"
             + (f", and {lost:,} rows are missing in all" if lost > 1 else "")
             + f". {_near_twins(self.scenarios) or _near_twins(self.jobs)}"
-            "Add what is missing, or use the fill option"
+            f"Add what is missing, or use the fill option, such as {fill}"
+            + f". If {header!r} holds no scenarios, use {spelled(columns={'scenario': None})}"
+            * vague
         )
 
     def _missing(self, scenario: int, job: int) -> str:
@@ -96,22 +154,32 @@ class _Rows:
             f"row in scenario {self.scenarios[scenario]!r}"
         )
 
-    def _repeated(self, slot: Ints, ignored: str) -> InputError:
+    def _repeated(self, slot: Ints) -> InputError:
         again = int(np.delete(self._order, self._starts).min())
         first = int((slot == slot[again]).argmax())
         cause = f"job {self.jobs[self.job[again]]!r} appears twice"
         if self._long:
             cause += f" in scenario {self.scenarios[self._scenario[again]]!r}"
         cause += f", first in {self._table.row(first)}. Remove one, or use the repeats option"
+        cause += f", such as {spelled(repeats='sum')}"
+        ignored = _ignored_columns(self._table, {*self._layout.roles()})
         if ignored and not self.scenarios:
-            cause += f". If scenarios are in the ignored {ignored}, say so with the columns option"
+            cause += f". If scenarios are in the ignored {ignored}, or IDs for the jobs, "
+            cause += "say so with the columns option"
         return self._table.error(again, self._layout.single["job"], cause)
 
     def parameter(self, field: str, numbers: NumberReader) -> Floats:
         """Return a K×n array, or a vector where a wide table has one column for all scenarios."""
         rule = self._options.fill.get(field)
         columns = self._layout.columns(field)
-        values = np.array([numbers.read(at, field, rule is not None) for at in columns])
+        values = np.empty((len(columns), len(self.job)))
+        for total, (first, *added) in zip(values, self._layout.parts(field), strict=True):
+            total[:] = numbers.read(first, field, rule is not None)
+            for at in added:  # an empty part takes the fill by itself, if that is a number
+                part = numbers.read(at, field, rule is not None)
+                if isinstance(rule, float):
+                    total[np.isnan(total)], part = rule, np.where(np.isnan(part), rule, part)
+                total += part
         array = np.full((len(columns), self._slots), np.nan)
         array[:, self._filled] = self._combined(field, values[:, self._order])
         array = array.reshape(-1, len(self.jobs))
@@ -124,8 +192,9 @@ class _Rows:
         rule, starts = self._options.repeats, self._starts
         if len(starts) == values.shape[1]:
             return values
-        if rule == "sum" and field == "due":
-            rule = "min"  # parts that make up one job are due when the first is
+        if rule == "sum" and field in MOMENTS:
+            # Parts that make up one job are due when the first is, and ready when the last is.
+            rule = "min" if field == "due" else "max"
         if rule in ("min", "max"):
             return (np.fmin if rule == "min" else np.fmax).reduceat(values, starts, axis=1)
         given = ~np.isnan(values)
@@ -158,7 +227,7 @@ class _Rows:
             return np.where(low == high, low, np.nanmean(array, axis=0))
         return low if rule == "min" else high
 
-    def probability(self, numbers: NumberReader) -> Floats:
+    def probability(self, numbers: NumberReader, notes: list[str]) -> Floats:
         """Each scenario's probability is in one of its rows, or the same in several."""
         table, layout = self._table, self._layout
         if layout.scenarios and "probability" in layout.single:
@@ -183,11 +252,17 @@ class _Rows:
                 cause = f"it is {values[row]}, but {values[other]} in {table.row(other)}"
                 raise table.error(row, column, f"{cause}, and a scenario has one probability")
             masses += values[first].tolist()
+        headers = [table.headers[at] for at in layout.columns("probability")]
+        doubt = doubts.scaled_probabilities(np.array(masses), f"column {headers[0]!r}")
+        if doubt and "probability" not in self._options.columns:
+            named = {"probability": headers[:50] if layout.scenarios else headers[0]}
+            notes.append(f"{doubt}. If that is meant, use {spelled(columns=named)}")
         return np.array(masses)
 
 
-def _names(table: Table, column: int) -> tuple[list[str], Ints]:
+def names_of(table: Table, column: int) -> tuple[list[str], Ints]:
     """Return the names in a column, in order of first appearance, and each row's index."""
+    table.check_cells(column)
     cells, codes = distinct(table.columns[column])
     names = names_in(as_texts(cells))
     if "" in names:
@@ -207,8 +282,7 @@ def _near_twins(names: list[str]) -> str:
     return ""
 
 
-def _ignored_columns(table: Table, layout: Layout) -> str:
-    used = {at for role in ROLES for at in layout.columns(role)}
+def _ignored_columns(table: Table, used: set[int | None]) -> str:
     ignored = [
         table.column(at)
         for at, header in enumerate(table.headers)
@@ -227,24 +301,3 @@ def _without_blank_rows(table: Table, job: int) -> Table:
     for cells in table.columns:
         rows = [row for row in rows if is_blank(cells[row])]
     return table.without(rows)
-
-
-def _without_total(table: Table, layout: Layout, options: TableOptions, notes: list[str]) -> Table:
-    """Drop a last row that sums the others. A job that is merely called Total stays."""
-    last = len(table.rows) - 1
-    keys = [layout.single[role] for role in ("scenario", "job") if role in layout.single]
-    if last < 1:
-        return table
-    labels = [as_text(table.columns[at][last]) for at in keys]
-    if not any(_TOTAL.fullmatch(squash(label)) for label in labels) or (
-        len(keys) == 2 and all(labels)
-    ):
-        return table
-    if len(keys) == 1:
-        column = layout.columns("processing")[0]
-        numbers = NumberReader(table, layout.number_columns(), options.decimal)
-        times = numbers.read(column, "processing", allow_empty=True)
-        if not np.isclose(times[last], np.nansum(times[:last]), rtol=1e-3, atol=0):
-            return table
-    notes.append(f"ignored {table.row(last)}, which holds totals")
-    return table.without([last])

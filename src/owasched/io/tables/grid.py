@@ -11,7 +11,9 @@ from owasched.errors import InputError
 from owasched.io import limits
 from owasched.io.names import trim
 from owasched.io.options import PER_SCENARIO, Source
-from owasched.io.tables.header import LEVELS, is_unit, meaning, missing_column, roles_in
+from owasched.io.tables.header import LEVELS, is_unit, meaning, roles_in
+from owasched.io.tables.labels import estimate_columns
+from owasched.io.tables.layout import missing_column
 from owasched.io.tables.table import Column, Table, as_text
 from owasched.model.arrays import Ints
 
@@ -90,6 +92,8 @@ def table_below(header: Header, cells: list[Any], widths: Ints) -> Table:
 
 def _judged(cells: list[str], row: int, mapping: dict[str, Source]) -> Header:
     roles = set(roles_in(cells, mapping)) - {None}
+    if "job" in roles and estimate_columns(cells):
+        roles.add("processing")
     job = "job" in roles or (not cells[0] and len(cells) > 1 and _labels_rows(cells, mapping))
     score = _PROCESSING * ("processing" in roles) + _JOB * job + len(roles - {"job", "processing"})
     return Header(job and "processing" in roles, score, cells, row, [])
@@ -113,7 +117,7 @@ def _with_units(
     if not any(map(is_unit, bottom)) or any(map(str.isdigit, "".join(bottom))):
         return None
     joined = [
-        f"{name} ({unit.strip('()[]')})" if is_unit(unit) and meaning(name) else name
+        f"{name} ({unit.strip('()[]')})" if is_unit(unit) and name else name
         for name, unit in zip_longest(top, bottom, fillvalue="")
     ]
     return _judged(joined, row, mapping)

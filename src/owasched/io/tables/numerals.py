@@ -1,9 +1,8 @@
 """Numbers as people write them, read without guessing."""
 
-import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -12,8 +11,12 @@ import numpy as np
 
 from owasched.errors import InputError
 from owasched.instance import LARGEST
+from owasched.io.account import spelled
 from owasched.io.names import trim
+from owasched.io.options import TableOptions
+from owasched.io.tables.header import unit_of
 from owasched.io.tables.table import Column, Table, is_blank
+from owasched.io.times.scale import MOMENTS, TIMES, CellError, Scale, is_time
 from owasched.model.arrays import Floats
 
 _MARKS = {".": "point", ",": "comma"}
@@ -21,11 +24,11 @@ _OTHER = {".": ",", ",": "."}
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
 _TWO_READINGS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ \xa0\u202f\u2009'’]\d{3})+(?:[.,]\d*)?")
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_DATE = re.compile(
-    rf"\d{{1,4}}[-/.]\d\d?[-/.]\d|\d\d?\W{{0,2}}{_MONTH}|{_MONTH}\W{{0,2}}\d", re.IGNORECASE
-)
-_CLOCK = re.compile(r"\d+:\d\d")
+_FOR_EMPTY = {
+    "due": ("Write inf for no due date", math.inf),
+    "weight": ("Give it a value", 1),
+    "release": ("Write 0 for a job that can start at once", 0),
+}
 _PLAINER = str.maketrans({"−": "-", "∞": "inf"})
 
 
@@ -53,35 +56,78 @@ def decimal_mark(cells: str) -> tuple[str | None, bool, str]:
 
 
 class NumberReader:
-    """Reads the number columns of one table, all with the same decimal mark."""
+    """Reads the number columns of one table, with one decimal mark and times in one unit.
 
-    def __init__(self, table: Table, columns: Iterable[int], decimal: str | None) -> None:
-        self._table = table
-        self._texts = {at: _joined(table.columns[at]) for at in columns}
+    `roles` has the role of each column that may be read. `units` has the unit of those that state
+    one, by default in their headers. Call `scale.close()` when all is read.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        roles: Mapping[int, str],
+        options: TableOptions,
+        notes: list[str],
+        units: Mapping[int, str] | None = None,
+    ) -> None:
+        self._table, self._options, self._notes = table, options, notes
+        self._texts = {at: _joined(table.columns[at]) for at in roles}
+        self._read: dict[tuple[int, str], Floats] = {}
+        if units is None:
+            times = (at for at, role in roles.items() if role in TIMES)
+            units = {at: unit for at in times if (unit := unit_of(table.headers[at]))}
+        self._units = units
+        stated = {unit: f"column {table.column(at)}" for at, unit in units.items()}
+        dates = (self._texts[at][0] for at, role in roles.items() if role in MOMENTS)
+        lines = (line for text in dates for line in text.split("\n"))
+        self.scale = Scale(options.times, stated, lines, notes)
+
+        decimal = options.decimal
+        self._points_may_group = table.points_may_group
         self._decimal = decimal  # None while no cell settles it
         self._groups = decimal is not None  # whether the other mark is known to group thousands
         self._reason = f"the decimal option is {decimal!r}"
         if decimal is not None:
             return
         text = "\n".join(text for text, _ in self._texts.values())
-        if "," in text or (table.points_may_group and "." in text):
+        if table.delimiter and "." in text and not table.is_ours():
+            times = [self._texts[at][0] for at, role in roles.items() if role in TIMES]
+            self._points_may_group |= _look_grouped(times, table.delimiter)
+        if "," in text or (self._points_may_group and "." in text):
             self._decimal, self._groups, self._reason = decimal_mark(text)
         else:
             self._decimal = "."
 
     def read(self, column: int, role: str, allow_empty: bool) -> Floats:
         """Return a column's values, which are in range for `role`. An empty cell gives NaN."""
+        if (column, role) not in self._read:
+            self._read[column, role] = self._checked(self._values(column, role), column, role)
+        values = self._read[column, role]
+        if not allow_empty and (empty := np.isnan(values)).any():
+            hint, filler = _FOR_EMPTY.get(role, ("Give it a value", 0))
+            cause = f"the cell is empty. {hint}, or use the fill option for {role}"
+            example = f", such as {spelled(fill={role: filler})}"
+            raise self._table.error(int(empty.argmax()), column, cause + example)
+        return values
+
+    def _values(self, column: int, role: str) -> Floats:
+        cells = self._table.columns[column]
+        if isinstance(cells, np.ndarray) and cells.dtype.kind in "mM":
+            if role not in TIMES:
+                raise self._table.error(0, column, _not_a_number(cells[0], role))
+            try:
+                return self.scale.array(cells, role)
+            except CellError as error:
+                raise self._table.error(error.at, column, str(error)) from None
         values = self._read_at_once(column)
         if values is None:
-            values = self._read_each(column, role)
-        empty = np.isnan(values)
-        if empty.any() and not allow_empty:
-            hint = "Write inf for no due date" if role == "due" else "Give it a value"
-            cause = f"the cell is empty. {hint}, or use the fill option for {role}"
-            raise self._table.error(int(empty.argmax()), column, cause)
+            return self._read_each(column, role)
+        return self.scale.numbers(values, self._units.get(column))
+
+    def _checked(self, values: Floats, column: int, role: str) -> Floats:
         large = np.abs(values) > LARGEST
         faults = {
-            f"{role} cannot be negative": (values < 0) & (role != "due"),
+            f"{role} cannot be negative": (values < 0) & (role not in MOMENTS),
             f"{role} must be above 0": (values == 0) & (role == "probability"),
             f"{role} must be finite": np.isinf(values) & ((values < 0) | (role != "due")),
             f"a magnitude over {LARGEST:g} could overflow": large
@@ -112,24 +158,52 @@ class NumberReader:
         return values if len(values) == len(self._table.rows) else None
 
     def _read_each(self, column: int, role: str) -> Floats:
+        self._table.check_cells(column)
+        cells = self._table.columns[column]
         known: dict[str, float] = {}
-        values = []
-        for row, cell in enumerate(self._table.columns[column]):
+        times: dict[Any, list[int]] = {}  # the rows of each span or date
+        values = np.full(len(self._table.rows), np.nan)
+        for row, cell in enumerate(cells):
             try:
-                if not isinstance(cell, str):
-                    values.append(_typed_value(cell, role))
-                    continue
-                if cell not in known:
-                    known[cell] = self._value(trim(cell), role)
-                values.append(known[cell])
+                if cell in times:
+                    times[cell].append(row)
+                elif not isinstance(cell, str):
+                    values[row] = _typed_value(cell, role)
+                elif cell in known:
+                    values[row] = known[cell]
+                else:
+                    values[row] = known[cell] = self._value(trim(cell), role)
             except InputError as error:
-                raise self._table.error(row, column, str(error)) from None
+                if role not in TIMES or not is_time(_plain(cell)):
+                    raise self._table.error(row, column, str(error)) from None
+                times[cell] = [row]
         shares = [cell for cell in known if "%" in cell]
-        if shares and any(value > 1 for value in values):
-            row = next(row for row, value in enumerate(values) if value > 1)
+        if shares and (values > 1).any():
             cause = f"it is over 100%, beside {shares[0]!r}. Write all as percentages, or none"
-            raise self._table.error(row, column, cause)
-        return np.array(values)
+            raise self._table.error(int((values > 1).argmax()), column, cause)
+        values = self.scale.numbers(values, self._units.get(column))
+        if times:
+            self._enter_times(values, times, column, role)
+        return values
+
+    def _enter_times(
+        self, values: Floats, times: dict[Any, list[int]], column: int, role: str
+    ) -> None:
+        table, unit, rows = self._table, self._units.get(column), list(times.values())
+        bare = np.isfinite(values) & (values != 0)
+        try:
+            converted = self.scale.cells(
+                list(map(_plain, times)), role, unit, lambda text: self._value(text, role)
+            )
+        except CellError as error:
+            raise table.error(rows[error.at][0], column, str(error)) from None
+        values[np.concatenate(rows)] = np.repeat(converted, list(map(len, rows)))
+        if bare.any() and (unit or self._options.times.unit or ":").count(":"):
+            self._notes.append(
+                f"{table.row(int(bare.argmax()))}, column {table.column(column)} has a bare number "
+                f"beside {str(next(iter(times)))!r:.60}, and it was taken to be in "
+                f"{self.scale.unit}. Write its unit in the cell"
+            )
 
     def _value(self, cell: str, role: str) -> float:
         if not cell:
@@ -153,11 +227,13 @@ class NumberReader:
             whole = text[:-4] + text[-3:]
             if self._groups:
                 return whole
-            if text[-4] == "." and decimal is None and not self._table.points_may_group:
+            if text[-4] == "." and decimal is None and not self._points_may_group:
                 return text
             raise InputError(
                 f"{cell!r} may mean {whole} or {text.replace(',', '.')}. Write it without a "
-                "thousands separator, or set the decimal option to the decimal mark, '.' or ','"
+                "thousands separator, or set the decimal option to the decimal mark: "
+                f"{spelled(decimal=_OTHER[text[-4]])} for {whole}, or else "
+                f"{spelled(decimal=text[-4])}"
             )
         if decimal and re.fullmatch(_grouped(decimal), text):
             text = text.replace(_OTHER[decimal], "")
@@ -191,18 +267,38 @@ def _typed_value(cell: Any, role: str) -> float:
     raise InputError(_not_a_number(cell, role))
 
 
+def _plain(cell: Any) -> Any:
+    return " ".join(trim(cell).split()) if isinstance(cell, str) else cell
+
+
+def _look_grouped(columns: list[str], delimiter: str) -> bool:
+    """Tell whether 1.200 stands beside numbers with no point, as if the point grouped thousands.
+
+    Either sign will do, a last 0 or a neighbour in the hundreds. Between commas both are needed.
+    """
+    for text in columns:
+        pointed = re.search(r"^ *[1-9]\d{0,2}\.\d{3} *$", text, re.MULTILINE)
+        if pointed and re.search(r"^ *[1-9]\d{0,2} *$", text, re.MULTILINE):
+            padded = re.search(r"\.\d\d0 *$", text, re.MULTILINE)
+            hundreds = re.search(r"^ *[1-9]\d\d *$", text, re.MULTILINE)
+            if (padded and hundreds) if delimiter == "," else (padded or hundreds):
+                return True
+    # Times of 900 beside due dates that are all like 3.600.
+    text = "\n".join(columns)
+    return (
+        len(columns) > 1
+        and delimiter != ","
+        and all(re.search(form, text, re.MULTILINE) for form in (r"\.\d\d0 *$", r"^ *[1-9]\d\d *$"))
+    )
+
+
 def _not_a_number(cell: Any, role: str) -> str:
     text = str(cell)
     shown = f"{text!r:.60}"
-    if isinstance(cell, (datetime.date, np.datetime64)) or _DATE.match(text):
-        if role != "due":
-            return f"{shown} is a calendar date, not a number"
-        return (
-            f"{shown} is a calendar date. Give the time from the start of the schedule, in the "
-            "unit of the processing times"
-        )
-    if isinstance(cell, (datetime.time, datetime.timedelta, np.timedelta64)) or _CLOCK.match(text):
-        return f"{shown} is a clock time or time span. Give a plain number, such as of minutes"
     if text.startswith("="):
         return f"{shown} is a formula with no saved result. Open the file in a spreadsheet and save"
-    return f"{shown} is not a number" + (". Write inf for no due date" if role == "due" else "")
+    hints = {
+        "due": ". Write inf for no due date",
+        "release": f". If the column holds no times, use {spelled(columns={role: None})}",
+    }
+    return f"{shown} is not a number{hints.get(role, '')}"

@@ -1,4 +1,4 @@
-"""The predecessors column of a table."""
+"""The predecessors column of a table: job names or IDs, as planning tools export them."""
 
 import re
 from collections.abc import Iterator
@@ -6,26 +6,45 @@ from collections.abc import Iterator
 import numpy as np
 
 from owasched.errors import InputError
-from owasched.io.names import name_in
-from owasched.io.tables.table import Table, as_text, distinct
+from owasched.io.account import spelled
+from owasched.io.names import name_in, names_in
+from owasched.io.tables.header import meaning, squash
+from owasched.io.tables.table import Table, as_text, as_texts, distinct
 from owasched.model.arrays import Ints
 
-_NONE = {"-", "–", "—", "none"}
+_NONE = {"-", "--", "–", "—", "none", "n/a", "nil"}
+_IDS = re.compile(
+    r"\w*id|no|nr|num|number|row|line|code|key|wbs|(?:task|activity)(?:no|number|code)"
+)
+_LINK = re.compile(
+    r"(?P<job>.*?[^\s:(])[\s:(]*(?P<type>FS|SS|FF|SF)?\s*"
+    r"(?P<lag>(?(type)[+-]?|\+)\s*\d[\d.,]*\s*[a-z%]*\??)?\)?",
+    re.IGNORECASE,
+)
+_TYPES = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}
+_LONGEST_LINK = 200
+
+_Lists = list[tuple[int, ...]]
+
+
+class _Unknown(InputError):
+    """A cell names something that is no job, by the names that were tried."""
 
 
 def read_arcs(table: Table, column: int, jobs: list[str], job: Ints, notes: list[str]) -> Ints:
-    """Return the pairs (before, after). `job` has the index in `jobs` of each row's job."""
-    cells, codes = distinct(table.columns[column])
-    index = {name: j for j, name in enumerate(jobs)}
-    lists: dict[tuple[int, ...], int] = {(): 0}
-    list_of_cell = []
-    for code, cell in enumerate(cells):
-        try:
-            list_of_cell.append(lists.setdefault(_listed(cell, index), len(lists)))
-        except InputError as error:
-            raise table.error(int((codes == code).argmax()), column, str(error)) from None
+    """Return the pairs (listed job, row's job). `job` has the index in `jobs` of each row's job."""
+    return read_links(table, column, jobs, job, notes)[0]
 
-    of_row = np.array(list_of_cell)[codes]
+
+def read_links(
+    table: Table, column: int, jobs: list[str], job: Ints, notes: list[str]
+) -> tuple[Ints, int | None]:
+    """As `read_arcs`, with the column of IDs that the cells refer to, if they are not names."""
+    table.check_cells(column)
+    cells, codes = distinct(table.columns[column])
+    listed, key = _resolved(table, column, cells, codes, jobs, job, notes)
+    lists: dict[tuple[int, ...], int] = {(): 0}
+    of_row = np.array([lists.setdefault(members, len(lists)) for members in listed])[codes]
     given = np.flatnonzero(of_row)
     first = np.full(len(jobs), len(job))
     np.minimum.at(first, job[given], given)
@@ -46,18 +65,96 @@ def read_arcs(table: Table, column: int, jobs: list[str], job: Ints, notes: list
         )
     members = list(lists)
     arcs = [(a, b) for b in np.flatnonzero(of_job).tolist() for a in members[of_job[b]]]
-    return np.array(arcs, np.int64).reshape(-1, 2)
+    return np.array(arcs, np.int64).reshape(-1, 2), key
+
+
+def _resolved(
+    table: Table,
+    column: int,
+    cells: list[object],
+    codes: Ints,
+    jobs: list[str],
+    job: Ints,
+    notes: list[str],
+) -> tuple[_Lists, int | None]:
+    """Return the jobs in each cell, by the first column of names or IDs that explains them all."""
+    readings: dict[int | None, _Lists] = {}
+    failures: list[tuple[int, InputError]] = []
+    for key, index in _indexes(table, column, jobs, job):
+        listed: _Lists = []
+        try:
+            listed.extend(_listed(cell, index) for cell in cells)
+            readings[key] = listed
+        except InputError as error:
+            failures.append((len(listed), error))
+    if not readings:
+        code, cause = max(failures, key=lambda pair: (pair[0], not isinstance(pair[1], _Unknown)))
+        raise table.error(int((codes == code).argmax()), column, str(cause))
+    (key, listed), *others = readings.items()
+    for other, differing in others:
+        if other is not None and differing != listed:
+            taken = "job names" if key is None else f"the IDs in column {table.column(key)}"
+            notes.append(
+                f"column {table.column(column)} was read as {taken}, but also fits column "
+                f"{table.column(other)}. To go by that, use "
+                + spelled(columns={"job": table.headers[other]})
+            )
+    return listed, key
+
+
+def _indexes(
+    table: Table, column: int, jobs: list[str], job: Ints
+) -> Iterator[tuple[int | None, dict[str, int]]]:
+    """Yield the job for each name, and then for each ID of a column that tells the jobs apart."""
+    by_name = {name: j for j, name in enumerate(jobs)}
+    yield None, by_name
+    for at, header in enumerate(table.headers):
+        guess = meaning(header)
+        is_key = guess.role == "job" if guess else header == "#" or _IDS.fullmatch(squash(header))
+        if is_key and at != column:
+            cells, codes = distinct(table.columns[at])
+            owner = np.zeros(len(cells), np.int64)
+            owner[codes] = job
+            index = dict(zip(names_in(as_texts(cells)), owner.tolist(), strict=True))
+            if (owner[codes] == job).all() and index != by_name:
+                yield at, index
 
 
 def _listed(cell: object, index: dict[str, int]) -> tuple[int, ...]:
     """Return the jobs in a cell, going by the first reading in which all are jobs."""
-    unknown = []
+    readings = []
     for parts in _readings(cell):
-        names = [name for name in map(name_in, parts) if name]
+        readings.append(names := [name for name in map(name_in, parts) if name])
         if all(name in index for name in names):
             return tuple(sorted({index[name] for name in names}))
-        unknown.append(next(name for name in names if name not in index))
-    raise InputError(f"{unknown[0]!r:.60} is no job of this table. Separate predecessors with |")
+    for names in readings:
+        links = [_link(name, index) for name in names]
+        if all(links):
+            return tuple(sorted({index[_plain_link(link)] for link in links if link}))
+    finest = readings[0] if isinstance(cell, tuple) else readings[3]
+    unknown = next((name for name in finest if not _link(name, index)), finest[0])
+    raise _Unknown(f"{unknown!r:.60} is no job of this table. Separate predecessors with |")
+
+
+def _link(text: str, index: dict[str, int]) -> dict[str, str] | None:
+    """Split ``3FS+2d`` into the job, the type of link and the lag. None if it names no job."""
+    if text in index:
+        return {"job": text, "type": "", "lag": ""}
+    found = _LINK.fullmatch(text) if len(text) <= _LONGEST_LINK else None
+    return found.groupdict("") | {"text": text} if found and found["job"] in index else None
+
+
+def _plain_link(link: dict[str, str]) -> str:
+    if kind := _TYPES.get(link["type"].upper()):
+        raise InputError(
+            f"{link['text']!r} is a {kind} link ({link['type']}). Only finish-to-start links (FS) "
+            "can be read"
+        )
+    if re.search("[1-9]", link["lag"]):
+        raise InputError(
+            f"{link['text']!r} has a lag of {link['lag']}. Only links with no lag can be read"
+        )
+    return link["job"]
 
 
 def _readings(cell: object) -> Iterator[list[str]]:
@@ -71,3 +168,5 @@ def _readings(cell: object) -> Iterator[list[str]]:
     yield re.split(r"[|;,\n]", text)
     if name_in(text).lower() in _NONE:
         yield []
+    yield re.split(r"[|;,\n&]| and ", text)
+    yield re.split(r"[|;,\s]", text)

@@ -1,6 +1,7 @@
 """A table of raw cells, whichever kind of file or frame it came from."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, count
@@ -27,8 +28,28 @@ class Coded:
         return map(self.texts.__getitem__, self.codes.tolist())
 
 
-# A list holds text, numbers, dates or None. An array holds numbers.
+@dataclass(frozen=True)
+class Unusable:
+    """A cell of a workbook that has no value. It is an error only in a column that is read."""
+
+    text: str
+    cause: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+# A list holds text, numbers, dates, spans or None. An array holds numbers, dates or spans.
 Column = list[Any] | np.ndarray | Coded
+
+_OURS = re.compile(
+    "scenario,job,processing(,due)?,weight(,release)?(,predecessors)?(,probability)?"
+)
+
+
+def is_ours(headers: Sequence[str]) -> bool:
+    """Tell the header that `write` gives a table. Nothing under it is doubted or left out."""
+    return _OURS.fullmatch(",".join(headers)) is not None
 
 
 @dataclass(frozen=True)
@@ -39,6 +60,17 @@ class Table:
     row_name: Callable[[int], str] = "row {}".format
     # The text 1.234 may be 1234 where it comes with semicolons, or from a workbook.
     points_may_group: bool = False
+    delimiter: str = ""
+
+    def is_ours(self) -> bool:
+        return is_ours(self.headers)
+
+    def check_cells(self, column: int) -> None:
+        """Refuse a column that has an `Unusable` cell."""
+        cells = self.columns[column]
+        if isinstance(cells, list) and Unusable in set(map(type, cells)):
+            row = next(row for row, cell in enumerate(cells) if isinstance(cell, Unusable))
+            raise self.error(row, column, f"{cells[row].text!r:.60} {cells[row].cause}")
 
     def row(self, row: int) -> str:
         return self.row_name(int(self.rows[row]))
@@ -50,7 +82,7 @@ class Table:
     def error(self, row: int, column: int, cause: str) -> InputError:
         return InputError(f"{self.row(row)}, column {self.column(column)}: {cause}")
 
-    def without(self, rows: Sequence[int]) -> "Table":
+    def without(self, rows: list[int]) -> "Table":
         keep = np.ones(len(self.rows), bool)
         keep[rows] = False
         flags = keep.tolist()
@@ -64,7 +96,9 @@ class Table:
 def is_blank(cell: Any) -> bool:
     if isinstance(cell, str):
         return not trim(cell)
-    return cell is None or (isinstance(cell, float) and cell != cell)
+    if isinstance(cell, (np.datetime64, np.timedelta64)):
+        return bool(np.isnat(cell))
+    return cell is None or (isinstance(cell, (float, np.floating)) and cell != cell)
 
 
 def as_texts(cells: Column) -> list[str]:

@@ -1,0 +1,53 @@
+"""What the readers tell their caller beside the instance, and in whose words.
+
+Advice is spelled as arguments of `read`, or as flags where the command line is reading.
+"""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Account:
+    """How a file was read, for the command line's report."""
+
+    columns: list[str] = field(default_factory=list)  # such as "due from 'Deadline'"
+    remarks: list[str] = field(default_factory=list)
+    unit: str | None = None
+    calendar: Any = None  # a `times.calendar.Calendar`, given a start
+
+
+_OPEN: ContextVar[Account | None] = ContextVar("account", default=None)
+
+
+@contextmanager
+def for_command_line() -> Iterator[Account]:
+    """Yield the account of what is read within the block, and spell advice as flags."""
+    account = Account()
+    token = _OPEN.set(account)
+    try:
+        yield account
+    finally:
+        _OPEN.reset(token)
+
+
+def current() -> Account:
+    """Return the account to write in. Outside the command line, nobody reads it."""
+    return _OPEN.get() or Account()
+
+
+def spelled(**options: Any) -> str:
+    """Return read options as the user would type them, in backquotes."""
+    if _OPEN.get() is None:
+        return "`" + ", ".join(f"{name}={value!r}" for name, value in options.items()) + "`"
+    words = []
+    for name, value in options.items():
+        flag = "--column" if name == "columns" else "--" + name.replace("_", "-")
+        for key, given in value.items() if isinstance(value, Mapping) else [(None, value)]:
+            for item in given if isinstance(given, list) else [given]:
+                words += [flag, f"{key}={'' if item is None else item}" if key else str(item)]
+    return f"`{shlex.join(words)}`"

@@ -1,0 +1,1 @@
+"""Time as people write it: units, spans, calendar dates and working hours."""

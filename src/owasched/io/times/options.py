@@ -1,0 +1,31 @@
+"""The options that say what a file's times mean, checked once."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+
+from owasched.errors import InputError
+from owasched.io.times.calendar import WorkingHours
+from owasched.io.times.dates import ORDERS
+from owasched.io.times.units import CHOICES, SPELLINGS
+
+TIME_OPTIONS = ("unit", "start", "working_hours", "date_order")
+
+
+class TimeOptions:
+    def __init__(
+        self, unit: Any = None, start: Any = None, working_hours: Any = None, date_order: Any = None
+    ) -> None:
+        self.unit = SPELLINGS.get(str(unit).casefold())
+        if unit is not None and self.unit not in CHOICES:
+            raise InputError(f"unit must be one of {', '.join(CHOICES)}, not {unit!r:.60}")
+        if date_order not in (None, *ORDERS):
+            raise InputError(f"date_order must be {' or '.join(ORDERS)}, not {date_order!r:.60}")
+        dated = isinstance(start, (str, datetime.date, np.datetime64)) and start == start  # not NaT
+        if start is not None and not dated:
+            raise InputError(f"start must be a date such as '2027-01-04 08:00', not {start!r:.60}")
+        # Text is read later, as a cell may be needed to tell its day from its month.
+        self.start = start.strip() if isinstance(start, str) else start
+        self.hours = WorkingHours(working_hours)
+        self.date_order: str | None = date_order
