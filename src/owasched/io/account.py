@@ -15,7 +15,7 @@ from typing import Any
 class Account:
     """How a file was read, for the command line's report."""
 
-    columns: list[str] = field(default_factory=list)  # such as "due from 'Deadline'"
+    columns: list[str] = field(default_factory=list)  # such as "due = 'Deadline'"
     remarks: list[str] = field(default_factory=list)
     unit: str | None = None
     calendar: Any = None  # a `times.calendar.Calendar`, given a start

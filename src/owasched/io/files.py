@@ -48,7 +48,7 @@ _OPTIONS = {
 _Built = TypeVar("_Built")
 
 
-class _NoSuchFile(InputError, FileNotFoundError):
+class _NoSuchFile(FileNotFoundError, InputError):
     """Caught by those who expect either."""
 
 

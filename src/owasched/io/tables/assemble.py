@@ -84,7 +84,7 @@ def job_rows(
 
 
 def _described(table: Table, layout: Layout, keys: dict[str, int | None]) -> list[str]:
-    """Say which columns each role was read from."""
+    """Say which columns each role was read from, unless that is its own name."""
     described = []
     for role in ROLES:
         if sources := layout.parts(role):
@@ -95,7 +95,8 @@ def _described(table: Table, layout: Layout, keys: dict[str, int | None]) -> lis
             how = f" as {len(sources):,} scenarios" if len(sources) > 1 else ""
             if (key := keys.get(role)) is not None:
                 how = f" by {table.column(key)}"
-            described.append(f"{role} = {', '.join(texts)}{how}")
+            source = ", ".join(texts) + how
+            described.append(role if source == repr(role) else f"{role} = {source}")
     return described
 
 
