@@ -1,4 +1,4 @@
-"""The instances of the comparison."""
+"""The instances of the comparison. This module also runs under the baseline release."""
 
 import hashlib
 import os
@@ -11,6 +11,9 @@ import numpy as np
 import owasched as ow
 
 AWKWARD = ("equal due dates", "zero weights", "long chains", "dense order", "anti-correlated")
+JOB_TYPES = "four job types with arcs"
+_PARTS = ("processing", "due", "weight", "precedence", "probability", "release")
+_OPTIMA = {40: "wtopt40.txt", 50: "wtopt50.txt", 100: "wtbest100b.txt"}
 
 
 def build(
@@ -18,7 +21,9 @@ def build(
 ) -> ow.Instance:
     """The standard family with the generator's `options`, a twist on it, or public data."""
     if file:
-        return _public(Path(os.environ["OWASCHED_DATA"], file), k, seed, options)
+        return _from_file(_data(file), k, seed, options)
+    if twist == JOB_TYPES:
+        return _job_types(seed, n, k)
     shapes = {"long chains": "chains:4", "dense order": "random:0.5"}
     if twist in shapes:
         options["precedence"] = shapes[twist]
@@ -37,16 +42,48 @@ def build(
     return instance
 
 
+def rise_and_fall(k: int) -> str:
+    """The OWA weights 0, 1, 2, …, 2, 1, 0, which are neither convex nor concave."""
+    return "owa:" + ",".join(str(min(rank, k - 1 - rank)) for rank in range(k))
+
+
+def or_library(case: int, n: int, k: int) -> tuple[ow.Instance, float]:
+    """A weighted tardiness instance with each weight split over k scenarios, and its optimum.
+
+    A set has 25 classes of five instances. Each 25 cases in a row take one from every class.
+    """
+    index = case % 25 * 5 + case // 25
+    one = ow.read(_data(f"wt{n}.txt"), number=index + 1)
+    shares = np.random.default_rng(index).multinomial(one.weight[0].astype(int), [1 / k] * k)
+    published = float(_data(_OPTIMA[n]).read_text().split()[index])
+    return ow.Instance(one.processing[0], one.due[0], shares.T), published / k
+
+
 def digest(instance: ow.Instance) -> str:
     """Names the data, so that answers are compared only where the problem is the same."""
     found = hashlib.sha256()
-    for part in "processing", "due", "weight", "precedence", "probability":
-        if (array := getattr(instance, part)) is not None:
+    for part in _PARTS:
+        if (array := getattr(instance, part, None)) is not None:
             found.update(np.ascontiguousarray(array))
     return found.hexdigest()[:16]
 
 
-def _public(path: Path, k: int, seed: int, options: dict[str, Any]) -> ow.Instance:
+def _data(name: str) -> Path:
+    return Path(os.environ["OWASCHED_DATA"], name)
+
+
+def _job_types(seed: int, n: int, k: int) -> ow.Instance:
+    """Copies of four jobs, and n / 4 random arcs that tell some of the copies apart."""
+    types, rng = ow.generate.standard(4, k, seed=seed), np.random.default_rng(seed)
+    kind = rng.integers(types.n_jobs, size=n)
+    arcs = rng.choice(np.transpose(np.triu_indices(n, 1)), n // 4, replace=False)
+    due = types.due[:, kind] * (n // types.n_jobs)
+    return ow.Instance(types.processing[:, kind], due, types.weight[:, kind], arcs)
+
+
+def _from_file(path: Path, k: int, seed: int, options: dict[str, Any]) -> ow.Instance:
+    if path.suffix == ".json":
+        return ow.read(path)
     if path.suffix == ".rcp":  # a network has no weights: draw them as the standard family does
         network = ow.read(path)
         weight = np.random.default_rng(seed).integers(1, 11, network.n_jobs)

@@ -19,6 +19,9 @@ CASES = [
     ("weighted_completion", "linear", "lp_rounding", 40, 10),
     ("weighted_completion", "linear", "mip", 15, 5),
     ("weighted_completion", "linear", "auto", 40, 10),
+    ("weighted_completion", "cvar:0.9", "auto", 30, 3000),
+    ("total_tardiness", "average", "auto", 16, 10),
+    ("late_jobs", "max", "auto", 16, 10),
 ]
 
 

@@ -1,0 +1,1 @@
+"""Runs the rows of `benchmarks.sections`, keeps their results and reports them."""
