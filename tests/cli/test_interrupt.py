@@ -76,3 +76,13 @@ def test_an_interrupt_in_process_returns_130(command, has_schedule, monkeypatch)
     ran = run(command, "--example", "workshop")
     assert ran.code == 130 and ("gearbox" in ran.out) == has_schedule
     assert "interrupted" in (ran.out if has_schedule else ran.err)
+
+
+@posix
+def test_ctrl_c_during_start_up_is_quiet(tmp_path):
+    (tmp_path / "numpy.py").write_text("import time\nprint(flush=True)\ntime.sleep(60)")
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    process = start("--version", env={"PYTHONPATH": path}, preexec_fn=hear_ctrl_c)
+    process.stdout.readline()
+    _, err = interrupt(process)
+    assert (process.returncode, err) == (130, b"owasched: interrupted\n")

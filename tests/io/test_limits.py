@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.io import InputWarning, limits
+from tests.io.formats.test_benchmark_sets import ORLIB, PATTERSON, PSPLIB
 from tests.io.samples import LONG, SHOP
-from tests.io.test_benchmark_sets import ORLIB, PATTERSON, PSPLIB
 
 
 def archive(**members):

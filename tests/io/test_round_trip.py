@@ -102,3 +102,17 @@ def test_csv_and_json_need_only_numpy(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
     assert done.stdout.strip() == b"[]", done.stderr
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_release_dates_come_back(tmp_path, kind):
+    assert_round_trip(SHOP.replace(release=[[0, 1.5, 2], [3, 0, 0]]), tmp_path / f"a.{kind}")
+
+
+@pytest.mark.parametrize(("release", "version"), [(None, 1), ([0, 0, 1], 2)])
+def test_only_release_dates_raise_the_version(tmp_path, release, version):
+    for name in ("a.json", "a.npz"):
+        ow.write(SHOP.replace(release=release), tmp_path / name)
+    with np.load(tmp_path / "a.npz") as arrays:
+        for fields in (json.loads((tmp_path / "a.json").read_bytes()), arrays):
+            assert (fields["version"], "release" in fields) == (version, release is not None)

@@ -30,6 +30,8 @@ _Lists = list[tuple[int, ...]]
 class _Unknown(InputError):
     """A cell names something that is no job, by the names that were tried."""
 
+    known = 0  # how many of its other parts are jobs
+
 
 def read_arcs(table: Table, column: int, jobs: list[str], job: Ints, notes: list[str]) -> Ints:
     """Return the pairs (listed job, row's job). `job` has the index in `jobs` of each row's job."""
@@ -88,7 +90,7 @@ def _resolved(
         except InputError as error:
             failures.append((len(listed), error))
     if not readings:
-        code, cause = max(failures, key=lambda pair: (pair[0], not isinstance(pair[1], _Unknown)))
+        code, cause = max(failures, key=lambda pair: (pair[0], getattr(pair[1], "known", np.inf)))
         raise table.error(int((codes == code).argmax()), column, str(cause))
     (key, listed), *others = readings.items()
     for other, differing in others:
@@ -132,8 +134,10 @@ def _listed(cell: object, index: dict[str, int]) -> tuple[int, ...]:
         if all(links):
             return tuple(sorted({index[_plain_link(link)] for link in links if link}))
     finest = readings[0] if isinstance(cell, tuple) else readings[3]
-    unknown = next((name for name in finest if not _link(name, index)), finest[0])
-    raise _Unknown(f"{unknown!r:.60} is no job of this table. Separate predecessors with |")
+    unknown = [name for name in finest if not _link(name, index)]
+    error = _Unknown(f"{unknown[0]!r:.60} is no job of this table. Separate predecessors with |")
+    error.known = len(finest) - len(unknown)
+    raise error
 
 
 def _link(text: str, index: dict[str, int]) -> dict[str, str] | None:

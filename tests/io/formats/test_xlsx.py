@@ -111,3 +111,58 @@ def test_what_a_sheet_cannot_hold_is_refused(tmp_path):
     with pytest.raises(ow.InputError, match="1,048,577 rows"):
         ow.write(ow.Instance(np.ones((1024, 1024))), tmp_path / "a.xlsx")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_placeholder_is_no_result(load, refusal):
+    content = workbook(s=[*JOBS, ["b", "=B2*3"]])
+    assert "'=B2*3' was never calculated" in refusal(
+        with_xml(content, b"</f><v />", b"</f><v>0</v>"), "a.xlsx"
+    )
+
+    def calculated(book):
+        book.calculation.fullCalcOnLoad = None
+
+    content = workbook(calculated, s=[*JOBS, ["b", "=B2*0"]])
+    saved = with_xml(content, b"</f><v />", b"</f><v>0</v>")
+    assert load(saved, "a.xlsx").processing.tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize("row", [["#N/A", 1], ["=A2", 1], ["b", 1, "#REF!"]])
+def test_an_error_or_a_formula_is_no_name(refusal, row):
+    message = refusal(workbook(s=[["job", "p", "pred"], ["a", 1], row]), "a.xlsx")
+    assert "row 3" in message and ("error value" in message or "no saved result" in message)
+
+
+def test_escaped_line_ends(load):
+    rows = [["job", "p", "pred"], ["a_x000D_", 1], ["b", 1], ["c", 1, "a_x000D_\nb"]]
+    expected = ow.Instance([1] * 3, precedence=[(0, 2), (1, 2)], job_names=["a", "b", "c"])
+    assert load(workbook(s=rows), "a.xlsx") == expected
+
+
+def test_a_merged_cell_holds_for_all_its_rows(load):
+    def merged(*ranges):
+        return lambda book: [book["s"].merge_cells(cells) for cells in ranges]
+
+    rows = [["scenario", "job", "p"], ["x", "a", 4], [None, "b", 3], ["y", "a", 5], [None, "b", 6]]
+    instance = load(workbook(merged("A2:A3", "A4:A5"), s=rows), "a.xlsx")
+    assert instance.processing.tolist() == [[4, 3], [5, 6]]
+    rows = [["job", "p1", "p2", "pred"], ["a", 9], ["b", 2, 3, "a"], ["c", 1, 1]]
+    instance = load(workbook(merged("B2:C2", "D3:D4"), s=rows), "a.xlsx")
+    assert instance.precedence.tolist() == [[0, 1], [0, 2]]
+    assert instance.processing[:, 0].tolist() == [9, 9]
+    with pytest.warns(InputWarning, match="each of the merged rows was given the whole time"):
+        load(workbook(merged("B2:B3"), s=[*JOBS, ["b"]]), "a.xlsx")
+
+
+def test_a_sheet_for_each_scenario(load, refusal):
+    calm = [["Job", "Duration", "Due"], ["a", 1, 5], [], ["b", 2, 6]]
+    storm = [["Plan"], ["due", "job", "p"], [8, "b", 4], [7, "a", 3]]
+    instance = load(workbook(Calm=calm, Storm=storm), "a.xlsx", sheet=["calm", "storm"])
+    names = {"job_names": ["a", "b"], "scenario_names": ["Calm", "Storm"]}
+    assert instance == ow.Instance([[1, 2], [3, 4]], [[5, 6], [7, 8]], **names)
+    for other, message in (
+        ([["job", "p"], ["a", 1], ["b", 1]], "sheet 'B', row 2, column 'Due': the cell is empty"),
+        ([["job", "p (h)", "due"], ["a", 1, 1]], "differ in their unit"),
+        ([["job", "p1", "p2"], ["a", 1, 1]], "scenarios of its own"),
+    ):
+        assert message in refusal(workbook(A=calm, B=other), "a.xlsx", sheet=["A", "B"])

@@ -80,3 +80,18 @@ def test_the_published_files(data_dir):
     assert networks["j301_1.sm"] == networks["j30_1_1.rcp"]
     assert networks["j301_1.sm"].processing.sum() == 158  # the horizon that the file states
     assert networks["RG300_1.rcp"].n_jobs == 302
+
+
+@pytest.mark.parametrize(
+    ("whole", "damaged", "line"),
+    [("1 1 2 2 3", "1 1 2 2", 5), ("2 1 1 4", "2 1 4", 6), ("2 1 4 2", "2 1 2", 14)],
+)
+def test_a_psplib_line_with_a_number_missing(refusal, whole, damaged, line):
+    assert f"line {line} is not a job" in refusal(PSPLIB.replace(whole, damaged), "a.sm")
+
+
+def test_doubly_constrained_resources_shift_nothing(load):
+    text = PSPLIB.replace("R 1", "R 1 D 1")
+    for line in ("1 1 0 0", "2 1 4 2", "3 1 3 1", "4 1 0 0"):
+        text = text.replace(line, f"{line} 7")
+    assert load(text, "a.sm") == DIAMOND

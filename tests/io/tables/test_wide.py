@@ -74,3 +74,16 @@ def test_columns_that_only_resemble_ours_are_reported(load):
 )
 def test_a_fault_is_named(refusal, text, message):
     assert message in refusal(text)
+
+
+def test_release_dates(load):
+    for header in ("release 1,release 2", "r1,r2", "Ready time (1),Ready time (2)"):
+        assert load(f"job,p1,p2,{header}\na,1,2,-3,4").release.tolist() == [[0], [4]]
+    with pytest.warns(InputWarning, match="ignored columns 'R1', 'R2'"):
+        assert load("job,p,R1,R2\na,1,2,3").release is None
+
+
+def test_a_case_column_beside_scenarios_in_the_header(load):
+    with pytest.warns(InputWarning, match="ignored column 'Case'"):
+        instance = load("Case,job,p best,p worst\n7,a,1,2\n8,b,3,4")
+    assert instance.processing.tolist() == [[1, 3], [2, 4]]
