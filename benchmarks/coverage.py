@@ -1,6 +1,6 @@
 """How often 95% intervals and gap limits hold truths that are known in closed form.
 
-    python -m benchmarks.coverage [--seeds 1000] [--only TEXT]
+    python -m benchmarks.coverage [--seeds 1000] [--only TEXT] [--workers N]
 
 It exits with 1 if a share lies outside its band.
 """
@@ -9,6 +9,7 @@ import argparse
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from itertools import permutations
 from typing import NamedTuple
@@ -158,17 +159,29 @@ def coverage(case: Case, seeds: int) -> float:
     return sum(map(case.holds, range(seeds))) / seeds
 
 
+@cache
+def _cases() -> dict[str, Case]:
+    return {case.name: case for case in (*gap_cases(), *interval_cases())}  # the slowest first
+
+
+def _coverage_of(name: str, seeds: int) -> float:
+    return coverage(_cases()[name], seeds)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=1000)
     parser.add_argument("--only", default="", help="run the cases whose names hold this text")
+    parser.add_argument("--workers", type=int, help="processes (default: all cores)")
     args, missed = parser.parse_args(), False
-    for case in (*interval_cases(), *gap_cases()):
-        if args.only in case.name:
-            share, (least, most) = coverage(case, args.seeds), case.band
+    names = [name for name in _cases() if args.only in name]
+    with ProcessPoolExecutor(args.workers) as pool:
+        shares = pool.map(partial(_coverage_of, seeds=args.seeds), names)
+        for name, share in zip(names, shares, strict=True):
+            least, most = _cases()[name].band
             note = "" if least <= share <= most else "  MISSED"
             missed |= bool(note)
-            print(f"{case.name:<62}{share:7.1%}  ({least:.0%} to {most:.0%}){note}", flush=True)
+            print(f"{name:<62}{share:7.1%}  ({least:.0%} to {most:.0%}){note}", flush=True)
     return int(missed)
 
 
