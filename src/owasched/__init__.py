@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from owasched.examples import example
     from owasched.experiments import run_experiment
     from owasched.io import InputWarning, from_frame, read, write
+    from owasched.io.estimates import read_estimates
     from owasched.precompile import warmup
     from owasched.sampling.distributions import PERT, Lognormal, Observed, Triangular, Uniform
     from owasched.sampling.estimates import Estimates
@@ -56,6 +57,7 @@ _LAZY: dict[str, str | None] = {
     "read": "io",
     "write": "io",
     "from_frame": "io",
+    "read_estimates": "io.estimates",
     "example": "examples",
     "warmup": "precompile",
     "solve_many": "batch",
@@ -120,6 +122,7 @@ __all__ = [
     "hurwicz_intervals",
     "invert",
     "read",
+    "read_estimates",
     "run_experiment",
     "schedule_within",
     "solve",

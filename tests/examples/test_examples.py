@@ -1,7 +1,7 @@
 import pytest
 
 import owasched as ow
-from owasched.examples import NAMES
+from owasched.examples import NAMES, boatyard
 from tests import naive
 
 
@@ -24,3 +24,10 @@ def test_each_example_shows_its_feature():
 def test_an_unknown_example_lists_the_known_ones(name):
     with pytest.raises(ow.InputError, match="Choose from: workshop, repairs, printshop"):
         ow.example(name)
+
+
+def test_the_boatyard_has_three_points_and_a_calendar():
+    estimates = boatyard()
+    assert isinstance(estimates.processing, ow.PERT) and len(estimates.precedence) == 2
+    assert estimates.due.tolist() == [24, 40, 48, 16, 24, 56, 64, 80]
+    assert boatyard(unit="days").due[0] == 3

@@ -6,7 +6,7 @@ import numpy as np
 
 import owasched as ow
 from owasched import plot
-from owasched.cli import console, orders, outputs, report, search, source
+from owasched.cli import console, estimates, orders, outputs, report, search, source
 from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
 from owasched.model.arrays import Ints
@@ -30,10 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object instead of the summary")
     add("--output", "-o", metavar="PATH", help=outputs.SCHEDULE_HELP)
     add("--plot", metavar="PATH", help="save the Gantt chart of your order: .png, .svg or .pdf")
+    estimates.add_arguments(parser, "how many fresh ones to score (default: 100,000)")
     source.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if estimates.wanted(args):
+        return estimates.evaluate(args)
     criterion = as_criterion(args.criterion)
     instance = source.load(args)
     order = orders.given(instance, "--order", args.order, args.order_file)

@@ -4,7 +4,7 @@ import argparse
 
 import owasched as ow
 from owasched import plot
-from owasched.cli import console, orders, outputs, report, search, source
+from owasched.cli import console, estimates, orders, outputs, report, search, source
 from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
 from owasched.errors import InputError
@@ -15,6 +15,7 @@ owasched solve --example workshop
 owasched solve jobs.csv --criterion hurwicz:0.7 --output schedule.csv --plot gantt.png
 owasched solve jobs.xlsx --objective weighted_completion --criterion cvar:0.9 --gap 0.001
 owasched solve jobs.csv --regret --time-limit 10 --json
+owasched solve --example boatyard --objective late_jobs
 """
 
 _TRADEOFFS = {"staircase": plot.staircase, "hurwicz": plot.hurwicz}
@@ -32,10 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--output", "-o", metavar="PATH", help=outputs.SCHEDULE_HELP)
     add("--plot", metavar="PATH", help="save a picture: .png, .svg or .pdf")
     add("--plot-kind", choices=["gantt", "costs", *_TRADEOFFS], help="which one (default: gantt)")
+    estimates.add_arguments(parser, "how many to train on (default: as the time allows)")
     source.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if estimates.wanted(args):
+        return estimates.solve(args)
     criterion = as_criterion(args.criterion)
     instance = source.load(args)
     initial = orders.given(instance, "--initial", args.initial, args.initial_file)

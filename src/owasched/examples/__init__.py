@@ -1,11 +1,18 @@
-"""Small invented instances that ship with the package."""
+"""Small invented instances, and a table of estimates, that ship with the package."""
 
 from collections.abc import Callable
+from importlib import resources
+from typing import TYPE_CHECKING, Any
 
 from owasched.errors import InputError
 from owasched.instance import Instance
 
-__all__ = ["NAMES", "example"]
+if TYPE_CHECKING:
+    from owasched.sampling.estimates import Estimates
+
+__all__ = ["NAMES", "boatyard", "example"]
+
+ESTIMATES = "boatyard"  # its name on the command line
 
 
 def _workshop() -> Instance:
@@ -98,6 +105,23 @@ def example(name: str = "workshop") -> Instance:
     ``"workshop"`` has due dates and weights, ``"repairs"`` has precedence and no due dates, and
     ``"printshop"`` has scenario probabilities.
     """
+    if isinstance(name, str) and name == ESTIMATES:
+        raise InputError(
+            f"the example {name} holds estimates, not scenarios. It serves the commands solve and "
+            f"evaluate, and in Python it is owasched.examples.{name}()"
+        )
     if name not in NAMES:
         raise InputError(f"unknown example {name!r:.60}. Choose from: {', '.join(NAMES)}")
     return _BUILDERS[name]()
+
+
+def boatyard(**options: Any) -> "Estimates":
+    """Return the three-point estimates of one shipwright's eight jobs, with due dates.
+
+    Times are working hours from Monday, 1 March 2027. `options` are those of `read_estimates`.
+    """
+    from owasched.io.estimates import read_estimates
+
+    calendar = {"start": "2027-03-01 08:00", "working_hours": "Mon-Fri 08:00-16:00"}
+    with resources.as_file(resources.files(__name__) / f"{ESTIMATES}.csv") as path:
+        return read_estimates(path, **calendar | options)

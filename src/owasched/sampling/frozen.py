@@ -64,9 +64,8 @@ class SciPy(Distribution):
             return NotImplemented
         # A histogram keeps its data in the family, where only its values show them.
         ranks = np.linspace(0, 1, 101)[:, None]
-        return super().__eq__(other) and np.array_equal(
-            *(one.family.ppf(ranks, *one._shapes()) for one in (self, other)), equal_nan=True
-        )
+        ours, theirs = (one.family.ppf(ranks, *one._shapes()) for one in (self, other))
+        return super().__eq__(other) and np.array_equal(ours, theirs, equal_nan=True)
 
     __hash__ = Distribution.__hash__
 

@@ -114,14 +114,14 @@ def _mean_limits(costs: Costs, terms: Floats, miss: float, least: float, far: fl
     if len(terms) == 1 or costs.size == 1:
         return -math.inf, math.inf
     mean, usual = costs.mean(terms), terms[len(terms) // 2]
-    unusual = np.count_nonzero(terms != usual)
+    unusual = int(np.count_nonzero(terms != usual))
     tied = 2 * unusual < len(terms)
     low, high = mean, mean
     if unusual:
         freedom = min(costs.size - 1, unusual) if tied else costs.size - 1
         low, high = _student(costs, terms, mean, freedom, miss)
     if tied and unusual < FEW:
-        share = unseen_share(int(unusual), costs.size, miss)
+        share = unseen_share(unusual, costs.size, miss)
         low, high = (
             min(low, mean - share * (usual - least)),
             max(high, mean + share * (far - usual)),

@@ -41,6 +41,11 @@ class Searches:
             self.reporter.tick()
         return bool(self.timer.flag[0])
 
+    def halt(self) -> None:
+        """Stop, and report no more."""
+        self.timer.stop()
+        self.reporter = None
+
     def train(self, instance: Instance, seconds: float) -> Result:
         """Search for the schedule, from the best so far."""
 

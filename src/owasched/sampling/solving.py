@@ -1,6 +1,6 @@
 """The whole path: train on sampled scenarios, validate on fresh ones, and limit the gap."""
 
-from collections.abc import Callable
+import math
 
 from owasched.criteria import CriterionLike
 from owasched.errors import InputError, real_number, whole_number
@@ -71,19 +71,17 @@ def solve_sampled(
     answer = None
     try:
         batch_size = _train(searches, estimates, size, seconds)
-        spare = seconds * _GAP / 2 if question.measure.kind == "tail" else 0.0
-        answer = _validate(searches, estimates, _until(searches, spare))
-        result = _result(
-            searches, answer, lambda: gap_limit(searches, estimates, answer, batch_size)
-        )
+        answer = _validate(searches, estimates, _validation_end(searches, seconds))
+        result = _result(searches, estimates, answer, batch_size)
         if callback:
             callback(searches.progress())
     except KeyboardInterrupt as interrupt:
-        interrupt.result = None  # type: ignore[attr-defined]
+        searches.halt()
+        brief = None
         if searches.best:
-            end = now() + _HURRIED
-            brief = answer or _validate(searches, estimates, lambda: now() < end)
-            interrupt.result = _result(searches, brief, lambda: brief.validation.interval[1])  # type: ignore[attr-defined]
+            answer = answer or _validate(searches, estimates, math.inf)
+            brief = _result(searches, estimates, answer, batch_size=0)
+        interrupt.result = brief  # type: ignore[attr-defined]
         raise
     finally:
         if display:
@@ -121,9 +119,13 @@ def _validation_seconds(searches: Searches, estimates: Estimates) -> float:
     return (marks[1] - marks[0]) * FRESH_SCENARIOS / scored + (now() - marks[1])
 
 
-def _until(searches: Searches, spare: float) -> Callable[[], bool]:
-    """A test that holds until `spare` seconds are left, or for a moment after a stop."""
-    end = searches.timer.deadline - spare if spare < float("inf") else spare
+def _validation_end(searches: Searches, seconds: float) -> float:
+    """When validation must end. If it runs late, it may take half of the gap limit's time."""
+    return searches.started + seconds * (1 - _GAP / 2 * (searches.question.measure.kind == "tail"))
+
+
+def _validate(searches: Searches, estimates: Estimates, end: float) -> Answer:
+    """Validate the best order until `end`, or for a moment after a stop."""
 
     def go_on() -> bool:
         nonlocal end
@@ -131,20 +133,18 @@ def _until(searches: Searches, spare: float) -> Callable[[], bool]:
             end = min(end, now() + _HURRIED)
         return now() < end
 
-    return go_on
-
-
-def _validate(searches: Searches, estimates: Estimates, go_on: Callable[[], bool]) -> Answer:
     assert searches.best is not None
     return on_fresh(searches.question, estimates, searches.best.order, FRESH_SCENARIOS, go_on)
 
 
-def _result(searches: Searches, answer: Answer, sampled_gap: Callable[[], float]) -> SampledResult:
+def _result(
+    searches: Searches, estimates: Estimates, answer: Answer, batch_size: int
+) -> SampledResult:
     trained, kind = searches.best, searches.question.measure.kind
     assert trained is not None
     limit = None
     if kind == "tail":
-        limit = sampled_gap()
+        limit = gap_limit(searches, estimates, answer, batch_size)
     elif kind == "extremes":
         limit = trained.value - trained.lower_bound
     return SampledResult(answer.validation, trained, limit)

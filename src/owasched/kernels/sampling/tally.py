@@ -1,5 +1,7 @@
 """Histograms of finish times and counts of late jobs, filled a chunk of scenarios at a time."""
 
+from typing import Any
+
 import numpy as np
 
 from owasched.kernels.general.scoring import is_late
@@ -19,7 +21,7 @@ def bin_of(offset: float, bits: int, middle: int) -> int:
     Each doubling of 1 + |offset| has 2^`bits` bins, so one pass serves any tail. The leading bits
     of a float are that logarithm already.
     """
-    pattern = np.float64(1.0 + abs(offset)).view(np.int64)
+    pattern: Any = np.float64(1.0 + abs(offset)).view(np.int64)
     steps = min(1 + ((pattern - _BITS_OF_ONE) >> (_MANTISSA_BITS - bits)), middle)
     return middle + steps * (int(offset > 0) - int(offset < 0))
 

@@ -1,0 +1,188 @@
+"""``solve`` and ``evaluate`` with ``--estimates``: the flags, and the run."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import owasched as ow
+from owasched import examples
+from owasched.cli import console, orders, outputs, search, source
+from owasched.errors import InputError, real_number, whole_number
+from owasched.host.clock import Timer
+from owasched.model.precedence import checked_order
+from owasched.runtime.progress import Display
+
+if TYPE_CHECKING:
+    from owasched.sampling.validation import Question
+
+_OWN = ("scenarios", "confidence", "correlation", "distribution")
+# The flags that mean nothing for estimates, with the values that leave them unused.
+_UNUSED = {
+    "regret": False,
+    "gap": 0.0,
+    "method": "auto",
+    "initial": None,
+    "initial_file": None,
+    "plot": None,
+    "plot_kind": None,
+}
+_QUIET_SECONDS = 0.3
+
+
+class _DefaultText(str):
+    """A default, which estimates replace with their own unless the flag was typed."""
+
+
+class _DefaultNumber(float):
+    """The same for a number."""
+
+
+def add_arguments(parser: argparse.ArgumentParser, scenarios: str) -> None:
+    """Add the flags of estimates, after those of the search. `scenarios` is that flag's help."""
+    add = parser.add_argument_group("estimates").add_argument
+    add(
+        "--estimates",
+        action="store_true",
+        help="FILE has low, likely and high times, means and spreads, or past times, as --example "
+        f"{examples.ESTIMATES} does. The default criterion is then average, and solve takes 10 s",
+    )
+    add("--scenarios", type=int, metavar="N", help=scenarios)
+    add("--confidence", type=float, metavar="LEVEL", help="of the interval (default: 0.95)")
+    add(
+        "--correlation",
+        type=float,
+        metavar="R",
+        help="from 0 to 1: how far the jobs' times run long together (default: 0)",
+    )
+    add(
+        "--distribution",
+        metavar="NAME",
+        help="pert, triangular, uniform, lognormal or observed (default: by the columns)",
+    )
+    parser.set_defaults(
+        criterion=_DefaultText(parser.get_default("criterion")),
+        time_limit=_DefaultNumber(parser.get_default("time_limit")),
+    )
+
+
+def wanted(args: argparse.Namespace) -> bool:
+    """Whether the command is about estimates. Flags that would have no effect are refused."""
+    if not (args.estimates or args.example == examples.ESTIMATES):
+        for name in _OWN:
+            if getattr(args, name) is not None:
+                raise InputError(f"--{name} needs --estimates")
+        return False
+    for name, unused in _UNUSED.items():
+        if getattr(args, name, unused) != unused:
+            raise InputError(f"--{name.replace('_', '-')} does not apply to estimates")
+    return True
+
+
+def solve(args: argparse.Namespace) -> int:
+    estimates, question = _request(args)
+    if question.measure.kind == "extremes" and args.scenarios is not None:
+        raise InputError(f"--scenarios does not apply to {question.criterion}, which is exact")
+    outputs.check_schedule(args.output, estimates._outline, args.file)
+    watched = not args.no_progress and sys.stderr is not None and sys.stderr.isatty()
+    display, interrupted = Display(), False
+
+    def progress(state: ow.Progress) -> None:
+        if watched and state.runtime > _QUIET_SECONDS:
+            display(state)
+
+    try:
+        plan = ow.solve_sampled(
+            estimates,
+            question.objective.name,
+            question.criterion,
+            n_scenarios=args.scenarios,
+            time_limit=_time_limit(args),
+            confidence=question.confidence,
+            seed=args.seed,
+            threads=args.threads,
+            progress=progress,
+        )
+    except KeyboardInterrupt as interrupt:
+        plan, interrupted = getattr(interrupt, "result", None), True  # type: ignore[assignment]
+    finally:
+        display.close()
+    if plan is None:
+        console.note("interrupted before there was a schedule")
+        return console.INTERRUPTED
+    _answer(args, estimates, plan, interrupted)
+    return console.INTERRUPTED if interrupted else 0
+
+
+def evaluate(args: argparse.Namespace) -> int:
+    from owasched.sampling.validation import FRESH_SCENARIOS, on_fresh
+
+    estimates, question = _request(args)
+    outline = estimates._outline
+    order = orders.given(outline, "--order", args.order, args.order_file)
+    if order is None:
+        n, what = outline.n_jobs, "without --order, the order in which the jobs are listed"
+        order = checked_order(np.arange(n), n, outline.precedence, lambda: outline.job_names, what)
+    outputs.check_schedule(args.output, outline, args.file, args.order_file)
+    count = args.scenarios or FRESH_SCENARIOS
+    answer = on_fresh(question, estimates, order, count, _in_time(_time_limit(args)))
+    _answer(args, estimates, answer.validation, interrupted=False)
+    return 0
+
+
+def _request(args: argparse.Namespace) -> "tuple[ow.Estimates, Question]":
+    from owasched.sampling.validation import ask
+
+    for flag, count in (("--scenarios", args.scenarios), ("--threads", args.threads)):
+        if count is not None:
+            whole_number(flag, count, 1)
+    estimates = _load(args)
+    objective = search.objective(args, estimates._outline)
+    criterion = "average" if isinstance(args.criterion, _DefaultText) else args.criterion
+    confidence = 0.95 if args.confidence is None else args.confidence
+    question = ask(estimates, objective, criterion, confidence, args.seed)
+    if question.measure.kind == "extremes" and args.confidence is not None:
+        raise InputError(f"--confidence does not apply to {question.criterion}, which is exact")
+    return estimates, question
+
+
+def _load(args: argparse.Namespace) -> "ow.Estimates":
+    own: dict[str, Any] = {"distribution": args.distribution, "correlation": args.correlation}
+    if (args.file is None) == (args.example is None):
+        raise InputError(f"give either a FILE or --example {examples.ESTIMATES}")
+    if args.file is None and args.example != examples.ESTIMATES:
+        raise InputError(f"the one example of estimates is {examples.ESTIMATES}")
+    with source.reading(args) as options:
+        if args.file is None:
+            return examples.boatyard(**options, **own)
+        return ow.read_estimates(args.file, **options, **own)
+
+
+def _time_limit(args: argparse.Namespace) -> float | None:
+    return None if isinstance(args.time_limit, _DefaultNumber) else args.time_limit
+
+
+def _in_time(seconds: float | None) -> Callable[[], bool]:
+    timer = Timer(math.inf if seconds is None else real_number("time_limit", seconds))
+    return lambda: timer.remaining > 0
+
+
+def _answer(
+    args: argparse.Namespace,
+    estimates: "ow.Estimates",
+    found: "ow.SampledResult | ow.Validation",
+    interrupted: bool,
+) -> None:
+    from owasched.cli import estimates_report as report
+
+    try:
+        if args.json:
+            console.print_json(report.fields(args, estimates, found, interrupted))
+        else:
+            report.summarise(args, estimates, found, interrupted)
+    finally:  # the file is wanted even if the reader of the summary has gone
+        if args.output:
+            report.write_schedule(args.output, found, args.calendar)

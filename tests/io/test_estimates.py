@@ -1,0 +1,200 @@
+import datetime
+import warnings
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import owasched as ow
+
+NAMES = ["cut", "weld", "paint"]
+POINTS = ([1, 2, 3], [2, 4, 3], [6, 9, 3])
+ROWS = "\ncut,1,2,6\nweld,2,4,9\npaint,3,3,3\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, warning=None, **options):
+        path = tmp_path / "jobs.csv"
+        path.write_text(text, "utf-8")
+        if warning:
+            with pytest.warns(ow.InputWarning, match=warning):
+                return ow.read_estimates(path, **options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            return ow.read_estimates(path, **options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "job,optimistic,most likely,pessimistic",
+        "Task,Low,Mode,High",
+        "name,min,likely,max",
+        "Activity,Best case,Most Likely Time,Worst case",
+        "job,duration_min,duration_likely,duration_max",
+        "job,p (min),p (likely),p (max)",
+        "job,Optimistic Hours,Most Likely Hours,Pessimistic Hours",
+        "job,Optimistic Dur.,Most Likely Dur.,Pessimistic Dur.",
+        "Activity,a,m,b",
+        "Activity,O,M,P",
+        "Refit plan\n\nJob,Duration,,\n,Optimistic,Likely,Pessimistic",
+    ],
+)
+@pytest.mark.parametrize("unit", [None, "hours"])
+def test_three_points(read, header, unit):
+    assert read(header + ROWS, unit=unit) == ow.Estimates(ow.PERT(*POINTS), job_names=NAMES)
+
+
+def test_the_distribution_can_be_chosen(read):
+    text = "job,high,low,mode\ncut,6,1,2\nweld,9,2,4\npaint,3,3,3\n"
+    assert read(text, distribution="Triangular").processing == ow.Triangular(*POINTS)
+    uniform = read(text, "ignored column 'mode'", distribution="uniform", correlation=0.4)
+    assert (uniform.processing, uniform.correlation) == (ow.Uniform(POINTS[0], POINTS[2]), 0.4)
+    assert read("job,min,max\ncut,1,2\n").processing == ow.Uniform([1], [2])
+
+
+def test_columns_can_be_named(read):
+    columns = {"job": "Was", "low": "Gut (min)", "mode": "Normal", "high": "Schlecht"}
+    text = "Was;Gut;Normal;Schlecht\ncut;30;1,5;2\n"
+    assert read(text, columns=columns, unit="hours").processing == ow.PERT([0.5], [1.5], [2])
+
+
+def test_what_a_textbook_derives_is_left_out(read):
+    text = "job,optimistic,most likely,pessimistic,expected,variance\ncut,1,2,9,3,1.78\n"
+    assert read(text, "ignored columns 'expected', 'variance'").processing == ow.PERT([1], [2], [9])
+    text = "job,optimistic,expected,pessimistic\ncut,1,2,9\n"
+    assert read(text, "'expected' was taken for the most likely").processing == ow.PERT(
+        [1], [2], [9]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("job,mean,sd\ncut,4,1\nweld,8,0\n", {}),
+        ("job,Std. Dev.,Average\ncut,1,4\nweld,0,8\n", {}),
+        ("job,duration,std\ncut,4,1\nweld,8,0\n", {}),
+        ("job,Duration (min),SD (min)\ncut,240,60\nweld,480,0\n", {"unit": "hours"}),
+        ("job,mean_min,sd\ncut,240,60\nweld,480,0\n", {"unit": "hours"}),
+        ("job,mean (h),sd (min)\ncut,4,60\nweld,8,0\n", {"unit": "hours"}),
+        ("job,mean,sd\ncut,4:00,60 min\nweld,8:00,0\n", {"unit": "hours"}),
+        ("job,mean,cv\ncut,4,0.25\nweld,8,0\n", {}),
+        ("job,mean (min),cv\ncut,240,25%\nweld,480,0\n", {"unit": "hours"}),
+        ("job,mean,CV (%)\ncut,4,25\nweld,8,0\n", {}),
+        ("job;mean;cv\ncut;4;0,25\nweld;8;0\n", {}),
+        ("job,mean (min),variance\ncut,240,3600\nweld,480,0\n", {"unit": "hours"}),
+    ],
+)
+def test_a_mean_and_a_spread(read, text, options):
+    assert read(text, **options).processing == ow.Lognormal([4, 8], [1, 0])
+
+
+def test_a_cv_that_looks_like_a_percentage_is_doubted(read):
+    read("job,mean,cv\ncut,4,25\n", "job 'cut': a cv of 25 is 2500%")
+
+
+def test_a_row_for_each_observation(read):
+    text = "job,duration,due,after\ncut,3,9,\nweld,5,12,cut\ncut,1,,\nweld,,12,\nweld,7,12,cut\n"
+    expected = ow.Estimates(ow.Observed([[1, 3], [5, 7]]), [9, 12], None, [(0, 1)], NAMES[:2])
+    assert read(text) == expected
+    text = "job,Duration (min),scenario\ncut,60,a\ncut,90,b\nweld,30,a\n"
+    found = read(text, "ignored column 'scenario'", unit="hours")
+    assert found.processing == ow.Observed([[1, 1.5], [0.5]])
+
+
+def test_a_column_for_each_observation(read):
+    text = "job,duration 1,duration 2,duration 3\ncut,3,1,\nweld,5,7,6\n"
+    assert read(text).processing == ow.Observed([[1, 3], [5, 6, 7]])
+    read("job,duration\ncut,3\nweld,4\n", "nothing is uncertain")
+
+
+def test_the_other_columns_are_read_as_in_any_table(read):
+    text = (
+        "ID,Task,low_days,likely_days,high_days,Deadline,Not before,Weight,Predecessors\n"
+        "1,cut,0.5,1,2,2027-01-05,2027-01-04,2,\n"
+        "2,weld,0,90 min,3,2027-01-11 10:00,2027-01-05,1,1\n"
+    )
+    calendar = {"start": "2027-01-04 08:00", "working_hours": "Mon-Fri 08:00-16:00"}
+    assert read(text, unit="hours", **calendar) == ow.Estimates(
+        ow.PERT([4, 0], [8, 1.5], [16, 24]), [16, 42], [2, 1], [(0, 1)], NAMES[:2], [0, 8]
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"job,low,mode,high{ROWS}Total,6,9,18\n",
+        "job,mean,sd\ncut,2,3\nweld,4,4\npaint,3,0\nTotal,9,5\n",
+        "job,mean,cv\ncut,2,0.3\nweld,4,0.4\npaint,3,0\nTotal,9,\n",
+        "job,duration\ncut,2\nweld,4\ncut,5\npaint,3\nTotal,14\n",
+    ],
+)
+def test_a_total_is_no_job(read, text):
+    assert read(text, "holds totals").job_names == tuple(NAMES)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("job,low,mode,high\ncut,1,2,3\nweld,5,4,9\n", {}, "job 'weld': its low, 5, is above its"),
+        ("job,low,mode,high\nweld,-1,4,9\n", {}, "row 2, column 'low': job 'weld': it is -1"),
+        ("job,low,mode,high\nweld,1,,9\n", {}, "job 'weld': the cell is empty"),
+        ("job,low,mode,high\nweld,1,2,3\nweld,1,2,3\n", {}, "job 'weld' appears twice"),
+        ("job,mean,sd\ncut,1,1\nweld,4,-1\n", {}, "column 'sd': job 'weld': .* cannot be negative"),
+        ("job,mean,cv\ncut,1,1\nweld,4,-1\n", {}, "job 'weld': it is -1, but cv cannot be"),
+        ("job,mean,sd\ncut,1,1\nweld,4,\n", {}, "job 'weld': the cell is empty. Write 0"),
+        ("job,mean (h),sd (min)\ncut,1,1\n", {}, "Convert them with"),
+        ("job,mean,sd\ncut,1,1\ncut,2,1\n", {"repeats": "sum"}, "cannot combine spreads"),
+        ("job,duration\ncut,1\ncut,2\nweld,\n", {}, "job 'weld': it has no observation"),
+        ("job,duration,due\ncut,1,5\ncut,2,6\n", {}, "job 'cut': it differs from that in row 3"),
+        ("job,min,average,max\ncut,1,2,3\n", {}, "If it is the most likely time, use"),
+        ("job,low,high\ncut,1,2\n", {"distribution": "pert"}, "pert needs a low, a likely and"),
+        ("job,mean,tolerance\ncut,1,2\n", {}, "an estimate needs"),
+        ("job,duration,pessimistic\ncut,1,2\n", {}, "an estimate needs"),
+        ("job,low,optimistic,high\ncut,1,1,2\n", {}, "both stand for the low"),
+        ("job,low,high,due low,due high\ncut,1,2,3,4\n", {}, "only the times .* may be estimates"),
+        ("job,low,high\ncut,1,2\n", {"distribution": "normal"}, "distribution must be one of"),
+        ("job,low,high\ncut,1,2\n", {"columns": {"mode": "Usual"}}, "'Usual' for mode"),
+        ("job,low,high\ncut,1,2\n", {"correlation": 2}, "correlation must be"),
+        ("job,low,high\ncut,1,2\n", {"colour": 2}, "the colour option does not apply"),
+    ],
+)
+def test_errors_name_the_job_and_the_cause(read, text, options, message):
+    with pytest.raises(ow.InputError, match=message):
+        read(text, **options)
+
+
+def test_a_file_of_scenarios_is_refused(tmp_path):
+    ow.write(ow.example(), tmp_path / "jobs.npz")
+    with pytest.raises(ow.InputError, match="it holds scenarios"):
+        ow.read_estimates(tmp_path / "jobs.npz")
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    span = datetime.timedelta(hours=1.5)
+    for row in (["Plan"], [], ["Job", "Low", "Likely", "High", "Due"]):
+        book.active.append(row)
+    book.active.append(["cut", 1, span, 4, datetime.datetime(2027, 1, 4)])
+    book.save(tmp_path / "jobs.xlsx")
+    with warnings.catch_warnings(action="ignore"):
+        found = ow.read_estimates(tmp_path / "jobs.xlsx", unit="hours", start="2027-01-04 08:00")
+    assert found == ow.Estimates(ow.PERT([1], 1.5, 4), due=16, job_names=["cut"])
+
+
+def test_data_frames():
+    frame = pd.DataFrame(np.transpose(POINTS), index=NAMES, columns=["low", "mode", "high"])
+    assert ow.read_estimates(frame) == ow.Estimates(ow.PERT(*POINTS), job_names=NAMES)
+    history = pd.DataFrame(
+        {
+            "job": ["cut", "cut", "weld"],
+            "duration": pd.to_timedelta([30, 90, 60], "min"),
+            "due": pd.to_datetime(["2027-01-04 10:00", None, "2027-01-04 11:00"]),
+        }
+    )
+    found = ow.read_estimates(history, unit="hours", start="2027-01-04 08:00")
+    assert found == ow.Estimates(ow.Observed([[0.5, 1.5], [1]]), [2, 3], job_names=NAMES[:2])
