@@ -1,28 +1,86 @@
 """Each scenario's own optimum, which regret needs."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from owasched.engines.general import auto
+from owasched.engines.general import auto, late_jobs, small
+from owasched.engines.general.packing import Arrays
+from owasched.engines.general.rounds import begin
+from owasched.host.threads import thread_map
 from owasched.instance import Instance
-from owasched.model.arrays import Floats
+from owasched.kernels.general.costs import COSTS
+from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
+
+_MOST_STACKED = 60  # jobs; with more, the small search seldom ends
+_CHUNK = 256  # scenarios that a thread takes at once
 
 
 def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
     """Yield a lower bound on each scenario's optimum, and the cost of a schedule there."""
-    whole = run.instance
-    low, high = np.zeros((2, whole.n_scenarios))
-    for i in range(whole.n_scenarios):
-        rows = {
-            name: table[i]
-            for name in ("processing", "due", "weight", "release")
-            if (table := getattr(whole, name)) is not None
-        }
-        one = Instance(**rows, precedence=whole.precedence)
-        alone = run.sibling(instance=one, rule=kth_largest(1, 1), regret=False, gap=0.0)
-        auto.solve(alone)
-        low[i], high[i] = alone.bound, alone.value
-    yield low, high
+    optima = _Optima(run)
+    yield optima.low.copy(), optima.high.copy()
+    while len(optima.open):
+        optima.close()
+        yield optima.low.copy(), optima.high.copy()
+
+
+class _Optima:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        first = run.sibling(regret=False, gap=0.0)
+        floors = begin(first).floors
+        assert first.costs is not None
+        self.high = first.costs
+        self.low = np.minimum(floors, self.high)
+        self.stacked = np.zeros(len(floors), bool)  # whose turn in a compiled loop is over
+        self.orders: dict[int, Ints | None] = {}
+
+    @property
+    def open(self) -> Ints:
+        return np.flatnonzero(self.low < self.high)
+
+    def close(self) -> None:
+        """Work until all are proved or the run stops: in compiled loops, then one by one."""
+        run, cost, flag = self.run, COSTS[self.run.objective.name], self.run.timer.flag
+        if late_jobs.applies(run):
+            self._in_chunks(lambda arrays: late_jobs.solve_all(cost, arrays, flag))
+        elif run.instance.n_jobs <= _MOST_STACKED:
+            request = run.instance.precedence, kth_largest(1, 1), None, small.WORK, flag
+            self._in_chunks(lambda arrays: small.search_all(cost, arrays, *request))
+        while len(todo := self.open) and not run.stopped:
+            for done, i in enumerate(todo.tolist()):
+                if not run.stopped:
+                    self._alone(i, max(run.timer.remaining / (len(todo) - done), 0.05))
+
+    def _in_chunks(self, solve: Callable[[Arrays], small.Found]) -> None:
+        run, todo = self.run, self.open
+        todo, arrays = todo[~self.stacked[todo]], Arrays.of(run.instance).apart()
+
+        def chunk(some: Ints) -> None:
+            if len(some) and not run.stopped:
+                found = solve(arrays.part(some))
+                high = self.high[some] = np.minimum(self.high[some], found.costs[:, 0])
+                low = np.where(found.proved, high, np.minimum(found.bounds, high))
+                self.low[some] = np.maximum(np.minimum(self.low[some], high), low)
+                self.stacked[some] = not run.stopped
+
+        chunks = max(math.ceil(len(todo) / _CHUNK), 4 * run.threads if len(todo) > 16 else 1)
+        thread_map(chunk, np.array_split(todo, chunks), run.threads)
+
+    def _alone(self, i: int, seconds: float) -> None:
+        whole = self.run.instance
+        p, d, w, r = Arrays.of(whole).apart().part(slice(i, i + 1))
+        due, release = (None if table is None else table[0] for table in (d, r))
+        one = Instance(p[0], due, w[0], whole.precedence, release=release)
+        run = self.run.sibling(instance=one, rule=kth_largest(1, 1), regret=False, gap=0.0)
+        run.raise_bound(self.low[i])
+        if (order := self.orders.get(i)) is not None:
+            run.offer(order)
+        with run.phase(seconds):
+            auto.solve(run)
+        self.orders[i], self.high[i] = run.order, min(self.high[i], run.value)
+        self.low[i] = self.high[i] if run.bound >= run.target else min(run.bound, self.high[i])

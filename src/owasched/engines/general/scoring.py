@@ -1,20 +1,29 @@
-"""The costs of given orders."""
+"""The costs of given orders, as results report them."""
+
+from functools import cache, partial
 
 import numpy as np
 
 from owasched.instance import Instance
-from owasched.kernels.general.costs import Cost
-from owasched.kernels.general.scoring import order_costs
+from owasched.kernels.general.costs import COSTS, Cost
+from owasched.kernels.general.scoring import order_costs, stack_costs
 from owasched.model.arrays import Floats, Ints, frozen
+from owasched.runtime.objective import Objective
+
+# Two equally good orders add the same costs in a different order.
+_ROUNDING = 8 * float(np.finfo(float).eps)
+
+
+@cache
+def objective_of(name: str) -> Objective:
+    """The objective for a row of the table of costs."""
+    return Objective(name, partial(score_order, COSTS[name]), COSTS[name].needs_due, _ROUNDING)
 
 
 def score_orders(cost: Cost, instance: Instance, orders: Ints, costs: Floats) -> None:
     """Fill the M×K `costs` of M feasible orders, an M×n array, in one compiled call."""
-    zeros = frozen(np.zeros((1, instance.n_jobs)))
-    d = instance.due if cost.needs_due and instance.due is not None else zeros
-    r = zeros if instance.release is None else instance.release
-    orders = np.require(orders, np.int64, "CW")
-    order_costs(cost.kind, cost.summed, instance.processing, d, instance.weight, r, orders, costs)
+    tables = _tables(cost, instance.processing, instance.due, instance.weight, instance.release)
+    order_costs(cost.kind, cost.summed, *tables, np.require(orders, np.int64, "CW"), costs)
 
 
 def score_order(cost: Cost, instance: Instance, order: Ints) -> Floats:
@@ -22,3 +31,20 @@ def score_order(cost: Cost, instance: Instance, order: Ints) -> Floats:
     costs = np.empty((1, instance.n_scenarios))
     score_orders(cost, instance, np.asarray(order)[None], costs)
     return costs[0]
+
+
+def score_stack(
+    cost: Cost, p: Floats, d: Floats | None, w: Floats, r: Floats | None, orders: Ints
+) -> Floats:
+    """The B×K costs of B×K×n arrays under one order each."""
+    costs = np.empty(p.shape[:2])
+    tables = (frozen(table.view()) for table in _tables(cost, p, d, w, r))
+    stack_costs(cost.kind, cost.summed, *tables, orders, costs)  # type: ignore[call-arg]
+    return costs
+
+
+def _tables(
+    cost: Cost, p: Floats, d: Floats | None, w: Floats, r: Floats | None
+) -> tuple[Floats, Floats, Floats, Floats]:
+    zeros = frozen(np.zeros((1,) * (p.ndim - 1) + p.shape[-1:]))
+    return p, d if cost.needs_due and d is not None else zeros, w, zeros if r is None else r

@@ -11,11 +11,13 @@ TARDINESS = 0
 LATE = 1
 
 
-def job_cost(kind: int, finish: float, due: float, weight: float) -> float:
-    """What a job costs if it ends at `finish`: 0 up to `due`, and never less for ending later."""
-    tardiness = finish - due if finish > due else 0.0
+def job_cost(kind: int, tardiness: Any, weight: Any) -> Any:
+    """What a job costs that ends `tardiness` ≥ 0 after its due date: 0 at 0, and never falling.
+
+    It is given numbers, arrays or `Lanes`, so it may use only ``+ - * / < > <=``.
+    """
     if kind == LATE:
-        return weight if finish > due else 0.0
+        return weight * (tardiness > 0.0)
     return weight * tardiness
 
 
@@ -31,7 +33,7 @@ class Cost(NamedTuple):
     needs_due
         Otherwise every job is due at 0.
     jumps
-        Whether the cost leaps at the due date, so that a search must allow for rounding there.
+        Whether the cost leaps anywhere. A proof then also checks that rounding made no leap.
     """
 
     kind: int
@@ -50,13 +52,14 @@ COSTS = {
 # A sum of n rounded times drifts by at most n·ε/2 of itself. The rest is for the due date, and
 # for numbers that were themselves computed, such as minutes turned into hours.
 _DRIFT_PER_JOB = 4 * float(np.finfo(float).eps)
-# Whole numbers add up exactly, so a job that is one unit late is late at any magnitude.
-_MOST_DRIFT = 0.25
+# Whole numbers add up exactly as far as EXACT, so up to there a job that is one unit late is late.
+EXACT, _MOST_DRIFT = 2.0**53, 0.25
 
 
 def latest_on_time(due: Any, n_jobs: int) -> Any:
     """The last finish that counts as meeting `due`, a number or an array, among `n_jobs` jobs."""
-    return due + np.minimum(np.abs(due) * (_DRIFT_PER_JOB * n_jobs), _MOST_DRIFT)
+    size = np.abs(due)
+    return due + np.minimum(size * (_DRIFT_PER_JOB * n_jobs), _MOST_DRIFT + size * (size > EXACT))
 
 
 def is_late(finish: Any, due: Any, n_jobs: int) -> Any:

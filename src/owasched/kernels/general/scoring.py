@@ -11,8 +11,7 @@ for _function in (job_cost, latest_on_time, is_late):
 @inline_kernel
 def scored_cost(kind: int, finish: float, due: float, weight: float, n_jobs: int) -> float:
     """`job_cost`, where a job that is late only by rounding is on time."""
-    cost = job_cost(kind, finish, due, weight)
-    return cost if is_late(finish, due, n_jobs) else 0.0
+    return job_cost(kind, finish - due if is_late(finish, due, n_jobs) else 0.0, weight)
 
 
 @kernel
@@ -40,3 +39,13 @@ def tabulate(kind: int, times: Floats, d: Floats, w: Floats, table: Floats) -> N
     for j in range(len(d)):
         for at in range(len(times)):
             table[j, at] = scored_cost(kind, times[at], d[j], w[j], len(d))
+
+
+@kernel
+def stack_costs(
+    kind: int, summed: bool, p: Floats, d: Floats, w: Floats, r: Floats, orders: Ints, costs: Floats
+) -> None:
+    """As `order_costs`, for B instances with one order each. One `d` or `r` may serve all."""
+    for b in range(len(p)):
+        own_d, own_r = d[min(b, len(d) - 1)], r[min(b, len(r) - 1)]
+        order_costs(kind, summed, p[b], own_d, w[b], own_r, orders[b : b + 1], costs[b : b + 1])

@@ -1,0 +1,81 @@
+"""First schedules, from rules that take O(n log n) and a few passes over a sample of scenarios."""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from owasched.engines.general.task import Task
+from owasched.kernels.general.costs import job_cost
+from owasched.kernels.general.lanes import WIDTH
+from owasched.kernels.general.problem import D, P, R, W
+from owasched.model.arrays import Floats, Ints
+
+_SAMPLED_BLOCKS = 4
+_FEW_JOBS = 40  # up to here annealing forgets its start at once
+_SLICES = 48  # of the total time, filled one by one from the back
+_LOOK_BACK = (0.1, 1.0)  # shares of the time before a slice
+
+
+def offer_starts(task: Task) -> None:
+    """Offer a few feasible orders: at least one, however little time there is."""
+    sample = task.problem.jobs[:: -(-task.blocks // _SAMPLED_BLOCKS)]
+    p, d, w, r = (np.hstack(sample[:, :, field : field + WIDTH]) for field in (P, D, W, R))
+    times, releases = p.mean(axis=1), r.mean(axis=1)
+    for priority in _priorities(task, p, d, w, releases):
+        order = np.argsort(priority, kind="stable")
+        if len(task.arcs) or task.released:
+            order = _dispatched(task, order, times, releases)
+        task.offer(order)
+        if task.run.stopped:
+            return
+
+
+def _priorities(task: Task, p: Floats, d: Floats, w: Floats, r: Floats) -> Iterator[Floats]:
+    """Keys by which to sort the jobs: due dates, Smith's ratios, and fillings from the back."""
+    times = p.mean(axis=1)
+    yield np.median(d, axis=1)
+    yield np.arctan2(times / (times.max() or 1), w.mean(axis=1) / (w.max() or 1))
+    for look_back in _LOOK_BACK if task.n > _FEW_JOBS else ():
+        place, rest = np.zeros(task.n), np.arange(task.n)
+        while len(rest):
+            end = p[rest].sum(axis=0) + r[rest].min()
+            late, early = (
+                job_cost(task.cost.kind, np.maximum(time - d[rest], 0), w[rest]).mean(axis=1)
+                for time in (end, end * (1 - look_back))
+            )
+            loss = late
+            if task.cost.summed:
+                loss = (late - early) / np.maximum(times[rest], 1e-150)
+            # Equal losses are those of jobs that are on time, which go by due date.
+            ranked = rest[np.lexsort((-d[rest, 0], loss))]
+            count = int(np.searchsorted(np.cumsum(times[ranked]), times.sum() / _SLICES, "right"))
+            last, rest = np.split(ranked, [max(count, 1)])
+            place[last] = len(rest) + np.arange(len(last))[::-1]
+        yield place
+
+
+def _dispatched(task: Task, wanted: Ints, times: Floats, releases: Floats) -> Ints:
+    """Whenever the machine is free, start the first job of `wanted` that may start."""
+    rank, p, r = np.argsort(wanted).tolist(), times.tolist(), releases.tolist()
+    start, succ = task.graph.succ_start.tolist(), task.graph.succ.tolist()
+    waiting = np.diff(task.graph.pred_start).tolist()
+    if len(task.arcs):  # a job is as urgent as anything that waits for it
+        for j in task.position[task.run.instance._feasible_order()][::-1].tolist():
+            rank[j] = min([rank[j], *(rank[after] for after in succ[start[j] : start[j + 1]])])
+    coming = sorted((r[j], j) for j, count in enumerate(waiting) if not count)
+    ready: list[tuple[int, int]] = []
+    order, now = [], 0.0
+    while ready or coming:
+        now = now if ready else max(now, coming[0][0])
+        while coming and coming[0][0] <= now:
+            j = heapq.heappop(coming)[1]
+            heapq.heappush(ready, (rank[j], j))
+        j = heapq.heappop(ready)[1]
+        order.append(j)
+        now += p[j]
+        for after in succ[start[j] : start[j + 1]]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                heapq.heappush(coming, (r[after], after))
+    return np.array(order)

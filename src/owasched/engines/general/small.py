@@ -1,0 +1,118 @@
+"""Small instances, from arrays to proof in one compiled loop."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from owasched.engines.general.bounds import empty_prices
+from owasched.engines.general.packing import Arrays, arc_sets, granule, pack, padded
+from owasched.engines.general.scoring import objective_of, score_stack
+from owasched.engines.general.task import GRANULE_MARGIN
+from owasched.engines.general.tree import new_guide, new_memory, new_path
+from owasched.kernels.general.costs import COSTS, Cost
+from owasched.kernels.general.tree.stack import Stack, search_each
+from owasched.model.arrays import Floats, Ints
+from owasched.model.precedence import Graph
+from owasched.model.rule import Rule, kth_largest
+from owasched.result import TOLERANCE
+from owasched.runtime.run import Run
+
+WORK = 15 * 10**6  # for each instance
+_BYTES = 2**23  # for the tables, and again for the memory
+_CHAINS = 2**13
+_CELLS = 128
+_CHUNK = 2**16  # the jobs in all scenarios of the instances that are packed at once
+
+
+class Found(NamedTuple):
+    """For each of B instances an order, its costs, and a bound on the value that may prove it."""
+
+    orders: Ints
+    costs: Floats
+    bounds: Floats
+    proved: np.ndarray
+
+
+def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool) -> bool:
+    """Whether most such instances are proved within their share of work."""
+    return n <= (14 if release else 16) and k << n <= 2**19 and k <= 64
+
+
+def solve(run: Run) -> None:
+    """Try to prove a run that fits."""
+    instance, arcs = run.instance, run.instance.precedence
+    shape = dict(arcs=bool(len(arcs)), regret=run.regret, release=instance.release is not None)
+    if run.doubt or not fits(instance.n_scenarios, instance.n_jobs, run.rule, **shape):
+        return
+    cost, arrays = COSTS[run.objective.name], Arrays.of(instance)
+    found = search_all(cost, arrays, arcs, run.rule, run.offset[None], WORK, run.timer.flag)
+    if np.isfinite(found.costs).all():
+        run.offer(found.orders[0])
+    if found.proved[0]:
+        run.prove()
+
+
+def solve_stack(
+    objective: str,
+    p: Floats,
+    d: Floats | None,
+    w: Floats,
+    r: Floats | None,
+    graph: Graph,
+    rule: Rule,
+    regret: bool,
+    orders: Ints,
+    costs: Floats,
+    proved: np.ndarray,
+    flag: Ints,
+) -> None:
+    """Fill the `orders`, `costs` and `proved` of B×K×n arrays. Only proved rows are optimal."""
+    cost, (count, k, n) = COSTS[objective], p.shape
+    arcs = np.stack((np.repeat(np.arange(n), np.diff(graph.succ_start)), graph.succ), axis=1)
+    proved[:] = False
+    step = max(_CHUNK // (k * n), 1)
+    for first in range(0, count, step):
+        if flag[0]:
+            return
+        part = slice(first, first + step)
+        arrays, optima, known = Arrays(p, d, w, r).part(part), None, np.True_
+        if regret:
+            alone = search_all(cost, arrays.apart(), arcs, kth_largest(1, 1), None, WORK // k, flag)
+            known = alone.proved.reshape(-1, k).all(axis=1)
+            optima = np.where(alone.proved, alone.costs[:, 0], 0).reshape(-1, k)
+        found = search_all(cost, arrays, arcs, rule, optima, WORK, flag)
+        orders[part], costs[part], proved[part] = found.orders, found.costs, found.proved & known
+        if optima is not None:
+            costs[part] = objective_of(objective).regrets(found.costs, optima)
+
+
+def search_all(
+    cost: Cost, arrays: Arrays, arcs: Ints, rule: Rule, optima: Floats | None, work: int, flag: Ints
+) -> Found:
+    """Search each instance, less its scenarios' `optima`. With no order found, costs are inf."""
+    count, k, n = arrays.p.shape
+    jobs, labels, exact, whole = pack(cost, arrays)
+    offsets = padded(np.zeros((count, k)) if optima is None else optima)
+    steps = whole * (granule(rule) * (1 - GRANULE_MARGIN))
+    values, bounds = np.full(count, np.inf), np.zeros(count)
+    orders = np.tile(np.arange(n), (count, 1))
+    stack = Stack(jobs, arc_sets(arcs, labels), offsets, steps, orders, values, bounds)
+    prices, scratch = empty_prices(n, offsets.shape[1], _CELLS)
+    vectors = np.tile(padded(rule.probability, 0.0), (3, 1))
+    guide = new_guide(rule, vectors, np.empty_like(stack.arcs[0]), prices, priced=False, step=0.0)
+    timed = arrays.r is not None
+    memory = new_memory(n, rule, cost.summed, timed, _BYTES, min(_CHAINS, 1 << min(n, 20)))
+    path = new_path(n, k, _BYTES)
+    search_each(cost.kind, cost.summed, stack, rule.data, guide, memory, path, scratch, work, flag)
+
+    orders = np.take_along_axis(labels, orders, axis=1)
+    costs = score_stack(cost, *arrays, orders)
+    proved = (bounds >= values) & np.isfinite(values)
+    if cost.jumps and not exact.all():
+        from owasched.kernels.batch import criterion_values
+
+        scored = np.empty(count)
+        criterion_values(rule.data, costs - offsets[:, :k], np.arange(k), scored)
+        proved &= scored - values <= TOLERANCE * costs.max(axis=1)
+    costs[np.isinf(values)] = np.inf
+    return Found(orders, costs, bounds, proved)

@@ -1,0 +1,1 @@
+"""The exact search. `search` says why it misses no optimum."""

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import owasched as ow
+from owasched.engines.general import optima
+from owasched.kernels.general.costs import COSTS
+from tests import naive
+from tests.engines.general import cases
+
+METHODS = ["auto", "branch_and_bound", "local_search"]
+
+
+@pytest.mark.kernels
+@given(cases.requests(max_jobs=5), st.sampled_from(METHODS[:2]), st.booleans())
+def test_every_claim_holds_against_enumeration(request, method, regret):
+    instance, objective, criterion = request
+    result = ow.solve(instance, objective, criterion, method=method, regret=regret)
+    naive.check(instance, objective, criterion, result, regret)
+    assert result.regret_exact is (True if regret else None)
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("objective", COSTS)
+@pytest.mark.parametrize(
+    ("k", "criterion", "arcs"),
+    [(1, "max", None), (5, "max", "chains:3"), (6, "median", "random:0.2"), (300, "var:0.8", None)],
+)
+def test_local_search_alone_reaches_small_optima(objective, k, criterion, arcs):
+    instance = cases.standard(7, k, release_range=0.4, precedence=arcs)
+    result = ow.solve(instance, objective, criterion, method="local_search", threads=1)
+    best = cases.optimum(instance, objective, criterion)
+    assert ow.evaluate(instance, result.order, objective, criterion).value == result.value
+    assert 0 < result.lower_bound <= best * (1 + 1e-12)
+    assert result.value <= 1.005 * best
+
+
+@pytest.mark.parametrize("objective", ["max_tardiness", "weighted_completion"])
+@pytest.mark.parametrize("criterion", ["max", "average", "median", "hurwicz:0.3", "linear"])
+@pytest.mark.parametrize("regret", [False, True])
+def test_the_dedicated_engines_agree(objective, criterion, regret):
+    arcs = "random:0.1" if regret else None
+    instance = ow.generate.standard(15, 5, seed=len(criterion), precedence=arcs)
+    own = ow.solve(instance, objective, criterion, regret=regret)
+    general = ow.solve(cases.released(instance), objective, criterion, regret=regret)
+    assert (general.value, general.status) == (naive.close(own.value), "optimal")
+
+
+@pytest.mark.parametrize("objective", COSTS)
+def test_thousands_of_scenarios_with_repeats_and_probabilities(objective):
+    few = cases.standard(5, 700, release_range=0.3)
+    rng = np.random.default_rng(0)
+    rows = rng.integers(0, 700, 2001)
+    tables = {name: getattr(few, name)[rows] for name in ("processing", "due", "weight", "release")}
+    instance = ow.Instance(**tables, probability=rng.integers(1, 4, 2001))
+    for criterion, regret in (("cvar:0.9", True), ("median", False)):
+        result = ow.solve(instance, objective, criterion, regret=regret)
+        assert result.value == naive.close(cases.optimum(instance, objective, criterion, regret))
+        assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("objective", COSTS)
+def test_optima_that_the_compiled_loop_leaves_open_are_closed_one_by_one(objective, monkeypatch):
+    monkeypatch.setattr(optima, "_MOST_STACKED", 0)
+    instance = cases.standard(7, 3, release_range=0.5)
+    best = cases.all_costs(instance, objective).min(axis=0)
+    first, last = optima.scenario_optima(cases.bare_run(instance, objective, "max"))
+    assert (first[0] <= best).all() and (best <= first[1]).all()
+    assert last[0].tolist() == last[1].tolist() == best.tolist()
+
+
+def test_late_jobs_of_equal_weight_meet_moore_and_hodgsons_rule():
+    instance = ow.generate.standard(300, 1).replace(weight=None)
+    kept = []
+    for due, time in sorted(zip(instance.due[0], instance.processing[0], strict=True)):
+        kept.append(time)
+        if sum(kept) > due:
+            kept.remove(max(kept))
+    result = ow.solve(instance, "late_jobs")
+    assert (result.value, result.status) == (300 - len(kept), "optimal")
+
+
+@pytest.mark.parametrize("objective", COSTS)
+def test_a_large_instance_gets_a_feasible_order_and_a_bound(objective):
+    instance = cases.standard(150, 6, release_range=0.3, precedence="random:0.01")
+    result = ow.solve(instance, objective, "cvar:0.5", progress=lambda state: state.gap < 0.8)
+    naive.check_schedule(instance, objective, "cvar:0.5", result)
+    assert result.gap < 0.8
+    again = ow.solve(instance, objective, "cvar:0.5", initial=result.order, time_limit=0.01)
+    assert again.value <= result.value
