@@ -144,7 +144,8 @@ def mean_ratio(work: str, races: Sequence[Row], ahead: float) -> Row:
         groups = [[next(rest) for _ in row.runs] for row in races]
         mean = geometric_mean(median(speed_ratios(*group)) for group in groups)
         against = f"the faster peer: geometric mean of {len(races)} problems"
-        return Finding(f"{words.number(mean)}× as fast", against, f"{ahead}×", mean >= ahead)
+        measured = f"{words.number(max(mean, 1 / mean))}× as {'slow' if mean < 1 else 'fast'}"
+        return Finding(measured, against, f"{ahead}×", mean >= ahead, lost=mean < 1)
 
     return Row(work, [run for row in races for run in row.runs], judge, shown=True)
 
