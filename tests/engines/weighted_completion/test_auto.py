@@ -66,10 +66,14 @@ def test_auto_and_mip_agree(criterion, density, regret):
 def test_few_jobs_and_many_scenarios_have_a_bound_before_the_proof(criterion):
     p, w = np.random.default_rng(0).integers(1, 100, (2, 500, 8))
     problem, share = problem_of(ow.Instance(p, weight=w), criterion), []
-    problem.share = lambda engines: share.append(problem.run.bound / problem.run.value)
-    with problem.run.phase(60):
-        auto.close(problem)
-    assert share[0] > 0.5
+    problem.on_progress = lambda: share.append(problem.run.bound / problem.run.value)
+    auto.close(problem)
+    assert 0.5 < share[0] < 1
+
+
+def test_weights_that_rise_and_then_fall(data_dir):
+    result = solve(ow.read(data_dir / "hard" / "middle_weights.json"), "owa:0,1,2,3,3,2,1,0")
+    assert (result.status, result.value) == ("optimal", naive.close(44742.25))
 
 
 def test_many_scenarios_with_rising_weights():

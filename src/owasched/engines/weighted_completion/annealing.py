@@ -6,15 +6,17 @@ from itertools import count
 import numpy as np
 
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.tolerances import sure_tail
 from owasched.kernels.support.random import new_stream
-from owasched.kernels.weighted_completion.moves import COSTS, Walk, keep_best, wander
+from owasched.kernels.weighted_completion.moves import COSTS, MASS, VECTORS, Walk, keep_best, wander
 from owasched.model.arrays import Floats, Ints, frozen
 from owasched.model.rule import MEAN, RuleData
 from owasched.runtime.run import value_of
 
 SLICE = 2_000_000  # steps of one scenario: a few milliseconds
 _HEATS = (0.3, 0.05, 1.0, 0.01)  # the starting heat of each cycle, in typical swaps
-_STAGES = 8
+_STAGES, _COOLING = 8, 0.6
+_SHORT_STAGE = 50_000  # scans × K up to which a cycle is one slice
 
 
 class Walker:
@@ -37,11 +39,13 @@ class Walker:
             tied=np.zeros(n, np.int64),
             carried=np.empty(n, np.int64),
             ranking=np.arange(k),
-            vectors=np.empty((6, k)),
+            vectors=np.zeros((VECTORS, k)),
             counters=np.zeros(2, np.int64),
             record=np.empty(1),
+            tail=1.0 if self.convex else sure_tail(run.rule),
             stream=new_stream(run.seed, salt),
         )
+        self.walk.vectors[MASS] = run.rule.probability
         costs = self.walk.vectors[COSTS] = problem.costs(order) - run.offset
         self.walk.record[0] = value_of(run.rule, costs) if mean is None else mean @ costs
         self.offers = mean is None
@@ -121,8 +125,8 @@ def anneal(problem: Problem, cycles: int | None = None) -> Iterator[None]:
         scans = 2 * n * min(1 + rounds, 100)
         try:
             for stage in range(_STAGES):
-                for _ in walker.scan(heat * 0.6**stage, walker.reach, scans):
-                    if scans > 500:
+                for _ in walker.scan(heat * _COOLING**stage, walker.reach, scans):
+                    if scans * max(problem.k, 100) > _SHORT_STAGE:
                         yield
             yield from walker.descend(2 * walker.reach, 3)
         finally:

@@ -8,16 +8,17 @@ from owasched.engines.weighted_completion.bounds.floors import raise_floor
 from owasched.engines.weighted_completion.bounds.oracles import MATRIX_JOBS
 from owasched.engines.weighted_completion.exact.best_first import search_pieces
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
-from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS
+from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS, MANY_SCENARIOS
+from owasched.engines.weighted_completion.many_scenarios.reduce import close_by_reduction
 from owasched.engines.weighted_completion.one_scenario.orders import cost, cost_of_ties
 from owasched.engines.weighted_completion.one_scenario.sidney import close_by_blocks
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.tolerances import mixing_rounding
+from owasched.model.arrays import Floats
 from owasched.runtime.run import Run
 
 _RACED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
-_QUICK_ORDERS = 4_000_000  # K·n!; above this a time limit could end the enumeration with no bound
-_SMALL = 20_000  # K·n
+_SMALL = 20_000  # K·n up to which a descent costs less than the first steps of the dual
 _ANNEALING_SHARE = 0.2  # of the work that the exact search gets
 
 
@@ -39,22 +40,37 @@ def _solve_mixture(problem: Problem) -> None:
     problem.raise_bound(run.value - error * exposed)
 
 
+def _search(problem: Problem, floor: Floats | None) -> None:
+    """Share the work among the exact searches and annealing."""
+    if not (problem.one_certain and problem.run.rule.convex) or problem.p.size <= _SMALL:
+        problem.follow(polish(problem, problem.best, 3))
+    searches = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
+    if problem.n <= _RACED_JOBS:
+        searches[enumerate_orders(problem)] = 1.0
+    problem.share(searches)
+
+
 def close(problem: Problem, *, is_block: bool = False) -> str:
-    """Work until the problem is done, and return the name of the engine."""
-    run, rule = problem.run, problem.run.rule
+    """Work until the problem is done, and return the name of the search that got there."""
+    run, rule, many = problem.run, problem.run.rule, problem.k >= MANY_SCENARIOS
     problem.start()
     exact = "lawler" if problem.has_arcs else "smith"
-    if rule.linear and problem.one_certain and problem.polynomial:
+    one_scenario = rule.linear and problem.one_certain
+    if one_scenario and problem.polynomial:
         _solve_mixture(problem)
         if run.bound >= run.value or problem.done or problem.n > MATRIX_JOBS:
             return exact
-    quick = math.factorial(min(problem.n, ENUMERATED_JOBS)) * problem.k <= _QUICK_ORDERS
-    if problem.n <= ENUMERATED_JOBS and not run.stopped and (quick or not rule.convex):
-        if not quick:
+    if problem.n <= ENUMERATED_JOBS and not run.stopped:
+        if many and not rule.convex:  # the search itself bounds a convex rule at once
             raise_floor(problem)
         problem.follow(enumerate_orders(problem))
         return "enumeration"
-    if rule.linear and problem.one_certain and not (problem.polynomial or is_block):
+    if many:
+        run.method_name = "scenario_generation"
+        close_by_reduction(problem, close)
+        if problem.done:
+            return exact if rule.alpha == 0 and problem.polynomial else run.method_name
+    elif one_scenario and not (problem.polynomial or is_block):
         run.method_name = "sidney"
         close_by_blocks(problem, partial(close, is_block=True))
         if problem.done:
@@ -65,13 +81,8 @@ def close(problem: Problem, *, is_block: bool = False) -> str:
         floor = raise_floor(problem)
         if problem.done and problem.polynomial:
             return exact
-    elif run.timer.remaining < 1e9 or problem.n > MATRIX_JOBS:
-        raise_floor(problem)
+    elif many or math.isfinite(run.timer.remaining) or problem.n > MATRIX_JOBS:
+        raise_floor(problem)  # the first bound of the search may be some time in coming
     run.method_name = "branch_and_cut"
-    if not (problem.one_certain and rule.convex) or problem.n * problem.k <= _SMALL:
-        problem.follow(polish(problem, problem.best, 3))
-    engines = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
-    if problem.n <= _RACED_JOBS:
-        engines[enumerate_orders(problem)] = 1.0
-    problem.share(engines)
+    _search(problem, floor)
     return run.method_name

@@ -16,8 +16,7 @@ from owasched.engines.weighted_completion.one_scenario.orders import (
 )
 from owasched.engines.weighted_completion.one_scenario.series_parallel import decompose
 from owasched.engines.weighted_completion.precision import Precision
-from owasched.engines.weighted_completion.tables import is_certain
-from owasched.kernels.weighted_completion.orders import blend
+from owasched.engines.weighted_completion.tables import is_certain, mix
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import Run
 
@@ -37,6 +36,8 @@ class Problem:
     work
         The steps taken so far, of about a nanosecond each. Searches share time by this count and
         not by the clock, so that a run can be repeated.
+    on_progress
+        Called after each slice of work and each bound, for a caller that follows the search.
     """
 
     def __init__(self, run: Run) -> None:
@@ -49,6 +50,7 @@ class Problem:
         self.rounding = self.precision.rounding
         self.slack: float | None = None
         self.work = 0
+        self.on_progress: Callable[[], None] = lambda: None
         self._highest_cutoff = math.inf
 
     @cached_property
@@ -74,10 +76,8 @@ class Problem:
 
     def mixed(self, weights: Floats) -> tuple[Floats, Floats]:
         """The mean times and weights under these scenario weights."""
-        p, w, shares = np.empty(self.n), np.empty(self.n), weights / weights.sum()
-        blend(shares, self.p, p)
-        blend(shares, self.w, w)
-        return p, w
+        shares = weights / weights.sum()
+        return mix(shares, self.p), mix(shares, self.w)
 
     def sequence(
         self, p: Floats, w: Floats, moved: Floats | None = None
@@ -86,10 +86,11 @@ class Problem:
         if not self.has_arcs:
             return smith(p, w), None
         if self.tree is not None:
-            return lawler(self.tree, p, w), None
+            return lawler(self.tree, p[None], w[None])[0], None
         if moved is None:
             moved = np.zeros(len(self.instance.precedence))
-        return pooled(self.instance, p, w, moved)
+        orders, bounds = pooled(self.instance, p[None], w[None], moved[None])
+        return orders[0], float(bounds[0])
 
     def costs(self, order: Ints) -> Floats:
         return self.run.objective.costs(self.instance, order)
@@ -144,6 +145,7 @@ class Problem:
             bound = max(bound, multiple * tolerances.BELOW_MULTIPLE)
         same_as_value = bound >= value - (grain / 2 or self.precision.noise)
         self.run.raise_bound(value if same_as_value else bound)
+        self.on_progress()
 
     def share(self, searches: Mapping[Iterator[None], float]) -> None:
         """Give searches work in these proportions, until one ends or the problem is done."""
@@ -154,6 +156,7 @@ class Problem:
                 if next(search, True):
                     return
                 spent[search] += (self.work - before + _TURN) / searches[search]
+                self.on_progress()
         finally:
             for search in searches:
                 if isinstance(search, Generator):

@@ -3,6 +3,8 @@
 import math
 import sys
 
+from owasched.model.rule import Rule
+
 EPSILON = sys.float_info.epsilon
 
 # Two equally good orders add up their costs differently, and may end this far apart.
@@ -38,6 +40,9 @@ SHORTEST_TIME = 1e-9
 # The weight that those moves may have made up by rounding, as a share of all the weight moved.
 MOVED_WEIGHT_ERROR = 1e-14
 
+# A mean over scenarios is a sum of sums of this many, so a million add up 2,000 roundings at most.
+MIXED_ROWS = 1024
+
 
 def cost_rounding(k: int, n: int) -> float:
     """The relative error of a computed λ·f.
@@ -49,10 +54,18 @@ def cost_rounding(k: int, n: int) -> float:
 
 
 def mixing_rounding(k: int) -> float:
-    """The relative error of a ratio of two means over K scenarios."""
-    return (2 * k + 8) * EPSILON
+    """The relative error of a product or ratio of two means over K scenarios."""
+    return (2 * min(k, MIXED_ROWS + k // MIXED_ROWS) + 8) * EPSILON
 
 
 def negligible_mass(k: int) -> float:
     """A probability this small may be only the rounding of a sum of K others."""
     return max(1e-13, (k + 4) * EPSILON)
+
+
+def sure_tail(rule: Rule) -> float:
+    """A quantile is surely at a level if more than this mass is at or above it. Others give 1."""
+    k = len(rule.probability)
+    if rule.rank:
+        return (rule.rank - 0.5) / k
+    return rule.data.tail + negligible_mass(k) if rule.quantile else 1.0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from owasched.kernels.criterion import criterion_value, criterion_weights
 from owasched.kernels.support.jit import kernel, summing_kernel
 from owasched.kernels.support.random import Stream, uniform
+from owasched.kernels.weighted_completion.tails import mass_from
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import MEAN, RuleData
@@ -28,10 +29,12 @@ class Walk(NamedTuple):
     vectors: Floats  # K-vectors: see the names below
     counters: Ints  # the scans so far, and whether `best` lags behind a better `order`
     record: Floats  # the least value so far
+    tail: float  # the rule is at a level once this much mass is there, or never if this is 1
     stream: Stream
 
 
-COSTS, _TRIAL, _CHOSEN, _SLOPE, _BLOCK_P, _BLOCK_W = range(6)
+COSTS, MASS, _TRIAL, _CHOSEN, _SLOPE, _BLOCK_P, _BLOCK_W, VECTORS = range(8)
+_LEAST_GAIN = 1e-14  # of the value. A smaller one may be rounding, and a descent could then cycle.
 
 
 @summing_kernel
@@ -48,7 +51,7 @@ def _scan(
     """The best place up to `end` for the job at `at`, if its value is below `limit`.
 
     Passing one job changes each cost in O(1). Under a convex rule the tangent at the present costs
-    rules out most places without ranking the scenarios.
+    rules out most places without ranking the scenarios, and under a quantile a count does.
     """
     p, w, v = walk.p, walk.w, walk.vectors
     k, way, scan = p.shape[1], 1 if end > at else -1, walk.counters[0]
@@ -71,6 +74,8 @@ def _scan(
             v[_TRIAL, i] += p[j, i] * v[_BLOCK_W, i] - w[j, i] * v[_BLOCK_P, i]
             value += v[_SLOPE, i] * v[_TRIAL, i]
         if convex and value >= limit:
+            continue
+        if walk.tail < 1 and mass_from(v[MASS], v[_TRIAL], limit) > walk.tail:
             continue
         if rule.kind != MEAN:
             value = criterion_value(rule, v[_TRIAL], walk.ranking)
@@ -115,8 +120,10 @@ def wander(
     """
     n, v, moves = len(walk.order), walk.vectors, 0
     value = criterion_value(rule, v[COSTS], walk.ranking)
-    criterion_weights(rule, v[COSTS], walk.ranking, v[_SLOPE])
+    moved = True
     for _ in range(scans):
+        if convex and moved:
+            criterion_weights(rule, v[COSTS], walk.ranking, v[_SLOPE])
         walk.counters[0] += 1
         at = (walk.counters[0] >> 1) % n
         length = int(min(reach / (uniform(walk.stream) + 1e-9), n))
@@ -124,11 +131,12 @@ def wander(
             start, neighbours, end = graph.succ_start, graph.succ, min(at + length, n - 1)
         else:
             start, neighbours, end = graph.pred_start, graph.pred, max(at - length, 0)
-        limit = value - 1e-14 * abs(value)
+        limit = value - _LEAST_GAIN * abs(value)
         if heat:
             limit -= heat * math.log(1 - uniform(walk.stream))
         end, found = _scan(walk, rule, convex, start, neighbours, at, end, limit)
-        if end == at:
+        moved = end != at
+        if not moved:
             continue
         if found < walk.record[0]:
             walk.record[0], walk.counters[1] = found, 1
@@ -139,6 +147,4 @@ def wander(
         moves += 1
         for i in range(v.shape[1]):
             v[COSTS, i] = v[_CHOSEN, i]
-        if convex and rule.kind != MEAN:
-            criterion_weights(rule, v[COSTS], walk.ranking, v[_SLOPE])
     return moves

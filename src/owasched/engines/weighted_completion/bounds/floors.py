@@ -1,27 +1,42 @@
-"""Each scenario on its own, by the polynomial algorithms."""
+"""Each scenario on its own, by the polynomial algorithms, many scenarios at a time."""
 
 import numpy as np
 
-from owasched.engines.weighted_completion.one_scenario.orders import cost
+from owasched.engines.weighted_completion.one_scenario.orders import (
+    MOST_SWEEPS,
+    lawler,
+    own_costs,
+    pooled,
+    smith,
+)
 from owasched.engines.weighted_completion.one_scenario.sidney import Blocks, find_blocks
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.tables import batches
 from owasched.host.threads import thread_map
-from owasched.kernels.weighted_completion.orders import order_costs
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import value_of
 
-_THREADED_JOBS = 5000
-_POOR = 1.5  # a cost over its bound
+_SLOW = 1_000_000  # K·n from which the floors take long enough for a cruder bound to come first
+_POOR = 1.5  # a cost over its bound at which minimum cuts are worth their time
+_MOST_CUT = 100  # scenarios that may get them
+_POOLING_STEPS, _FEWEST_SWEEPS = 50_000_000, 12  # for all scenarios together, and for each
 
 
-def _sequence(problem: Problem, p: Floats, w: Floats) -> tuple[Ints, float | None]:
-    """As `Problem.sequence`, with minimum cuts where its cheap bound has come out poor."""
-    order, least = problem.sequence(p, w)
-    if least is None or _POOR * least >= cost(p, w, order):
-        return order, least
-    if not (found := find_blocks(problem, p, w, order)):
-        return order, least
-    return found[0], max(least, Blocks(problem, p, w, *found).first_bound)
+def _sequence(problem: Problem, rows: slice) -> tuple[Ints, Floats | None]:
+    """As `Problem.sequence`, for these scenarios."""
+    p, w, arcs = problem.p[rows], problem.w[rows], len(problem.instance.precedence)
+    if not arcs:
+        return smith(p, w), None
+    if problem.tree is not None:
+        return lawler(problem.tree, p, w), None
+    sweeps = min(max(_POOLING_STEPS // (arcs * problem.k), _FEWEST_SWEEPS), MOST_SWEEPS)
+    orders, least = pooled(problem.instance, p, w, np.zeros((len(p), arcs)), sweeps)
+    poor = _POOR * least < own_costs(p, w, orders)
+    for i in np.flatnonzero(poor[: max(_MOST_CUT - rows.start, 0)]):
+        if found := find_blocks(problem, p[i], w[i], orders[i]):
+            least[i] = max(least[i], Blocks(problem, p[i], w[i], *found).first_bound)
+            orders[i] = found[0]
+    return orders, least
 
 
 def scenario_bounds(problem: Problem) -> tuple[Floats, Floats, Ints | None]:
@@ -34,23 +49,28 @@ def scenario_bounds(problem: Problem) -> tuple[Floats, Floats, Ints | None]:
     low, high = np.zeros(problem.k), np.full(problem.k, np.inf)
     cheapest: list[tuple[float, int, Ints]] = []
 
-    def bound(i: int) -> None:
-        if not run.stopped:
-            order, least = _sequence(problem, problem.p[i], problem.w[i])
-            # Summed as every schedule's costs are, so that this order's regret is exactly 0.
-            order_costs(problem.p[i : i + 1], problem.w[i : i + 1], order, high[i : i + 1])
-            low[i] = high[i] if least is None else max(least * (1 - problem.rounding), 0.0)
-            with run.lock:
-                cheapest[:] = [min([*cheapest, (high[i] - run.offset[i], i, order)])]
+    def bound(rows: slice) -> None:
+        if run.stopped:
+            return
+        orders, least = _sequence(problem, rows)
+        high[rows] = own_costs(problem.p[rows], problem.w[rows], orders)
+        low[rows] = high[rows] if least is None else np.maximum(least * (1 - problem.rounding), 0)
+        above = high[rows] - run.offset[rows]
+        i = above.argmin()
+        with run.lock:
+            cheapest[:] = [min([*cheapest, (above[i], rows.start, orders[i])])]
 
-    threaded = problem.n >= _THREADED_JOBS and problem.polynomial
-    thread_map(bound, range(problem.k), run.threads if threaded else 1)
+    width = problem.n + (0 if problem.polynomial else len(problem.instance.precedence))
+    thread_map(bound, batches(problem.k, width), run.threads)
     return np.minimum(low, high), high, cheapest[0][2] if cheapest else None
 
 
 def raise_floor(problem: Problem) -> Floats:
-    """Bound the run by the criterion of the scenarios' bounds less offsets, and return those."""
+    """Bound the run by the criterion of the floors, and return them."""
     run = problem.run
+    if problem.p.size > _SLOW and not run.regret:  # no job ends before its own time has passed
+        own = np.einsum("ij,ij->i", problem.p, problem.w)
+        problem.raise_bound(value_of(run.rule, own * (1 - problem.rounding)))
     low, _, order = scenario_bounds(problem)
     if order is not None:
         problem.offer(order)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from owasched.engines.weighted_completion.bounds.pieces import Chain, Chains
 from owasched.engines.weighted_completion.exact.piece_search import PieceSearch, dual_sources
+from owasched.engines.weighted_completion.limits import MANY_SCENARIOS
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.model.arrays import Floats
 from owasched.runtime.run import value_of
 
 _MOST_WAITING = 200_000
-_TOUCHED_SCENARIOS = 300  # a piece may have K²/2 members, so a larger K does not start from one
 
 
 class _Node(NamedTuple):
@@ -109,7 +109,7 @@ def search_pieces(problem: Problem, floor: Floats | None) -> Iterator[None]:
     """Raise the bound to the cutoff. A convex rule has one piece, and takes None for `floor`."""
     if floor is not None:
         tree = _ChainSearch(problem, floor)
-        if problem.k <= _TOUCHED_SCENARIOS:
+        if problem.k < MANY_SCENARIOS:  # a piece may have K²/2 members
             yield from tree.improve()
         yield from tree.close()
         return

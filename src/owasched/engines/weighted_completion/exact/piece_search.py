@@ -23,6 +23,7 @@ from owasched.model.arrays import Ints
 _DIRECT = 150_000  # pairs × (K + 10) up to which the simplex method needs no dual to prepare it
 _ARCS_COST = 12  # under arcs, a model of the same size takes about this many times as long
 _LARGEST_MODEL = 12_000_000  # open pairs × (K + 10)
+_PAIRS_A_JOB = 2  # so many always fit, as the model is then no larger than the instance
 _PROGRESS = 0.01  # a step of the dual counts as progress if it closes this share of the gap
 _SETTLED = 0.02  # the dual ends once it could close no more than this share
 _PATIENCE, _FLOW_PATIENCE = 25, 6  # steps without progress, while λ moves and once it has settled
@@ -106,7 +107,8 @@ class PieceSearch:
                 self.dual.weights,
             )
         pairs = open_pairs(problem, self.reference, prices)
-        if np.count_nonzero(pairs) * (problem.k + 10) <= _LARGEST_MODEL and not problem.run.stopped:
+        most = max(_LARGEST_MODEL // (problem.k + 10), _PAIRS_A_JOB * problem.n)
+        if np.count_nonzero(pairs) <= most and not problem.run.stopped:
             ordering = build_ordering(problem, self.reference, pairs)
             left_out = problem.cutoff if prices else math.inf
             self.brancher = Brancher(problem, self.piece, ordering, left_out)

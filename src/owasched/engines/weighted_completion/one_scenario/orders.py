@@ -1,19 +1,20 @@
-"""Orders for one vector of times and one of weights."""
+"""Orders for one scenario: a vector of times and one of weights, or each row of two tables."""
 
 import numpy as np
 
 from owasched.engines.weighted_completion.tolerances import MOVED_WEIGHT_ERROR, SHORTEST_TIME
 from owasched.instance import Instance
-from owasched.kernels.weighted_completion.one_scenario.pooling import pool_ratios
+from owasched.kernels.weighted_completion.one_scenario.pooling import list_schedules, pool_ratios
 from owasched.kernels.weighted_completion.one_scenario.series_parallel import (
     Blocks,
-    merge_blocks,
+    find_runs,
     unroll,
 )
 from owasched.kernels.weighted_completion.orders import list_schedule
-from owasched.model.arrays import Floats, Ints
+from owasched.model.arrays import Floats, Ints, frozen
 
-_POOLING_STEPS = 2_000_000
+_POOLING_STEPS = 2_000_000  # for one scenario
+MOST_SWEEPS = 200
 
 
 def ratios(p: Floats, w: Floats) -> Floats:
@@ -31,6 +32,12 @@ def cost(p: Floats, w: Floats, order: Ints) -> float:
     return float((np.cumsum(p[order]) * w[order]).sum())
 
 
+def own_costs(p: Floats, w: Floats, orders: Ints) -> Floats:
+    """Each row's cost under its own order, summed exactly as the objective sums it."""
+    cells = orders + np.arange(0, p.size, p.shape[1])[:, None]
+    return np.cumsum(np.cumsum(p.take(cells), axis=1) * w.take(cells), axis=1)[:, -1]
+
+
 def smith(p: Floats, w: Floats) -> Ints:
     """An optimal order where there are no arcs."""
     return np.argsort(ratios(p, w))
@@ -45,43 +52,49 @@ def cost_of_ties(p: Floats, w: Floats, order: Ints, error: float) -> float:
 
 
 def lawler(tree: Ints, p: Floats, w: Floats) -> Ints:
-    """An optimal order under the series-parallel order with this decomposition tree."""
-    n = len(p)
-    jobs = np.concatenate((np.arange(n), np.full(n, -1)))
+    """Each row's optimal order under the series-parallel order with this decomposition tree."""
+    slots = 2 * p.shape[1]
     blocks = Blocks(
-        p=np.resize(p, 2 * n),
-        w=np.resize(w, 2 * n),
-        ratio=np.empty(2 * n),
-        head=jobs,
-        tail=jobs.copy(),
-        next_job=np.full(n, -1),
-        child=np.full((2, 2 * n, 2), -1),
-        top=np.tile(jobs, (2, 1)),
+        p=np.empty(slots),
+        w=np.empty(slots),
+        ratio=np.empty(slots),
+        head=np.empty(slots, np.int64),
+        tail=np.empty(slots, np.int64),
+        next_job=np.empty(slots // 2, np.int64),
+        child=np.empty((2, slots, 2), np.int64),
+        top=np.empty((2, slots), np.int64),
     )
-    merge_blocks(tree, blocks)
-    whole = np.flatnonzero(blocks.head >= 0)
-    order = np.empty(n, np.int64)
-    unroll(blocks.head[whole[np.argsort(blocks.ratio[whole])]], blocks.next_job, order)
-    return order
+    keys = np.empty(p.shape)
+    next_job, orders = np.empty(p.shape, np.int64), np.empty(p.shape, np.int64)
+    find_runs(tree, frozen(p.view()), frozen(w.view()), blocks, keys, next_job)
+    unroll(keys, np.argsort(keys), next_job, orders)
+    return orders
 
 
-def pooled(instance: Instance, p: Floats, w: Floats, moved: Floats) -> tuple[Ints, float]:
-    """An order under any arcs, and a bound. `moved` keeps the multipliers between calls."""
-    arcs, n = instance.precedence, len(p)
+def pooled(
+    instance: Instance, p: Floats, w: Floats, moved: Floats, sweeps: int = MOST_SWEEPS
+) -> tuple[Ints, Floats]:
+    """For each row an order under any arcs, and a bound. `moved` keeps the multipliers."""
+    arcs, starts = instance.precedence, np.arange(0, p.size, p.shape[1])[:, None]
 
     def shifted() -> Floats:
-        return w + np.bincount(arcs[:, 0], moved, n) - np.bincount(arcs[:, 1], moved, n)
+        gained, lost = (
+            np.bincount((starts + job).ravel(), moved.ravel(), p.size) for job in arcs.T
+        )
+        return w + gained.reshape(p.shape) - lost.reshape(p.shape)
 
-    # Any multipliers give a bound. Weight must pass through jobs that take no time.
-    times = np.maximum(p, SHORTEST_TIME * p.max()) if p.any() else np.ones(n)
-    pool_ratios(arcs, times, shifted(), moved, min(200, 2 + _POOLING_STEPS // len(arcs)))
+    longest = p.max(axis=1, keepdims=True)
+    times = np.maximum(p, np.where(longest > 0, SHORTEST_TIME * longest, 1.0))
+    pool_ratios(arcs, times, shifted(), moved, min(sweeps, 2 + _POOLING_STEPS // len(arcs)))
     weight = shifted()
     shortfall = np.minimum(weight, 0)
     weight -= shortfall
-    bound = cost(p, weight, smith(p, weight)) + float((moved * p[arcs[:, 1]]).sum())
+    keys, orders = ratios(p, weight), np.empty(p.shape, np.int64)
+    bound = own_costs(p, weight, np.argsort(keys)) + (moved * p[:, arcs[:, 1]]).sum(axis=1)
     # No job ends after the total time. That prices a negative weight, and rounding in the moves.
-    bound += p.sum() * (shortfall.sum() - MOVED_WEIGHT_ERROR * moved.sum())
-    return feasible_by(instance, ratios(p, weight)), bound
+    bound += p.sum(axis=1) * (shortfall.sum(axis=1) - MOVED_WEIGHT_ERROR * moved.sum(axis=1))
+    list_schedules(instance._graph, keys, orders)
+    return orders, bound
 
 
 def feasible_by(instance: Instance, priority: Floats) -> Ints:

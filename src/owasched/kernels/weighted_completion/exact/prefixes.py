@@ -1,9 +1,15 @@
-"""Exact search over the first jobs of the order, for any criterion and few jobs."""
+"""Exact search over the first jobs of the order, for any criterion and few jobs.
+
+With a before b, a pair of jobs costs p_a·w_b in a scenario. A prefix settles each pair that has a
+job in it, and every other pair costs at least its cheaper side. That gives K bounds, which are the
+costs themselves once the order is whole.
+"""
 
 from typing import NamedTuple
 
 from owasched.kernels.criterion import criterion_value
 from owasched.kernels.support.jit import inline_kernel, kernel
+from owasched.kernels.weighted_completion.tails import mass_from
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import RuleData
@@ -12,50 +18,68 @@ from owasched.model.rule import RuleData
 class Prefixes(NamedTuple):
     """A depth-first search that can be resumed."""
 
-    p: Floats
+    p: Floats  # n×K
     w: Floats
-    offset: Floats
-    smith: Ints  # each scenario's jobs by Smith's rule
-    rank: Ints  # each job's place in those orders
+    bounds: Floats  # (n + 1)×K: for each length of the prefix, the K bounds less offsets
+    price: Floats  # n×n: an order's value is at least a constant, plus price[a, b] for a before b
+    paid: Floats  # for each length: that constant, and the prices of the prefix
     order: Ints  # the prefix, whose last entry is the job tried last, or −1
     waiting: Ints  # each job's unplaced predecessors, or −1 once it is placed
     depth: Ints
-    costs: Floats
     ranking: Ints
     best: Ints
 
 
+@kernel
+def add_cheaper_sides(p: Floats, w: Floats, bounds: Floats) -> None:
+    """Add the K bounds of the empty prefix. `p` and `w` are n×K."""
+    for a in range(len(p)):
+        for b in range(a + 1):
+            for i in range(len(bounds)):
+                bounds[i] += min(p[a, i] * w[b, i], p[b, i] * w[a, i])
+
+
 @inline_kernel
-def _swap_is_no_worse(search: Prefixes, graph: Graph, a: int, b: int) -> bool:
-    for i in range(len(search.costs)):
-        if search.rank[i, a] < search.rank[i, b]:
+def _swap_is_no_worse(p: Floats, w: Floats, graph: Graph, a: int, b: int) -> bool:
+    """Whether b may go just before a at no loss. Of two jobs that tie, only the lower may."""
+    gains = b < a
+    for i in range(p.shape[1]):
+        kept, swapped = p[a, i] * w[b, i], p[b, i] * w[a, i]
+        if swapped > kept:
             return False
-    for e in range(graph.pred_start[b], graph.pred_start[b + 1]):  # noqa: SIM110
-        if graph.pred[e] == a:
-            return False
-    return True
+        gains |= swapped < kept
+    for e in range(graph.pred_start[b], graph.pred_start[b + 1]):
+        gains &= graph.pred[e] != a
+    return gains
 
 
 @kernel
-def extend(search: Prefixes, graph: Graph, rule: RuleData, cutoff: float, nodes: int) -> bool:
-    """Visit up to `nodes` prefixes, and return whether `best` got an order below `cutoff`.
+def extend(
+    search: Prefixes,
+    graph: Graph,
+    rule: RuleData,
+    mass: Floats,
+    tail: float,
+    cutoff: float,
+    work: int,
+) -> bool:
+    """Search on for about `work` steps, and return whether `best` got an order below `cutoff`.
 
-    A prefix is bounded by letting each scenario finish it by Smith's rule, and dropped if every
-    scenario would swap its last two jobs. The depth is −1 when the search is over.
+    The depth is −1 when the search is over. A prefix is dropped on the cheapest test that applies:
+    its prices, a swap of its last two jobs, more than `tail` of the `mass` at or above the cutoff,
+    or the criterion of its bounds.
     """
-    p, w, order, waiting = search.p, search.w, search.order, search.waiting
-    k, n = p.shape
+    p, w, bounds, order, waiting = search.p, search.w, search.bounds, search.order, search.waiting
+    n, k = p.shape
     depth, found = search.depth[0], False
-    while depth >= 0 and nodes > 0:
+    while depth >= 0 and work > 0:
         j = order[depth]
         if j >= 0:
             waiting[j] = 0
             for e in range(graph.succ_start[j], graph.succ_start[j + 1]):
                 waiting[graph.succ[e]] += 1
         j += 1
-        while j < n and (
-            waiting[j] or (depth and _swap_is_no_worse(search, graph, order[depth - 1], j))
-        ):
+        while j < n and waiting[j]:
             j += 1
         if j == n:
             order[depth] = -1
@@ -64,19 +88,24 @@ def extend(search: Prefixes, graph: Graph, rule: RuleData, cutoff: float, nodes:
         order[depth], waiting[j] = j, -1
         for e in range(graph.succ_start[j], graph.succ_start[j + 1]):
             waiting[graph.succ[e]] -= 1
-        nodes -= 1
+
+        work -= 2 * n
+        paid = search.paid[depth]
+        for later in range(n):
+            paid += search.price[j, later] * (waiting[later] >= 0)
+        if paid >= cutoff or (depth and _swap_is_no_worse(p, w, graph, order[depth - 1], j)):
+            continue
+        work -= k * (n + 10)
+        search.paid[depth + 1], before, f = paid, bounds[depth], bounds[depth + 1]
         for i in range(k):
-            time, cost = 0.0, 0.0
-            for at in range(depth + 1):
-                time += p[i, order[at]]
-                cost += w[i, order[at]] * time
-            for at in range(n):
-                j = search.smith[i, at]
-                if waiting[j] >= 0:
-                    time += p[i, j]
-                    cost += w[i, j] * time
-            search.costs[i] = cost - search.offset[i]
-        bound = criterion_value(rule, search.costs, search.ranking)
+            f[i] = before[i]
+        for later in range(n):
+            if waiting[later] >= 0:
+                for i in range(k):
+                    f[i] += max(p[j, i] * w[later, i] - p[later, i] * w[j, i], 0.0)
+        if tail < 1 and mass_from(mass, f, cutoff) > tail:
+            continue
+        bound = criterion_value(rule, f, search.ranking)
         if bound < cutoff and depth < n - 1:
             depth += 1
         elif bound < cutoff:

@@ -68,7 +68,7 @@ def _peek(blocks: Blocks, side: int, node: int) -> int:
     return top
 
 
-@kernel
+@inline_kernel
 def _join(blocks: Blocks, first: int, second: int, joined: int) -> None:
     p, w = blocks.p[first] + blocks.p[second], blocks.w[first] + blocks.w[second]
     head, tail = blocks.head[first], blocks.tail[second]
@@ -78,16 +78,13 @@ def _join(blocks: Blocks, first: int, second: int, joined: int) -> None:
     blocks.head[joined], blocks.tail[joined] = head, tail
 
 
-@kernel
-def merge_blocks(tree: Ints, blocks: Blocks) -> None:
+@inline_kernel
+def _merge(tree: Ints, blocks: Blocks) -> None:
     """Merge jobs until rising p/w is a feasible order of the blocks. That order is optimal.
 
-    Row r of `tree` is (left, right, in series) for node n + r, children first. Afterwards the
-    blocks are those whose `head` is not −1. O(n log n).
+    Afterwards the blocks are those whose `head` is not −1. O(n log n).
     """
     n, ratio = len(tree) + 1, blocks.ratio
-    for j in range(n):
-        ratio[j] = _ratio(blocks.p[j], blocks.w[j])
     fresh = n
     for r in range(n - 1):
         left, right, joined = tree[r, 0], tree[r, 1], _NONE
@@ -111,10 +108,39 @@ def merge_blocks(tree: Ints, blocks: Blocks) -> None:
 
 
 @kernel
-def unroll(heads: Ints, next_job: Ints, order: Ints) -> None:
-    """Write out the jobs of the blocks that start at `heads`."""
-    at = 0
-    for j in heads:
-        while j >= 0:
-            order[at], j = j, next_job[j]
-            at += 1
+def find_runs(
+    tree: Ints, p: Floats, w: Floats, blocks: Blocks, keys: Floats, next_job: Ints
+) -> None:
+    """For each row of `p` and `w`, find runs of jobs that are in an optimal order by rising key.
+
+    Row r of `tree` is (left, right, in series) for node n + r, children first. The first job of a
+    run gets its key, and the others −1. `next_job` leads through a run, and ends with −1.
+    """
+    n = p.shape[1]
+    for i in range(len(p)):
+        for slot in range(2 * n):
+            blocks.head[slot] = blocks.tail[slot] = slot if slot < n else -1
+            for side in range(2):
+                blocks.top[side, slot] = blocks.head[slot]
+                blocks.child[side, slot, 0] = blocks.child[side, slot, 1] = -1
+        for j in range(n):
+            blocks.p[j], blocks.w[j], blocks.ratio[j] = p[i, j], w[i, j], _ratio(p[i, j], w[i, j])
+            blocks.next_job[j] = -1
+        _merge(tree, blocks)
+        for j in range(n):
+            keys[i, j], next_job[i, j] = -1.0, blocks.next_job[j]
+        for slot in range(2 * n):
+            if blocks.head[slot] >= 0:
+                keys[i, blocks.head[slot]] = blocks.ratio[slot]
+
+
+@kernel
+def unroll(keys: Floats, by_key: Ints, next_job: Ints, orders: Ints) -> None:
+    """Write out each row's runs, given its jobs in the order of their keys."""
+    for i in range(len(orders)):
+        at = 0
+        for place in range(orders.shape[1]):
+            j = by_key[i, place] if keys[i, by_key[i, place]] >= 0 else -1
+            while j >= 0:
+                orders[i, at], j = j, next_job[i, j]
+                at += 1

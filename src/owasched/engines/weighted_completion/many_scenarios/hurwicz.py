@@ -1,0 +1,90 @@
+"""Hurwicz: bound all K guesses at the cheapest scenario at once, and search those that can win.
+
+An order whose cheapest scenario is i has the value α·max f + (1 − α)·f_i. For any scenario weights
+λ, that is at least α·λ·f + (1 − α)·f_i.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from owasched.engines.weighted_completion.bounds.dual import Dual
+from owasched.engines.weighted_completion.bounds.oracles import Closure, oracles
+from owasched.engines.weighted_completion.bounds.pieces import Chains
+from owasched.engines.weighted_completion.bounds.tangents import cheaper_sides, pair_matrix
+from owasched.engines.weighted_completion.many_scenarios.generation import (
+    Subset,
+    dearest,
+    settle,
+    small_problem,
+)
+from owasched.engines.weighted_completion.problem import Close, Problem
+from owasched.engines.weighted_completion.tables import batches
+from owasched.model.arrays import Floats
+from owasched.model.rule import kth_largest
+
+_ROUNDS, _ADDED, _STEPS = 3, 12, 15  # of the min-max dual: scenarios and steps for each round
+_PAIRED_JOBS = 300  # above this, the O(n²) bound of a guess costs as much as its search
+_FIRST_GUESTS, _MOST_GUESTS = 2, 64
+
+
+def _worst_case(problem: Problem) -> tuple[float, Floats]:
+    """A bound on min-max, with its λ."""
+    run, rows, order = problem.run, list[int](), problem.best
+    for _ in range(_ROUNDS):
+        rows = sorted({*rows, *dearest(problem.costs(order) - run.offset, _ADDED)})
+        rule, offset = kth_largest(1, len(rows)), run.offset[rows]
+        small = small_problem(problem, problem.p[rows], problem.w[rows], offset, rule, run.timer)
+        dual, oracle = Dual(small, Chains(rule).piece(())), next(oracles(small))
+        while not dual.steps or (dual.steps < _STEPS and not run.stopped):
+            dual.step(oracle)
+        problem.offer(order := dual.rounded())
+    weights = np.zeros(problem.k)
+    weights[rows] = dual.weights
+    return dual.bound, weights
+
+
+def _bound_by_pairs(problem: Problem, alpha: float, weights: Floats, bounds: Floats) -> None:
+    """Raise the bound of each open guess to that of its pairs' cheaper sides."""
+    run, guesses = problem.run, np.flatnonzero(bounds < problem.cutoff)
+    worst, shared = alpha * pair_matrix(problem, weights), alpha * (weights * run.offset).sum()
+    worst[Closure(problem).precedes.T] = np.inf
+    for batch in batches(len(guesses), problem.n**2):
+        if run.stopped:
+            return
+        rows = guesses[batch]
+        least = cheaper_sides(
+            worst + (1 - alpha) * problem.p[rows, :, None] * problem.w[rows, None]
+        )
+        offset = shared + (1 - alpha) * run.offset[rows]
+        bounds[rows] = np.maximum(
+            bounds[rows], least - offset - problem.rounding * (least + offset)
+        )
+
+
+def close_hurwicz(problem: Problem, floor: Floats, close: Close) -> None:
+    """Work until the problem is done, or scenario generation gives up."""
+    alpha, bounds = problem.run.rule.alpha, floor.copy()
+    assert alpha is not None
+    if alpha:
+        least, weights = _worst_case(problem)
+        bounds = np.maximum(floor, alpha * least + (1 - alpha) * floor)
+        problem.raise_bound(bounds.min())
+        if problem.n <= _PAIRED_JOBS:
+            _bound_by_pairs(problem, alpha, weights, bounds)
+
+    def report(elsewhere: float, bound: float) -> None:
+        problem.raise_bound(min(bound, elsewhere))
+
+    turn, subset = np.argsort(bounds), Subset(problem)
+    bounds = np.append(bounds[turn], np.inf)
+    first, count, searched = 0, _FIRST_GUESTS, np.inf
+    while True:
+        report(searched, bounds[first])
+        end = min(first + count, int(np.searchsorted(bounds, problem.cutoff)))
+        if problem.done or end <= first or searched < problem.cutoff:
+            return
+        subset.guests = turn[first:end].tolist()
+        reached = settle(subset, close, partial(report, min(searched, bounds[end])))
+        searched = min(searched, max(reached, bounds[first]))
+        first, count = end, min(2 * count, _MOST_GUESTS)
