@@ -114,7 +114,8 @@ def _with_units(
     top: list[str], bottom: list[str], row: int, mapping: dict[str, Source]
 ) -> Header | None:
     """Join the header and a row of units under it."""
-    if not any(map(is_unit, bottom)) or any(map(str.isdigit, "".join(bottom))):
+    units = any(map(is_unit, bottom)) or {cell.strip("()[]") for cell in bottom} <= {"", "-"}
+    if not units or any(map(str.isdigit, "".join(bottom))):
         return None
     joined = [
         f"{name} ({unit.strip('()[]')})" if is_unit(unit) and name else name

@@ -39,6 +39,7 @@ LEVELS = " / "  # joins the parts of a header that takes two rows
 
 _WORD = re.compile(r"[A-Z]+(?![^\W\d_A-Z])|[^\W\d_][^\W\d_A-Z]*|\d+")
 _BRACKETED = re.compile(r"(.*)[(\[](.*)[)\]]", re.DOTALL)
+_AROUND_LABEL = re.compile(r"\A[\s_:./@-]+|[\s_:./@-]+\Z")
 _LINKS = re.compile(
     r"(?:immediate|direct|uniqueid|wbs|task|activity|job)?(?:(pre(?:decessors?|ceding))|successors?)"
     r"(?:ids?|names?|tasks?|jobs?|activity|activities|details|list|numbers?|nos?)?"
@@ -69,7 +70,7 @@ class Meaning(NamedTuple):
     unit: str | None = None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**18)  # a wide table may have a header for each of 100,000 scenarios
 def meaning(header: str) -> Meaning | None:
     """Recognise ``due``, ``Due date (h)``, ``due_rush``, ``rush due``, ``d2`` and the like."""
     if len(header) > _LONGEST or not any(map(str.isalpha, header)):
@@ -95,7 +96,7 @@ def meaning(header: str) -> Meaning | None:
     splits += [(header[word.start() :], header[: word.start()], VAGUE - 1) for word in words[-3:]]
     for name, rest, vaguest in splits:
         role, rank = _KNOWN.get(squash(name), ("", 0))
-        label = re.sub(r"\A[\s_:./@-]+|[\s_:./@-]+\Z", "", rest)
+        label = _AROUND_LABEL.sub("", rest)
         if role in PER_SCENARIO and rank <= vaguest and label:
             part_of_date = label.casefold() in ("month", "year")
             return Meaning(role, rank, label, unit=None if part_of_date else unit_named(label))

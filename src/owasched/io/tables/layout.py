@@ -1,6 +1,5 @@
 """Which columns of a table play which role, by the columns option and by their headers."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -150,7 +149,7 @@ def _label(header: str) -> str:
 
 
 def _key(label: str) -> str:
-    return re.sub(r"[\s_]+", "", label).casefold()
+    return "".join(label.replace("_", "").split()).casefold()
 
 
 def _all_labelled(guesses: dict[int, Meaning]) -> bool:

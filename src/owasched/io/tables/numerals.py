@@ -29,7 +29,7 @@ _FOR_EMPTY = {
     "weight": ("Give it a value", 1),
     "release": ("Write 0 for a job that can start at once", 0),
 }
-_PLAINER = str.maketrans({"−": "-", "∞": "inf"})
+_PLAINER = str.maketrans({"−": "-", "∞": "inf", "．": "."})
 
 
 def _grouped(decimal: str) -> str:
@@ -125,6 +125,8 @@ class NumberReader:
         return self.scale.numbers(values, self._units.get(column))
 
     def _checked(self, values: Floats, column: int, role: str) -> Floats:
+        if len(values) and values.min() > 0 and values.max() <= LARGEST:
+            return values
         large = np.abs(values) > LARGEST
         faults = {
             f"{role} cannot be negative": (values < 0) & (role not in MOMENTS),

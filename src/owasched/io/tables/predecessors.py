@@ -119,7 +119,7 @@ def _indexes(
             owner[codes] = job
             index = dict(zip(names_in(as_texts(cells)), owner.tolist(), strict=True))
             if (owner[codes] == job).all() and index != by_name:
-                yield at, index
+                yield at, {name.removesuffix(".0"): j for name, j in index.items()} | index
 
 
 def _listed(cell: object, index: dict[str, int]) -> tuple[int, ...]:
