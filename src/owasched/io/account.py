@@ -21,6 +21,7 @@ class Account:
     calendar: Any = None  # a `times.calendar.Calendar`, given a start
 
 
+_MOST_SPELLED = 30  # headers or sheets in a piece of advice
 _OPEN: ContextVar[Account | None] = ContextVar("account", default=None)
 
 
@@ -42,6 +43,10 @@ def current() -> Account:
 
 def spelled(**options: Any) -> str:
     """Return read options as the user would type them, in backquotes."""
+    for name, value in options.items():
+        lists = value.values() if isinstance(value, Mapping) else [value]
+        if any(isinstance(items, list) and len(items) > _MOST_SPELLED for items in lists):
+            return f"the {name} option"
     if _OPEN.get() is None:
         return "`" + ", ".join(f"{name}={value!r}" for name, value in options.items()) + "`"
     words = []

@@ -98,9 +98,23 @@ def test_few_clean_tables_are_doubted(load):
 def test_what_we_wrote_is_never_doubted(tmp_path, kind, k):
     instance = ow.Instance(
         [[900, 1.125, 901.125], [1, 2, 3], [901, 3.125, 904.125]][:k],
-        due=[20270104, 20270105, 20270106],
+        due=[46391, 46392, 1e6],
         job_names=["#N/A", "b", "Total"],
         scenario_names=["low", "high", "Total"][:k],
     )
     ow.write(instance, tmp_path / f"a.{kind}")
     assert ow.read(tmp_path / f"a.{kind}") == instance
+
+
+@pytest.mark.parametrize(
+    "rows", ["Frame,7 a,4 b,3 Body,11 c,5 d,6", "a,4 b,3 Frame,7 c,5 d,6 Body,11 Car,18"]
+)
+def test_the_numbers_give_away_subtotals(load, rows):
+    with pytest.warns(InputWarning, match="holds totals"):
+        assert load("Job,p\n" + rows.replace(" ", "\n")).job_names == ("a", "b", "c", "d")
+
+
+def test_a_total_added_to_a_file_of_ours(load):
+    with pytest.warns(InputWarning, match="holds totals"):
+        text = "scenario,job,processing,weight\nS1,cut,4,1\nS1,weld,3,1\nS1,Total,7,"
+        assert load(text) == TWO

@@ -9,8 +9,8 @@ from owasched.errors import InputError
 from owasched.instance import FIELDS, Instance
 from owasched.io import limits
 from owasched.io.options import PARAMETERS, listing
-from owasched.io.tables import doubts
 from owasched.io.tables.header import meaning, squash
+from owasched.io.tables.plausibility import about_dates, scaled_probabilities
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.scale import MOMENTS, TIMES, CellError, Scale, is_time
 from owasched.model.arrays import as_floats
@@ -83,10 +83,10 @@ def instance_from(
     instance = Instance(**{field: fields[field] for field in FIELDS if field in fields})
     scale.close()
     if str(fields.get("format")) != FORMAT:
-        doubts.about_dates(instance, scale, {field: repr(field) for field in MOMENTS}, notes)
+        about_dates(instance, scale, {field: repr(field) for field in MOMENTS}, notes)
         if fields.get("probability") is not None:
             masses = as_floats("probability", fields["probability"])
-            notes += filter(None, [doubts.scaled_probabilities(masses, "'probability'")])
+            notes += filter(None, [scaled_probabilities(masses, "'probability'")])
     return instance
 
 

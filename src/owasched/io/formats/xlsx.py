@@ -127,7 +127,7 @@ def _choose_sheets(book: Any, wanted: Any, options: TableOptions, notes: list[st
     if len(tables) > 1:
         raise InputError(
             f"sheets {listing(tables)} all hold jobs: choose one with {spelled(sheet=tables[0])}, "
-            f"or read them as scenarios with {spelled(sheet=tables[:50])}"
+            f"or read them as scenarios with {spelled(sheet=tables)}"
         )
     chosen = tables[0] if tables else max(headers, key=lambda name: headers[name].merit())
     if others := [name for name, header in headers.items() if header.cells and name != chosen]:

@@ -15,8 +15,10 @@ from owasched.io.tables import doubts
 from owasched.io.tables.header import VAGUE, meaning, squash
 from owasched.io.tables.layout import Layout, layout_of
 from owasched.io.tables.numerals import NumberReader
+from owasched.io.tables.plausibility import scaled_probabilities
 from owasched.io.tables.predecessors import read_links
-from owasched.io.tables.summaries import summary_columns, summary_rows
+from owasched.io.tables.summary_columns import summary_columns
+from owasched.io.tables.summary_rows import summary_rows
 from owasched.io.tables.table import Coded, Table, as_texts, distinct, is_blank
 from owasched.io.times.scale import MOMENTS
 from owasched.model.arrays import Floats, Ints
@@ -254,9 +256,9 @@ class _Rows:
                 raise table.error(row, column, f"{cause}, and a scenario has one probability")
             masses += values[first].tolist()
         headers = [table.headers[at] for at in layout.columns("probability")]
-        doubt = doubts.scaled_probabilities(np.array(masses), f"column {headers[0]!r}")
+        doubt = scaled_probabilities(np.array(masses), f"column {headers[0]!r}")
         if doubt and "probability" not in self._options.columns:
-            named = {"probability": headers[:50] if layout.scenarios else headers[0]}
+            named = {"probability": headers if layout.scenarios else headers[0]}
             notes.append(f"{doubt}. If that is meant, use {spelled(columns=named)}")
         return np.array(masses)
 

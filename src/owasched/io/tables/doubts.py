@@ -13,19 +13,24 @@ from owasched.io.account import spelled
 from owasched.io.options import PARAMETERS, TableOptions, listing
 from owasched.io.tables.header import meaning, split_unit, squash
 from owasched.io.tables.labels import (
-    NO_SCENARIOS,
     advice_on_estimates,
     estimate_columns,
     estimate_in,
+    kinds_of,
     statistic_in,
 )
 from owasched.io.tables.layout import Layout
+from owasched.io.tables.plausibility import about_dates, about_margins
 from owasched.io.tables.table import Table
-from owasched.io.times.dates import dates_as_numbers
-from owasched.io.times.scale import MOMENTS, TIMES, Scale, advice_on_start
+from owasched.io.times.dates import DIGITS
+from owasched.io.times.scale import MOMENTS, TIMES, Scale
 from owasched.model.arrays import Floats
 
-_WIDE = 5  # times and due dates that are this many times apart may be in different units
+_LOOKS = {
+    "stages": "stages of one value",
+    "measures": "different quantities",
+    "window": "the ends of a window",
+}
 _MEASURES = re.compile(
     r"[kmµ]?g|kgs|(?:kilo)?gram(?:me)?s?|kilos?|t|tons?|tonnes?|lbs?|pounds?|oz|[kcm]m|[mk]?l|"
     r"m[23]|lit(?:re|er)s?|pcs?|pieces?|qty|gross|net"
@@ -43,12 +48,12 @@ def about_table(
     notes: list[str],
 ) -> None:
     places = {role: f"column {table.column(at)}" for at, role in layout.roles(MOMENTS).items()}
-    if table.is_ours():  # it is read as it was written, but a user may have typed these in since
-        about_dates(instance, scale, places, account.current().remarks)
+    if table.is_ours():  # it is as it was written, unless a user has typed dates in since
+        about_dates(instance, scale, places, notes, only=DIGITS)
         return
     _about_columns(table, layout, instance, options, notes)
     if not about_dates(instance, scale, places, notes) and "due" not in scale.explicit:
-        _about_margins(table, layout, instance, options, notes)
+        about_margins(table, layout, instance, options, notes)
 
 
 def _about_columns(
@@ -61,7 +66,7 @@ def _about_columns(
             continue
         if role in layout.spread:
             values = getattr(instance, role)
-            doubt = _no_scenarios(role, headers, layout.scenarios, values, options)
+            doubt = _no_scenarios(role, headers, layout, values, options)
         else:
             doubt = _ignored_part(role, headers[0], table.headers)
         if doubt := doubt or _wrong_unit(role, headers, layout, options):
@@ -76,13 +81,15 @@ def _about_columns(
 
 
 def _no_scenarios(
-    role: str, headers: list[str], labels: list[str], values: Floats, options: TableOptions
+    role: str, headers: list[str], layout: Layout, values: Floats, options: TableOptions
 ) -> str | None:
-    kinds = {NO_SCENARIOS.get(squash(re.sub(r"(?i)\b(time|date)\b", "", name))) for name in labels}
+    labels = layout.scenarios
+    kinds = kinds_of(labels)
     estimates = estimate_columns(headers) if role == "processing" else {}
     said = f"columns {listing(headers)} were read as {len(headers)} scenarios"
-    confirm = f"If they are scenarios, use {spelled(columns={role: headers[:50]})}"
-    if {"mode", "mean", "spread"} & {*estimates.values()}:
+    confirm = f"If they are scenarios, use {spelled(columns={role: headers})}"
+    three_points = len(headers) == 3 and any("optimistic" in text.lower() for text in estimates)
+    if three_points or {"mode", "mean", "spread"} & {*estimates.values()}:
         return f"{said}. {advice_on_estimates(estimates)}"
     if role == "processing" and "spread" in map(estimate_in, headers):
         kept = {header: estimate_in(header) or "mean" for header in headers}
@@ -92,19 +99,25 @@ def _no_scenarios(
     if "parts" in kinds and role == "processing":
         add = spelled(columns={role: " + ".join(headers)})
         return f"{said}, but look like parts of one time. To add them, use {add}. {confirm}"
-    if "stages" in kinds or ("window" in kinds and role in MOMENTS):
-        what = "stages of one value" if "stages" in kinds else "the ends of a window"
+    if role not in MOMENTS or "processing" in layout.spread:
+        kinds -= {"window"}
+    if what := next((text for kind, text in _LOOKS.items() if kind in kinds), None):
         one = spelled(columns={role: headers[0 if role == "release" else -1]})
         return f"{said}, but look like {what}. Choose one, such as with {one}. {confirm}"
     if options.totals != "keep" and len(headers) > 2:
         largest = int(values[:, 0].argmax())
         # With few jobs, or times that are multiples of each other, a sum may well be chance.
         sums = np.isfinite(values).all() and np.allclose(2 * values[largest], values.sum(axis=0))
-        telling = sums and values.shape[1] > 2 and np.linalg.matrix_rank(values) > 1
+        telling = (
+            sums
+            and values.shape[1] > 1
+            and (values.shape[1] > 2 or largest == len(values) - 1)
+            and np.linalg.matrix_rank(values) > 1
+        )
         named = [at for at, label in enumerate(labels) if statistic_in(label) == ("sum", True)]
         if telling or named:
             total = headers[largest if telling else named[0]]
-            rest = spelled(columns={role: [header for header in headers if header != total][:50]})
+            rest = spelled(columns={role: [header for header in headers if header != total]})
             return (
                 f"{said}, but {total!r} looks like a total. To leave it out, use {rest}. {confirm}"
             )
@@ -146,86 +159,3 @@ def _wrong_unit(role: str, headers: list[str], layout: Layout, options: TableOpt
     if options.times.unit and bracket:
         return f"column {headers[0]!r} was taken to be in {options.times.unit}. {confirm}"
     return None
-
-
-def about_dates(instance: Instance, scale: Scale, places: dict[str, str], notes: list[str]) -> bool:
-    """Doubt due and release dates that look like calendar dates. Return whether any do."""
-    total = _WIDE * instance.processing.sum(axis=1).max()
-    before = len(notes)
-    for role in (role for role in MOMENTS if role not in scale.explicit):
-        values = getattr(instance, role)
-        if values is None or values.min() <= total or not np.isfinite(values).any():
-            continue
-        values = values[np.isfinite(values)]
-        if found := dates_as_numbers(values):
-            notes.append(
-                f"{places[role]} was read as times from the start, far past the end of all work, "
-                f"but may hold {found[0]}: {values[0]:.0f} would be "
-                f"{found[1][0].astype('M8[D]')}. {advice_on_start(scale.unit)}"
-            )
-    return len(notes) > before
-
-
-def _about_margins(
-    table: Table, layout: Layout, instance: Instance, options: TableOptions, notes: list[str]
-) -> None:
-    """Doubt times and due dates of which no order can miss any, or meet any, by a wide margin."""
-    if instance.due is None or instance.n_jobs < 2:
-        return
-    time, due = layout.columns("processing")[0], layout.columns("due")[0]
-    name, due_name = table.headers[time], table.headers[due]
-    p, finite = instance.processing, np.isfinite(instance.due)
-    end = p.sum(axis=1) + (0 if instance.release is None else instance.release.max(axis=1))
-    if {time, due} <= layout.units.keys() or not finite.any() or not end.all():
-        return
-    if "due" in options.columns and meaning(due_name):
-        return
-    with np.errstate(over="ignore"):
-        ratios = (instance.due / end[:, None])[finite]
-    if ratios.min() > _WIDE or (
-        (ratios.min() >= 1 or _are_day_fractions(p))
-        and np.median(ratios) > _WIDE * (1 if _are_day_fractions(p) else 2)
-    ):
-        cause = "no order can be late" if ratios.min() >= 1 else "hardly a job can be late"
-        units = ("days", "hours") if p.max() < 1 else ("hours", "minutes")
-    elif ratios.min() > 0 and ratios.max() < 1 / _WIDE and (instance.due < p)[finite].all():
-        cause, units = "every job is late in every order", ("minutes", "hours")
-    else:
-        return
-    settings = {}
-    for role, unit in zip(("processing", "due"), units, strict=True):
-        columns = layout.columns(role)
-        if columns[0] not in layout.units:
-            texts = [f"{table.headers[at]} ({unit})" for at in columns[:50]]
-            settings[role] = texts if role in layout.spread else texts[0]
-    dues = [table.headers[at] for at in layout.columns("due")[:50]]
-    confirm = spelled(columns={"due": dues if "due" in layout.spread else due_name})
-    notes.append(
-        f"{cause}, by a wide margin: the times in {name!r} add up to {end.max():.6g}, and "
-        f"{due_name!r} runs from {instance.due[finite].min():.6g} to "
-        f"{instance.due[finite].max():.6g}. If their units differ, state them, such as with "
-        f"{spelled(columns=settings, unit=options.times.unit or 'hours')}"
-        + f". If all is right, use {confirm}"
-        * bool(meaning(due_name))
-    )
-
-
-def _are_day_fractions(times: Floats) -> bool:
-    """Tell times such as 0.1666667, which are whole minutes in days and no short decimals."""
-    if times.max() >= 2:
-        return False
-    minutes, thousandths = 1440 * times, 1000 * times
-    whole = np.allclose(minutes, np.rint(minutes), 0, 0.01)
-    return whole and not np.allclose(thousandths, np.rint(thousandths), 0, 1e-6)
-
-
-def scaled_probabilities(masses: Floats, place: str) -> str | None:
-    """Describe probabilities whose sum is neither 1 nor 100, unless they are odds such as 1 : 3."""
-    total = float(masses.sum())
-    rounding = min(0.0049 * len(masses), 0.025)  # as in 33%, 33% and 33%
-    if min(abs(total - 1), abs(total / 100 - 1)) <= rounding:
-        return None
-    if masses.max() < 10 and not (masses % 1).any():
-        return None
-    shown = f"{100 * total:.6g}%" if masses.max() <= 1 else f"{total:.6g}"
-    return f"the probabilities in {place} add up to {shown}, and were scaled to add up to 100%"

@@ -17,7 +17,7 @@ STATISTICS = _kinds(
     "all summary σ ∑ summe gesamt gesamtsumme insgesamt zwischensumme ergebnis gesamtergebnis "
     "somme totale totaal totalt totales suma soma summa razem celkem toplam yhteensä итого всего "
     "合计 总计 小计 合計 小計 합계",
-    mean="average avg mean mittelwert durchschnitt moyenne promedio",
+    mean="average avg mean mittelwert durchschnitt moyenne promedio ø",
     max="max maximum longest",
     min="min minimum shortest",
     count="count",
@@ -26,7 +26,7 @@ STATISTICS = _kinds(
 _FILLERS = frozenset(
     _kinds(
         _="grand sub of for in the per job jobs task tasks activities orders time times duration "
-        "processing work h hr hrs hours mins minutes days standard dev"
+        "processing work h hr hrs hours mins minutes days standard dev value"
     )
 )
 _WORD = re.compile(r"[^\W\d_]+|∑")
@@ -40,17 +40,30 @@ _ESTIMATES = _kinds(
     "spread tolerance",
 )
 _AROUND_ESTIMATE = re.compile(r"duration|processing|time|estimate|\(\w\)")
+_TIME_OR_DATE = re.compile(r"\b(?:time|date)\b", re.IGNORECASE)
 
 # What the labels of a role's columns can be in place of scenarios.
-NO_SCENARIOS = _kinds(
-    parts="setup changeover prep preparation run running cycle machining operation teardown "
-    "cleanup cleaning load loading unload unloading travel transport move queue wait waiting "
-    "inspection cooling drying turnover handling",
-    stages="original remaining actual elapsed spent completed done atcompletion todate revised "
-    "requested promised confirmed internal customer",
-    window="earliest latest from to until start end finish open close opens closes soft hard "
-    "windowstart windowend",
+_LABELS = _kinds(
+    scenario="normal nominal usual typical base good bad best worst rush calm morning evening "
+    "spring",
+    parts="setup changeover prep preparation run cycle operation teardown cleanup load unload "
+    "travel transport move queue wait inspection turnover machine labour labor manual assembly",
+    stages="original remaining actual elapsed spent completed done atcompletion todate revised",
+    measures="count samples iqr range error percent share perunit perpiece unit each gross net "
+    "tare earliness tardiness",
+    window="earliest latest early late min max from to until start end finish open close soft hard "
+    "windowstart windowend requested promised confirmed internal customer",
 )
+
+
+def kinds_of(labels: Sequence[str]) -> set[str]:
+    """Return which of "parts", "stages", "measures" and "window" some labels suggest."""
+    words = [squash(_TIME_OR_DATE.sub("", label)) for label in labels]
+    kinds = {_LABELS[word] for word in words if word in _LABELS}
+    if "scenario" in kinds:
+        return set()
+    activities = sum(word.endswith("ing") and word not in _LABELS for word in words)
+    return kinds | {"parts"} if activities > 1 else kinds
 
 
 def statistic_in(label: str) -> tuple[str | None, bool]:

@@ -86,10 +86,10 @@ def missing_column(role: str, headers: Sequence[str], where: str = "") -> InputE
     times = [text for text in headers if (guess := meaning(text)) and guess.role == role]
     if role == "processing" and (estimates := estimate_columns(headers)):
         advice = advice_on_estimates(estimates)
-    elif role == "processing" and len(times) > 1:
+    elif role == "processing" and 1 < len(times) <= 12:
         advice = (
             f"Choose one with {spelled(columns={role: times[0]})}, or add them up with "
-            f"{spelled(columns={role: ' + '.join(times[:12])})}"
+            f"{spelled(columns={role: ' + '.join(times)})}"
         )
     return InputError(
         f"no {role} column among the headers{where}: {listing(filter(None, headers))}. {advice}"

@@ -74,8 +74,8 @@ class NumberReader:
         self._texts = {at: _joined(table.columns[at]) for at in roles}
         self._read: dict[tuple[int, str], Floats] = {}
         if units is None:
-            times = (at for at, role in roles.items() if role in TIMES)
-            units = {at: unit for at in times if (unit := unit_of(table.headers[at]))}
+            timed = (at for at, role in roles.items() if role in TIMES)
+            units = {at: unit for at in timed if (unit := unit_of(table.headers[at]))}
         self._units = units
         stated = {unit: f"column {table.column(at)}" for at, unit in units.items()}
         dates = (self._texts[at][0] for at, role in roles.items() if role in MOMENTS)

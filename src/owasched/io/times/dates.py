@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from owasched.errors import InputError
 from owasched.io.account import spelled
 
 ORDERS = ("dmy", "mdy")
+DIGITS = "dates written as digits"
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*"
@@ -98,7 +99,28 @@ def _built(parts: dict[str, Any]) -> datetime.date:
     return datetime.datetime.fromisoformat(f"{date}T{hour:02}:{minute:02}:{second:02}{zone}")
 
 
-def dates_as_numbers(values: np.ndarray) -> tuple[str, np.ndarray] | None:
+class Disguised(NamedTuple):
+    """The numbers at `where` may be `dates`."""
+
+    where: np.ndarray
+    kind: str
+    dates: np.ndarray
+
+
+def dates_among(values: np.ndarray, total: float) -> Disguised | None:
+    """Find dates among the finite numbers above `total`, which are no likely times.
+
+    Beside ordinary times other than 0, only numbers such as 20270104 are telling enough.
+    """
+    for least in (total, max(total, 20_000_000)):
+        where = (values > least) & np.isfinite(values)
+        found = _as_dates(values[where]) if where.any() else None
+        if found and (found[0] == DIGITS or not values[values <= least].any()):
+            return Disguised(where, *found)
+    return None
+
+
+def _as_dates(values: np.ndarray) -> tuple[str, np.ndarray] | None:
     """Return what kind of dates finite numbers may all be, and those dates, or None."""
     low, high = values.min(), values.max()
     if low >= 20_010_101 and high < 20_800_000 and not (values % 1).any():
@@ -106,7 +128,7 @@ def dates_as_numbers(values: np.ndarray) -> tuple[str, np.ndarray] | None:
         month = (12 * (digits // 10_000 - 1970) + digits // 100 % 100 - 1).astype("M8[M]")
         dates = month.astype("M8[D]") + (digits % 100 - 1)
         real = (dates.astype("M8[M]") == month) & np.isin(digits // 100 % 100, range(1, 13))
-        return ("dates written as digits", dates) if real.all() else None
+        return (DIGITS, dates) if real.all() else None
     epoch = np.datetime64(0, "s")
     for what, origin, seconds in (
         ("a spreadsheet's day numbers", _SPREADSHEET_EPOCH, 86_400),

@@ -11,7 +11,7 @@ from owasched.errors import InputError
 from owasched.io import account
 from owasched.io.account import spelled
 from owasched.io.times.calendar import Calendar
-from owasched.io.times.dates import date_in, dates_as_numbers, order_shown, resembles_date
+from owasched.io.times.dates import DIGITS, date_in, dates_among, order_shown, resembles_date
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.units import CHOICES, DAY, FIXED, is_clock, span_in
 from owasched.model.arrays import Floats
@@ -109,17 +109,17 @@ class Scale:
     def undisguised(self, values: Floats, role: str, total: float) -> Floats:
         """Read numbers such as 20270104 as dates, given a start, where they are no likely times.
 
-        They must all lie near the start as dates, and as times past `total`, the end of all work.
+        As times they must lie past `total`, the end of all work, and as dates near the start.
         """
-        finite = np.isfinite(values)
-        if self._options.start is None or role in self.explicit or not finite.any():
+        asked = self._options.start is not None and role not in self.explicit
+        found = dates_among(values, total) if asked else None
+        if not found or (
+            found.kind != DIGITS and (abs(found.dates - self.calendar.start) > _NEAR).any()
+        ):
             return values
-        found = dates_as_numbers(values[finite]) if values[finite].min() > total else None
-        if not found or (np.abs(found[1] - self.calendar.start) > _NEAR).any():
-            return values
-        account.current().remarks.append(f"the numbers for {role} are {found[0]}")
+        account.current().remarks.append(f"the numbers for {role} are {found.kind}")
         values = values.copy()
-        values[finite] = self._moments(found[1], role, _at_midnight(found[1]).all())
+        values[found.where] = self._moments(found.dates, role, _at_midnight(found.dates).all())
         return values
 
     def close(self) -> None:
@@ -225,7 +225,7 @@ class Scale:
             raise InputError(f"{shown} is a calendar date, not a number")
         if self._options.start is None:
             raise InputError(f"{shown} is a calendar date. {advice_on_start(self.unit)}")
-        date = date_in(cell, self._order) if isinstance(cell, str) else cell
+        date: Any = date_in(cell, self._order) if isinstance(cell, str) else cell
         if getattr(date, "tzinfo", None) is None:
             return date
         if self._start.tzinfo is None:

@@ -1,60 +1,28 @@
-"""Rows and columns that only sum up the others. A label raises the question; the numbers decide."""
+"""Rows that only sum up the others. A label raises the question, and the numbers decide."""
 
 import math
 import re
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
-from owasched.errors import InputError
 from owasched.io import account
 from owasched.io.account import spelled
-from owasched.io.options import PARAMETERS, TableOptions, listing
-from owasched.io.tables.header import meaning
+from owasched.io.options import TableOptions, listing
 from owasched.io.tables.labels import STATISTICS, statistic_in
 from owasched.io.tables.layout import Layout
 from owasched.io.tables.numerals import NumberReader
+from owasched.io.tables.summary_columns import ROUNDING, agree
 from owasched.io.tables.table import Table, as_texts, distinct, is_blank
 from owasched.model.arrays import Floats, Ints
 
 Mask = np.ndarray
 
 _ANY_STATISTIC = re.compile("|".join(STATISTICS))
-_ROUNDING = 1e-3  # relative: a total of rounded numbers is a little off
 _STALE = 0.2  # relative: a row called Total that is this near may be a total that is out of date
 # An unlabelled row that is the sum of the others is dropped, warned of or mentioned in the
 # report, where the chance of that among real jobs is below these.
 _DROP, _WARN, _MENTION = 1 / 200, 1 / 50, 1 / 5
 _SIGN = 1 / 20  # what each further sign of a total does to that chance
-
-
-def summary_columns(table: Table, options: TableOptions, notes: list[str]) -> set[int]:
-    """Return the columns, such as "Duration total", that are a statistic of their fellows."""
-    guesses = {at: guess for at, text in enumerate(table.headers) if (guess := meaning(text))}
-    guesses = {at: g for at, g in guesses.items() if g.label and g.role in PARAMETERS}
-    guesses = {at: g for at, g in guesses.items() if g.role not in options.columns}
-    kinds = {at: kind for at, guess in guesses.items() if (kind := statistic_in(guess.label)[0])}
-    labels = set()
-    for at, kind in kinds.items() if options.totals != "keep" else ():
-        role = guesses[at].role
-        fellows = [i for i, guess in guesses.items() if guess.role == role and i not in kinds]
-        if len(fellows) < 2 or kind == "count":
-            continue
-        with suppress(InputError):  # it comes again when the columns are read in earnest
-            numbers = NumberReader(table, dict.fromkeys([at, *fellows], role), options, [])
-            values = np.array([numbers.read(i, role, allow_empty=True) for i in (at, *fellows)])
-            own, *others = values[:, np.isfinite(values).all(axis=0)]
-            statistic = getattr(np, "median" if kind == "other" else kind)(others, axis=0)
-            if len(own) and _agree(own, statistic, kind).all():
-                labels.add(guesses[at].label.casefold())
-    found = {at for at in kinds if guesses[at].label.casefold() in labels}
-    if found and options.totals is None:
-        notes.append(
-            f"ignored column {listing(table.headers[at] for at in sorted(found))}, which only sums "
-            f"up the others. If it is a scenario, use {spelled(totals='keep')}"
-        )
-    return found
 
 
 def summary_rows(
@@ -65,6 +33,10 @@ def summary_rows(
         return []
     rows = _Rows(table, layout, numbers)
     guessing = options.totals == "drop" or not table.is_ours()
+    guessing = guessing or any(  # we leave no weight empty
+        np.isnan(numbers.read(at, "weight", allow_empty=True)).any()
+        for at in layout.columns("weight")
+    )
     found, doubted = rows.labelled()
     if not guessing:  # a job that we wrote is a job, whatever it is called
         mentioned, found, doubted = found & ~rows.nameless, found & rows.nameless, doubted & False
@@ -89,19 +61,6 @@ def summary_rows(
     return np.flatnonzero(found).tolist()
 
 
-def _agree(stated: Floats, computed: Any, kind: str) -> Mask:
-    """Allow for the rounding of what a table shows: to the unit in a mean, less in a sum."""
-    tenths = np.isclose(10 * stated, np.rint(10 * stated))
-    if kind in ("mean", "other"):
-        slack = np.where(stated % 1 == 0, 0.5, np.where(tenths, 0.05, 0.005))
-    else:
-        slack = np.where((stated % 1 == 0) & (computed % 1 == 0), 0, np.where(tenths, 0.11, 0.021))
-    return np.abs(stated - computed) <= np.maximum(
-        _ROUNDING * np.abs(stated),
-        np.minimum(slack, np.abs(stated) / (2 if kind == "mean" else 30)),
-    )
-
-
 class _Rows:
     def __init__(self, table: Table, layout: Layout, numbers: NumberReader) -> None:
         self._table, self._layout, self._numbers = table, layout, numbers
@@ -115,7 +74,7 @@ class _Rows:
         self.nameless = self._no_job | _blanks(self._scenarios)[self._scenario]
 
     def named(self, rows: Mask) -> str:
-        first, *rest = np.flatnonzero(rows)
+        first, *rest = np.flatnonzero(rows).tolist()
         return self._table.row(first) + f" and {len(rest):,} more" * bool(rest)
 
     def called(self, rows: Mask) -> str:
@@ -134,7 +93,7 @@ class _Rows:
             return found, found & False
         if summed.any():  # a scenario that is the sum of the others
             plain = ~summed & ~self.nameless
-            sums = self._confirmed("sum", self._job, self._job, plain, least=2)
+            sums = self._confirmed("sum", (self._job, self._job), plain, least=2)
             found |= summed & _in_all(sums | self.nameless, self._scenario)
         # "Total knee replacement" is first tested as a total, and failing that is among the jobs.
         for asked, least in (((kind != "") & ~bare, 2), (bare, 1)):
@@ -143,8 +102,8 @@ class _Rows:
             nothing = np.zeros_like(run)
             confirmed = found.copy()
             for name in set(kind[asked].tolist()):
-                for groups in ((self._scenario,) * 2, (run, run - 1), (run, run), (nothing,) * 2):
-                    confirmed |= (kind == name) & self._confirmed(name, *groups, plain, least)
+                for pair in ((self._scenario,) * 2, (run, run - 1), (run, run), (nothing,) * 2):
+                    confirmed |= (kind == name) & self._confirmed(name, pair, plain, least)
             found |= asked & np.where(self.nameless, confirmed, _in_all(confirmed, self._job))
         times = self._times()
         sums = _by_group("sum", times, self._scenario, ~found & ~bare)[:, self._scenario]
@@ -152,34 +111,42 @@ class _Rows:
         return found, near & bare & (kind == "sum") & ~found & ~self.nameless
 
     def unlabelled(self, left_out: Mask) -> tuple[Mask, float]:
-        """Return the rows of a job that is the sum of all others, and the chance of that."""
+        """Return the rows of jobs that are sums of the others, and the chance of that."""
         times, plain = self._times(), ~left_out
-        job = self._job[int(np.where(plain, times[0], -1).argmax())]
-        own = plain & (self._job == job)
-        rest = plain & ~own
-        m = len(self._jobs) - 1
-        sums = _by_group("sum", times, self._scenario, rest)[:, self._scenario[own]]
-        first = times[0, rest & (self._scenario == self._scenario[own.argmax()])]
-        if np.count_nonzero(first) < 2 or not np.allclose(times[:, own], sums, _ROUNDING, 0):
+        rows = np.flatnonzero(plain & (self._scenario == self._scenario[plain.argmax()]))
+        total = np.full(len(self._jobs), -1)  # for each job, the one that is its group's sum
+        groups, grand = _groups(times[0, rows])
+        for head, members in groups:
+            total[self._job[rows[members]]] = self._job[rows[head]]
+        own = plain & np.isin(self._job, self._job[rows[[head for head, _ in groups]]])
+        if not groups:
+            return own, 1.0
+        heads = np.unique(self._job[own])
+        slot = self._scenario * len(heads)
+        group = slot + np.searchsorted(
+            heads, np.where(total[self._job] < 0, self._job, total[self._job])
+        )
+        summed = plain & (total[self._job] >= 0)
+        sums = _by_group("sum", times, group, summed)[:, group[own]]
+        if not np.allclose(times[:, own], sums, ROUNDING, 0):
             return own & False, 1.0
-        # Of m + 1 numbers drawn from 1 to M, the last is the sum of the others once in m! M.
-        hundredths = np.rint(np.minimum(100 * first, 1e15)).astype(np.int64)
-        steps = max(hundredths.sum(dtype=float) / max(np.gcd.reduce(hundredths), 1), 1)
-        chance = 1 / (math.factorial(min(np.count_nonzero(first), 20)) * steps)
-        share = times[:, rest & (self._job == self._job[rest.argmax()])].ravel()
-        if share.size == sums.size and not np.allclose(share * sums.flat[0], share[0] * sums.flat):
+        chance = math.prod(_chance(times[0, rows[members]]) for _, members in groups)
+        head, first = groups[0][0], rows[groups[0][1]]
+        whole, part = (
+            times[:, self._job == self._job[row]].ravel() for row in (rows[head], first[0])
+        )
+        if whole.size == part.size and not np.allclose(part * whole[0], part[0] * whole):
             chance **= 2  # it holds in scenarios that are not mere multiples of each other
-        if 0 < job < m:
-            chance *= m
-        return own, chance * self._other_signs(job, own, rest)
+        if len(groups) == 1 and 0 < head < len(rows) - 1:
+            chance *= len(rows)
+        own |= plain & np.isin(self._job, self._job[rows[grand]])
+        return own, max(chance, 1e-99) * self._other_signs(rows[head], first)
 
-    def _other_signs(self, job: int, own: Mask, rest: Mask) -> float:
-        """Return the factor on the chance from the job's name and from its other cells."""
-        shapes = [re.sub(r"\d+|\A\w\Z", "0", name.strip()) for name in self._jobs]
-        shape, others = shapes.pop(job), set(shapes)
-        factor = math.inf if shape in others else _SIGN if len(others) == 1 else 1.0
-        row = int(own.argmax())
-        rest = rest & (self._scenario == self._scenario[row])
+    def _other_signs(self, row: int, rest: Ints) -> float:
+        """Return the factor on the chance from a row's name and from its other cells."""
+        names = (self._jobs[job].strip() for job in self._job[[row, *rest]])
+        shape, *shapes = (re.sub(r"\d+|\A\w\Z", "0", name) for name in names)
+        factor = math.inf if shape in shapes else _SIGN if len(set(shapes)) == 1 else 1.0
         for role in ("due", "weight", "release", "predecessors"):
             for at in self._layout.columns(role)[:1]:
                 blank = is_blank(self._table.columns[at][row])
@@ -200,13 +167,51 @@ class _Rows:
         columns = self._layout.roles(["processing"])
         return np.nan_to_num([self._numbers.read(at, "processing", True) for at in columns])
 
-    def _confirmed(self, kind: str, group: Ints, summed: Ints, plain: Mask, least: int) -> Mask:
-        """Tell the rows that hold the statistic of the `plain` ones whose `group` is `summed`."""
+    def _confirmed(self, kind: str, groups: tuple[Ints, ...], plain: Mask, least: int) -> Mask:
+        """Tell the rows that hold the statistic of a group of `plain` ones.
+
+        `groups` has the group that each row is in, and the one that it would sum up.
+        """
+        group, summed = groups
         times = self._times()
         count = _by_group("count", times[:1], group, plain)[0, summed]
         computed = _by_group("max" if kind == "other" else kind, times, group, plain)[:, summed]
-        fits = times <= computed if kind == "other" else _agree(times, computed, kind)
+        fits = times <= computed if kind == "other" else agree(times, computed, kind)
         return fits.all(axis=0) & times.any(axis=0) & (count >= max(least, 1 + (kind != "sum")))
+
+
+def _groups(times: Floats) -> tuple[list[tuple[int, Ints]], list[int]]:
+    """Return each total's place with those of its members, and the place of a total of totals.
+
+    Either one time is the sum of all others, or the times fall into runs that each end, or each
+    begin, in their sum.
+    """
+    places = np.arange(len(times))
+    if len(times) < 3:
+        return [], []
+    top = int(times.argmax())
+    if math.isclose(2 * times[top], times.sum(), rel_tol=ROUNDING / 2):
+        return [(top, np.delete(places, top))] if np.count_nonzero(times) > 2 else [], []
+    grand = [top] * math.isclose(3 * times[top], times.sum(), rel_tol=ROUNDING / 3)
+    places = np.delete(places, grand)
+    for order in (places, places[::-1]):
+        groups, first, total = [], 0, 0.0
+        for at, time in enumerate(times[order].tolist()):
+            if at > first + 1 and time and math.isclose(time, total):
+                groups.append((int(order[at]), order[first:at]))
+                first, total = at + 1, 0.0
+            else:
+                total += time
+        if first == len(order) and len(groups) > 1:
+            return groups, grand
+    return [], []
+
+
+def _chance(times: Floats) -> float:
+    """Of m + 1 numbers drawn from 1 to M, the last is the sum of the others once in m! M."""
+    hundredths = np.rint(np.minimum(100 * times, 1e15)).astype(np.int64)
+    steps = max(hundredths.sum(dtype=float) / max(np.gcd.reduce(hundredths), 1), 1)
+    return 1 / (math.factorial(min(int(np.count_nonzero(times)), 20)) * steps)
 
 
 def _by_group(kind: str, values: Floats, group: Ints, plain: Mask) -> Floats:
