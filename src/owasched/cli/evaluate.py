@@ -16,8 +16,9 @@ from owasched.result import TOLERANCE, relative_gap
 HELP = "score your own order, and say how far it is from the best"
 EXAMPLES = """\
 owasched evaluate --example workshop
-owasched evaluate jobs.csv --order cut,weld,paint --criterion average
-owasched evaluate jobs.csv --order-file plan.txt --plot gantt.png
+owasched evaluate --example workshop \\
+    --order valve,shaft,pulley,impeller,housing,gearbox,flange,bracket
+owasched evaluate jobs.csv --order-file plan.txt --criterion average --plot gantt.png
 """
 
 

@@ -33,15 +33,13 @@ class _Unknown(InputError):
     known = 0  # how many of its other parts are jobs
 
 
-def read_arcs(table: Table, column: int, jobs: list[str], job: Ints, notes: list[str]) -> Ints:
-    """Return the pairs (listed job, row's job). `job` has the index in `jobs` of each row's job."""
-    return read_links(table, column, jobs, job, notes)[0]
-
-
 def read_links(
     table: Table, column: int, jobs: list[str], job: Ints, notes: list[str]
 ) -> tuple[Ints, int | None]:
-    """As `read_arcs`, with the column of IDs that the cells refer to, if they are not names."""
+    """Return the pairs (listed job, row's job), and the column of IDs if cells go by one.
+
+    `job` has the index in `jobs` of each row's job.
+    """
     table.check_cells(column)
     cells, codes = distinct(table.columns[column])
     listed, key = _resolved(table, column, cells, codes, jobs, job, notes)
