@@ -149,3 +149,8 @@ def test_a_clock_time_beside_a_start_is_doubted(load):
 )
 def test_a_fault_is_named(refusal, text, options, message):
     assert message in refusal("job,p," + text, **options)
+
+
+def test_months_have_no_length(refusal):
+    np.savez(file := io.BytesIO(), processing=np.array([3], "m8[M]"))
+    assert "processing[0]: a span of 3 months" in refusal(file.getvalue(), "a.npz", unit="days")

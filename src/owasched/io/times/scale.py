@@ -99,7 +99,7 @@ class Scale:
         first = int(np.isnat(array).argmin())
         try:
             if array.dtype.kind == "m":
-                self._need_unit(array.flat[first].astype("m8[us]").item())
+                self._need_unit(array.flat[first])
                 return self._from_seconds(array / np.timedelta64(1, "s"))
             self._date(array.flat[first].astype("M8[s]"), role)
         except InputError as error:
@@ -212,6 +212,10 @@ class Scale:
 
     def _need_unit(self, cell: Any) -> None:
         """Without the unit option, a span is converted only to a unit of fixed length."""
+        if isinstance(cell, np.timedelta64):
+            if np.datetime_data(cell.dtype)[0] in ("M", "Y", "generic"):
+                raise InputError(f"a span of {cell} has no one length")
+            cell = cell.astype("m8[us]").item()
         if self._options.unit is None and self.unit not in FIXED:
             raise InputError(
                 f"{str(cell)!r:.60} is a clock time or time span. Say which unit the instance "
