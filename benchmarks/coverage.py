@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, optimize, stats
@@ -21,6 +21,7 @@ import owasched as ow
 
 # Where costs are discrete or rare, an interval can only err on the safe side.
 TWO_SIDED, AT_LEAST = (0.93, 0.97), (0.93, 1.0)
+NEAR, _KNOWN_SEEDS = 0.002, 2  # for the known answers
 
 
 class Case(NamedTuple):
@@ -155,6 +156,25 @@ def gap_cases() -> Iterator[Case]:
     yield case("weighted_completion", "cvar:0.8", 24, tail)
 
 
+def known_answer(objective: str, seed: int, **options: Any) -> float:
+    """How far above the optimum, relatively, `solve_sampled` ends with 12 exponential times.
+
+    Smith's rule on the means minimises the expected Σ w·C (Rothkopf, 1966), and with one due date
+    also the expected weight of late jobs (Pinedo, 1983).
+    """
+    means, weight = np.random.default_rng(seed).uniform(1, 10, (2, 12))
+    due = means.sum() / 2
+    estimates = ow.Estimates(stats.expon(scale=means), due, weight)
+
+    def truth(order: Any) -> float:
+        if objective == "late_jobs":
+            return late_weight(means, weight, due, order)
+        return completion(means, weight, order).means.sum()
+
+    plan = ow.solve_sampled(estimates, objective, seed=seed, **options)
+    return truth(plan.order) / truth(np.argsort(means / weight)) - 1
+
+
 def coverage(case: Case, seeds: int) -> float:
     return sum(map(case.holds, range(seeds))) / seeds
 
@@ -182,6 +202,11 @@ def main() -> int:
             note = "" if least <= share <= most else "  MISSED"
             missed |= bool(note)
             print(f"{name:<62}{share:7.1%}  ({least:.0%} to {most:.0%}){note}", flush=True)
+    for objective in ("weighted_completion", "late_jobs"):
+        if args.only in (name := f"known answer, {objective}, worst of {_KNOWN_SEEDS} seeds"):
+            excess = max(known_answer(objective, seed) for seed in range(_KNOWN_SEEDS))
+            missed |= excess > NEAR
+            print(f"{name:<62}{excess:7.3%}  (at most {NEAR:.1%}){'  MISSED' * (excess > NEAR)}")
     return int(missed)
 
 

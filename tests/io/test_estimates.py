@@ -106,6 +106,10 @@ def test_a_row_for_each_observation(read):
     assert found.processing == ow.Observed([[1, 1.5], [0.5]])
 
 
+def test_two_spellings_of_one_job_are_doubted(read):
+    read("job,duration\ncut,3\nCut,4\ncut,5\n", "'cut' and 'Cut' were read as two jobs")
+
+
 def test_a_column_for_each_observation(read):
     text = "job,duration 1,duration 2,duration 3\ncut,3,1,\nweld,5,7,6\n"
     assert read(text).processing == ow.Observed([[1, 3], [5, 6, 7]])
@@ -153,6 +157,8 @@ def test_a_total_is_no_job(read, text):
         ("job,duration,due\ncut,1,5\ncut,2,6\n", {}, "job 'cut': it differs from that in row 3"),
         ("job,min,average,max\ncut,1,2,3\n", {}, "If it is the most likely time, use"),
         ("job,low,high\ncut,1,2\n", {"distribution": "pert"}, "pert needs a low, a likely and"),
+        ("job,gut,schlecht\ncut,1,2\n", {}, "The parts of an estimate are named as in"),
+        ("mean,sd\n1,2\n", {}, "no job column"),
         ("job,mean,tolerance\ncut,1,2\n", {}, "an estimate needs"),
         ("job,duration,pessimistic\ncut,1,2\n", {}, "an estimate needs"),
         ("job,low,optimistic,high\ncut,1,1,2\n", {}, "both stand for the low"),

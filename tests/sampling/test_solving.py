@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import owasched as ow
-from benchmarks.coverage import coverage, gap_cases
+from benchmarks.coverage import NEAR, coverage, gap_cases, known_answer
 from tests import naive
 from tests.sampling.test_validation import EVERYTHING, OBJECTIVES, TOTAL
 
@@ -52,17 +52,16 @@ def test_certain_estimates_leave_no_doubt():
     assert (plan.order.tolist(), plan.interval, plan.gap_limit) == ([1, 2, 0], (10, 10), 0)
 
 
-def test_smiths_rule_on_the_means_is_found():
-    rng = np.random.default_rng(1)
-    means, weight = rng.uniform(1, 10, 12), rng.uniform(1, 10, 12)
-    plan = ow.solve_sampled(
-        ow.Estimates(ow.Lognormal(means, means), weight=weight), TOTAL, **PATIENT
-    )
-    best = np.argsort(means / weight)
-    truth, found = (weight[order] @ np.cumsum(means[order]) for order in (best, plan.order))
-    assert found <= truth * 1.002
-    assert plan.gap_limit < truth * 0.002
-    assert len(plan.in_sample.costs) > 10_000
+@pytest.mark.parametrize(("objective", "size"), [(TOTAL, 1024), ("late_jobs", 4096)])
+def test_the_known_answers_are_found(objective, size, monkeypatch):
+    monkeypatch.setattr("owasched.sampling.solving.gap_limit", lambda *_: 0.0)
+    assert known_answer(objective, 1, n_scenarios=size, threads=1, time_limit=4) <= NEAR
+
+
+def test_an_easy_search_gets_many_scenarios():
+    plan = ow.solve_sampled(ow.Estimates(ow.Lognormal([4, 2], 2)), TOTAL, **PATIENT)
+    assert (len(plan.in_sample.costs), plan.in_sample.status) == (2**17, "optimal")
+    assert plan.order.tolist() == [1, 0] and plan.gap_limit < 0.002 * plan.value
 
 
 def test_no_time_still_gives_a_validated_schedule():

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from owasched.errors import InputError
+from owasched.io.account import spelled
 from owasched.io.estimates.build import build
 from owasched.io.estimates.forms import DISTRIBUTIONS, header_options, named_parts
 from owasched.io.files import read_with
@@ -45,6 +46,9 @@ def read_estimates(path: str | os.PathLike[str] | Any, **options: Any) -> Estima
         # A format that holds no table refuses the columns option, which is always given here.
         if "the columns option does not apply" in str(error):
             raise InputError(f"{path}: it holds scenarios, not a table of estimates") from None
+        if "no processing column" in str(error):
+            low = spelled(columns={"low": "Best", "mode": "Usual", "high": "Worst"})
+            raise InputError(f"{error}. The parts of an estimate are named as in {low}") from None
         raise
     assert isinstance(found, Estimates)
     return found if correlation is None else found.replace(correlation=correlation)

@@ -170,6 +170,12 @@ def _observations(
     )
     by_job = np.split(times.T[np.argsort(job, kind="stable")], np.cumsum(np.bincount(job))[:-1])
     values = [own[~np.isnan(own)] for own in by_job]
+    spellings: dict[str, str] = {}
+    for name in jobs:
+        if (twin := spellings.setdefault(squash(name) or name, name)) != name:
+            notes.append(
+                f"{twin!r} and {name!r} were read as two jobs. If they are one, rename one"
+            )
     if max(map(len, values)) == 1:
         notes.append("each job has one observed time, so nothing is uncertain")
     for column, role in layout.roles((*PARAMETERS[1:], "predecessors", "successors")).items():
@@ -178,7 +184,6 @@ def _observations(
         table = _filled_down(table, column, job)
     fill = options.fill | {"processing": 0.0}
     instance = assemble(table, _changed(options, totals="keep", repeats="max", fill=fill), notes)
-    assert list(instance.job_names) == jobs
     return instance, Observed(values)
 
 

@@ -67,7 +67,7 @@ def header_options(parts: dict[str, str | None], others: dict[str, Any]) -> dict
     Unless times are named, it lists headers that only a table of estimates has, such as "Low days".
     """
     named = [header for header in parts.values() if header]
-    usual = [f"{part} {word}" for part in _FIRST_PARTS for word in (*SPELLINGS, "dur")]
+    usual = [f"{part} {word}" for part in _FIRST_PARTS for word in ("", *SPELLINGS, "dur")]
     return {"processing": named or [*usual, "m", "ml", "tm"]} | others
 
 
