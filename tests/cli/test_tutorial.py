@@ -2,17 +2,26 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
+from owasched import examples
 from tests.cli.running import run
 
-PAGE = Path(__file__).parents[2] / "docs" / "tutorial.md"
+DOCS = Path(__file__).parents[2] / "docs"
 
 
-def test_the_commands_print_what_the_tutorial_shows(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["tutorial.md", "estimates.md"])
+def test_the_commands_print_what_the_page_shows(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```console\n\$ owasched (.*?)\n(.*?)```", PAGE.read_text("utf-8"), re.S)
-    assert blocks
+    page = (DOCS / name).read_text("utf-8").replace("\\\n", "")
+    for file, table in re.findall(r"Save this as `(.*?)`:\n\n```csv\n(.*?)```", page, re.S):
+        assert table == Path(examples.__file__).with_name(file).read_text("utf-8")
+        Path(file).write_text(table, "utf-8")
+    blocks = re.findall(r"```console\n\$ owasched (.*?)\n(.*?)```", page, re.S)
+    assert len(blocks) == page.count("$ owasched") > 0
     for command, shown in blocks:
-        printed = run(*shlex.split(command)).out
+        code, printed, errors = run(*shlex.split(command))
+        assert code == 0 and "warning" not in errors, errors
         assert re.fullmatch(".*".join(map(re.escape, shown.split("...\n"))), printed, re.S), printed
 
 

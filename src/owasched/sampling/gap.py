@@ -13,31 +13,19 @@ from owasched.host.clock import now
 from owasched.result import TOLERANCE
 from owasched.sampling.draws import Purpose, load, stream
 from owasched.sampling.estimates import Estimates
-from owasched.sampling.intervals import FEW, tail_terms, unseen_share
+from owasched.sampling.intervals import FEW, estimate, tail_terms, unseen_share
 from owasched.sampling.searches import Searches
 from owasched.sampling.validation import Answer
 
-BATCHES = 10
-_LEAST_BATCHES = 4
+_BATCHES, _LEAST_BATCHES = 10, 4
+_SEARCH_PER_DRAW = 3  # where time is short, fewer batches leave each this many times its drawing
+_SURE = 1 / 25  # of the allowed misses, so that a second limit adds next to none
 
 
 def gap_limit(searches: Searches, estimates: Estimates, answer: Answer, size: int) -> float:
     """The one-sided limit from batches of `size` scenarios, in the time that is left."""
     question, validation = searches.question, answer.validation
-    order, level = validation.order, question.measure.level
-    # A batch's own CVaR is too low on average. At a threshold from elsewhere it never is.
-    threshold = answer.costs.quantile(level)
-    values, bounds, overhead = [], [], 0.0
-    for batch in range(BATCHES):
-        if searches.tick() or searches.timer.remaining <= overhead:
-            break
-        began = now()
-        instance = estimates._instance(size, stream(question.seed, Purpose.BATCH, batch))
-        costs = question.objective.costs(instance, order)
-        values.append(tail_terms(costs, threshold, level).mean())
-        seconds = searches.timer.remaining / (BATCHES - batch)
-        bounds.append(searches.bound(instance, max(seconds - overhead, seconds / 2), order))
-        overhead = max(now() - began - seconds, 0.0)
+    values, bounds = _batches(searches, estimates, answer, size)
     if len(bounds) < _LEAST_BATCHES or not any(bounds):
         return validation.interval[1]  # no order costs less than 0
     miss, gaps = 1 - question.confidence, np.subtract(values, bounds)
@@ -45,6 +33,36 @@ def gap_limit(searches: Searches, estimates: Estimates, answer: Answer, size: in
     limit = max(gaps.mean() + t * gaps.std(ddof=1) / math.sqrt(len(gaps)), 0.0)
     if np.count_nonzero(gaps > TOLERANCE * validation.value) < FEW:
         # Batches that agree say nothing of an outcome that is too rare for them.
-        share = unseen_share(0, size * len(gaps), miss) / (1 - level)
-        limit += min(share * (answer.reach.far - answer.reach.least), validation.interval[1])
+        share = unseen_share(0, size * len(gaps), miss) / (1 - question.measure.level)
+        limit += share * (answer.reach.far - answer.reach.least)
+    if limit > validation.value:  # the batches were too small for a rare cost
+        _, (_, high) = estimate(answer.costs, question.measure, 1 - miss * _SURE, answer.reach)
+        limit = min(limit, high)
     return float(limit)
+
+
+def _batches(
+    searches: Searches, estimates: Estimates, answer: Answer, size: int
+) -> tuple[list[float], list[float]]:
+    """The order's value on each batch, and a lower bound on the optimum there."""
+    question, timer = searches.question, searches.timer
+    order, level = answer.validation.order, question.measure.level
+    # A batch's own CVaR is too low on average. At a threshold from elsewhere it never is.
+    threshold = answer.costs.quantile(level)
+    values: list[float] = []
+    bounds: list[float] = []
+    count, drawing, overrun = _BATCHES, 0.0, 0.0
+    while len(bounds) < count and not searches.tick() and timer.remaining > drawing + overrun:
+        began = now()
+        instance = estimates._instance(size, stream(question.seed, Purpose.BATCH, len(bounds)))
+        values.append(
+            tail_terms(question.objective.costs(instance, order), threshold, level).mean()
+        )
+        drawing = now() - began
+        if not bounds and timer.remaining < count * drawing * _SEARCH_PER_DRAW:
+            count = max(int(timer.remaining / (drawing * _SEARCH_PER_DRAW)), _LEAST_BATCHES)
+        left = count - len(bounds)
+        seconds = (timer.remaining - (left - 1) * drawing) / left
+        bounds.append(searches.bound(instance, max(seconds - overrun, seconds / 2), order))
+        overrun = max(now() - began - drawing - max(seconds, 0.0), 0.0)
+    return values, bounds

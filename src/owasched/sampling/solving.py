@@ -8,10 +8,10 @@ from owasched.host.clock import now
 from owasched.runtime.progress import Callback, Display
 from owasched.sampling.corners import corner_scenarios
 from owasched.sampling.estimates import Estimates
-from owasched.sampling.gap import BATCHES, gap_limit
+from owasched.sampling.gap import gap_limit
 from owasched.sampling.results import SampledResult
 from owasched.sampling.searches import Searches
-from owasched.sampling.training import climb, least_size
+from owasched.sampling.training import Ladder, least_size
 from owasched.sampling.validation import FRESH_SCENARIOS, Answer, ask, on_fresh
 from owasched.solver import check_progress
 
@@ -20,6 +20,7 @@ DEFAULT_SECONDS = 10.0
 # Shares of the time: the most that is kept for validation, and what is kept for the gap limit.
 _VALIDATION, _GAP = 0.3, 0.25
 _SAFETY = 1.5  # on the measured time of validation, which a busy machine may stretch
+_BATCH_DIVISOR = 4  # a batch of the gap limit is this much smaller than a given training sample
 _HURRIED = 0.2  # seconds of validation after a stop
 
 
@@ -100,10 +101,12 @@ def _train(searches: Searches, estimates: Estimates, size: int | None, seconds: 
         searches.train(corners, end - now())
         return 0
     if size is None:
-        return climb(searches, estimates, max(end - now(), 0.0))
+        ladder = Ladder(searches, estimates, max(end - now(), 0.0))
+        ladder.climb()
+        return ladder.batch_size()
     searches.train(estimates.sample(size, question.seed), end - now())
     # This depends on no clock, so that a run can be repeated.
-    return max(size // BATCHES, min(size, least_size(question.measure)))
+    return max(size // _BATCH_DIVISOR, min(size, least_size(question.measure)))
 
 
 def _validation_seconds(searches: Searches, estimates: Estimates) -> float:
