@@ -109,7 +109,9 @@ def interval_cases() -> Iterator[Case]:
     yield case("lognormal with cv 1", skewed, total, "cvar:0.9", cvar)
     yield case("lognormal with cv 1", skewed, total, "var:0.9", var, band=AT_LEAST)
     yield case("lognormal with cv 2", ow.Estimates(ow.Lognormal([10], 20)), total, "average", 10)
-    far = _lognormal_tail(10, 10, 0.99)[0]
+    far, beyond = _lognormal_tail(10, 10, 0.99)
+    for size in (50, 500):  # half a scenario in the tail, and five
+        yield case("lognormal with cv 1", skewed, total, "cvar:0.99", beyond, size, AT_LEAST)
     yield case("lognormal with cv 1", skewed, total, "var:0.99", far, 200, AT_LEAST)
 
     def late_in(share: float) -> ow.Estimates:

@@ -44,7 +44,16 @@ def test_a_quantile_has_no_gap_limit():
 
 @pytest.mark.parametrize("case", list(gap_cases()), ids=lambda case: case.name)
 def test_gap_limits_hold_the_truth(case):
-    assert coverage(case, 15) >= 0.85
+    assert coverage(case, 8) >= 0.875
+
+
+def test_the_gap_limit_is_positive_where_the_order_is_wrong():
+    # Two scenarios cannot tell these jobs apart, and the second first is better by 0.5.
+    estimates = ow.Estimates(ow.Lognormal([4.5, 4], 6))
+    plans = (
+        ow.solve_sampled(estimates, TOTAL, n_scenarios=2, seed=s, **PATIENT) for s in range(20)
+    )
+    assert next(plan for plan in plans if plan.order[0] == 0).gap_limit >= 0.5
 
 
 def test_certain_estimates_leave_no_doubt():

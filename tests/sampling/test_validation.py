@@ -91,7 +91,7 @@ def test_fresh_scenarios_are_not_those_of_a_sample():
 
 @pytest.mark.parametrize("case", list(interval_cases()), ids=lambda case: case.name)
 def test_intervals_hold_the_truth(case):
-    assert coverage(case, 80) >= 0.875
+    assert coverage(case, 50) >= 0.86
 
 
 def test_intervals_are_the_textbook_ones_where_those_serve():

@@ -47,6 +47,11 @@ class Distribution(ABC):
         except KeyError:
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}") from None
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self.__dict__.get("_arguments", ()):
+            raise AttributeError(f"{type(self).__name__} is immutable: make a new one")
+        super().__setattr__(name, value)
+
     @abstractmethod
     def _faults(self) -> Iterator[Fault]:
         """What makes finite arguments meaningless."""

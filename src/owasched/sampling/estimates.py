@@ -100,6 +100,7 @@ class Estimates:
 
     def _arguments(self) -> dict[str, Any]:
         kept = {field: getattr(self, field) for field in _FIELDS}
+        kept["weight"] = self._parameters.get("weight")
         return kept if self._named else kept | {"job_names": None}
 
     def _instance(self, k: int, rng: np.random.Generator) -> Instance:

@@ -32,9 +32,11 @@ def gap_limit(searches: Searches, estimates: Estimates, answer: Answer, size: in
     t = load("scipy.special").stdtrit(len(gaps) - 1, 1 - miss)
     limit = max(gaps.mean() + t * gaps.std(ddof=1) / math.sqrt(len(gaps)), 0.0)
     if np.count_nonzero(gaps > TOLERANCE * validation.value) < FEW:
-        # Batches that agree say nothing of an outcome that is too rare for them.
-        share = unseen_share(0, size * len(gaps), miss) / (1 - question.measure.level)
-        limit += share * (answer.reach.far - answer.reach.least)
+        # Batches that agree say nothing of an outcome that is too rare for them. Another order
+        # might avoid the worst of the validation's scenarios, up to such a share.
+        costs, share = answer.costs, unseen_share(0, size * len(gaps), miss)
+        worst = costs.values[-math.ceil(share * len(costs.values)) :].mean()
+        limit += share * max(worst - costs.mean(costs.values), 0.0) / (1 - question.measure.level)
     if limit > validation.value:  # the batches were too small for a rare cost
         _, (_, high) = estimate(answer.costs, question.measure, 1 - miss * _SURE, answer.reach)
         limit = min(limit, high)

@@ -16,6 +16,7 @@ Interval = tuple[float, float]
 _MILD_SKEW = 0.1
 # Fewer costs than this, apart from a common one, say nothing of how large such costs are.
 FEW = 3
+_THIN_TAIL = 10  # costs. With more, the doubt about VaR adds next to nothing to that about CVaR.
 
 
 class Costs:
@@ -99,10 +100,11 @@ def _tail_mean(costs: Costs, level: float, miss: float, reach: Reach) -> tuple[f
     ends = tail_terms(np.array([reach.least, max(reach.far, costs.values[-1])]), threshold, level)
     low, high = _mean_limits(costs, terms, miss, *ends)
     if level:
-        # Where costs are tied at the threshold, the terms show no doubt although the true VaR may
-        # be a whole step lower. CVaR is the least mean over thresholds, so that one is tried too.
+        # Where the tail is thin, or tied at the threshold, its terms hide that the true VaR may be
+        # a whole step lower. CVaR is the least mean over thresholds, so that one is tried too.
         lower = max(_order_statistics(costs, level, miss)[0], reach.least)
-        if lower < threshold and np.count_nonzero(costs.values == threshold) > 1:
+        thin = np.count_nonzero(costs.values > threshold) < _THIN_TAIL
+        if lower < threshold and (thin or np.count_nonzero(costs.values == threshold) > 1):
             others = tail_terms(costs.values, lower, level)
             low = min(low, _mean_limits(costs, others, miss, lower, others[-1])[0])
         low = max(low, lower)  # CVaR is never below VaR
