@@ -1,6 +1,6 @@
 """The quickest route to a proof: a special case, the small search, or else everything in rounds."""
 
-from owasched.engines.general import late_jobs, small
+from owasched.engines.general import late_jobs, small, time_indexed
 from owasched.engines.general.rounds import begin, take_rounds
 from owasched.runtime.run import Run
 
@@ -11,4 +11,8 @@ def solve(run: Run) -> None:
     if not run.done:
         small.solve(run)
     if not run.done or run.order is None:
-        take_rounds(begin(run))
+        task = begin(run)
+        if not run.done and time_indexed.applies(run):
+            take_rounds(task, most=time_indexed.rounds_before(run))
+            time_indexed.solve(run)
+        take_rounds(task)

@@ -1,0 +1,167 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import owasched as ow
+from owasched.engines.general import time_indexed
+from owasched.engines.general.time_indexed import ladder, relaxations
+from owasched.engines.general.time_indexed.clock import shared_clock
+from owasched.engines.general.time_indexed.grain import common_grain
+from owasched.solver import new_run
+from tests import naive, strategies
+
+pytestmark = pytest.mark.kernels
+OBJECTIVES = ["total_tardiness", "late_jobs"]
+CONVEX = ["average", "max", "linear", "cvar:0.6"]
+
+
+def certain(n, k, seed=0, **options):
+    return ow.generate.standard(n, k, seed=seed, uncertain=("due", "weight"), **options)
+
+
+def alone(instance, objective, spec, **fields):
+    """The run after this part of the engine, with no help from the rest."""
+    run = new_run(instance, objective, spec, False, None)
+    vars(run).update(fields)
+    time_indexed.solve(run)
+    return run
+
+
+@given(
+    strategies.instances(certain=("processing",), probabilities=True),
+    st.sampled_from([*OBJECTIVES, "weighted_completion"]),
+    st.sampled_from(CONVEX),
+    st.sampled_from([1, 0.1, 1 / 60, 1e6]),
+    st.sampled_from([1, 1e-200, 1e100]),
+    st.booleans(),
+)
+def test_against_enumeration(instance, objective, spec, tick, scale, regret):
+    instance = instance.replace(
+        processing=np.ceil(instance.processing) * tick,
+        due=instance.due * tick,
+        weight=instance.weight * scale,
+    )
+    assume(np.count_nonzero(instance.processing[0]) > 1)
+    optima = naive.scenario_optima(instance, objective)
+    run = alone(instance, objective, spec, offset=optima * regret, threads=1 + regret)
+    best = naive.optimum(instance, objective, spec, regret)
+    rounding = 1e-11 * (best + optima.max())
+    assert tuple(run.order) in naive.orders(instance)
+    assert run.bound <= best + rounding
+    if instance.processing[0, instance.precedence[:, 1]].all():
+        assert run.value - run.bound <= 1e-9 * best + rounding
+
+
+def least_maximum(instance, objective):
+    """The min-max value, from the undominated cost vectors of every set."""
+    n, p = instance.n_jobs, instance.processing[0]
+    fronts = {frozenset(): np.zeros((1, instance.n_scenarios))}
+    for _ in range(n):
+        grown = {}
+        for done, front in fronts.items():
+            for j in set(range(n)) - done:
+                if all(a in done for a, b in instance.precedence if b == j):
+                    late = np.maximum(p[[*done, j]].sum() - instance.due[:, j], 0)
+                    cost = instance.weight[:, j] * (late > 0 if objective == "late_jobs" else late)
+                    grown.setdefault(done | {j}, []).append(front + cost)
+        fronts = {}
+        for done, parts in grown.items():
+            front = np.unique(np.vstack(parts), axis=0)
+            fronts[done] = front[(front[:, None] >= front).all(axis=2).sum(axis=1) == 1]
+    return fronts.popitem()[1].max(axis=1).min()
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("seed", range(6))
+def test_the_ladder_closes_the_gap_of_the_best_mix(objective, seed, monkeypatch):
+    arcs = "random:0.1" if seed % 3 == 0 else None
+    instance = certain(9, 3, seed, spread=0.8, precedence=arcs)
+    instance = instance.replace(weight=instance.weight * [1, np.pi][seed % 2])
+    monkeypatch.setattr(ladder, "_FIRST_MIXES", [2, 32][seed // 3])
+    monkeypatch.setattr(ladder, "_FIRST_SETS", 16)
+    run = alone(instance, objective, "max")
+    assert run.bound == run.value == naive.close(least_maximum(instance, objective))
+
+
+@pytest.mark.parametrize(("n", "number"), [(40, 1), (40, 87), (50, 12), (50, 73), (100, 63)])
+def test_published_optima(data_dir, n, number):
+    listed = {40: "wtopt40", 50: "wtopt50", 100: "wtbest100b"}[n]
+    best = float((data_dir / f"{listed}.txt").read_text().split()[number - 1])
+    instance = ow.read(data_dir / f"wt{n}.txt", number=number)
+    result = ow.solve(instance, "total_tardiness")
+    assert (result.value, result.lower_bound) == (best, best)
+
+    shares = np.random.default_rng(number).dirichlet(np.ones(10), n).T
+    split = ow.Instance(instance.processing[0], instance.due[0], shares * instance.weight)
+    result = ow.solve(split, "total_tardiness", "average")
+    assert result.status == "optimal"
+    assert result.value == naive.close(best / 10)
+
+
+def test_a_first_order_that_is_far_worse_does_not_blunt_the_proof():
+    instance = certain(12, 2, probability="random")
+    weight, due = np.array(instance.weight) * np.pi, np.array(instance.due)
+    weight[:, -1], due[:, -1] = 1e30, instance.processing[0, -1]
+    run = alone(instance.replace(weight=weight, due=due), "total_tardiness", "average")
+    assert run.bound == run.value < 1e6
+
+
+@pytest.mark.parametrize("spec", ["average", "max"])
+def test_out_of_memory_it_hands_back_a_true_bound(spec, monkeypatch):
+    instance = certain(30, 4, 1)
+    best = alone(instance, "total_tardiness", spec).value
+    monkeypatch.setattr(relaxations, "_MOST_BYTES", 100)
+    assert 0.9 * best < alone(instance, "total_tardiness", spec).bound < best
+
+
+def test_a_gap_is_met_with_a_true_bound():
+    instance = certain(30, 4, 1)
+    for spec in ("average", "max"):
+        run = alone(instance, "total_tardiness", spec, gap=0.002)
+        assert 0.998 * run.value <= run.bound <= alone(instance, "total_tardiness", spec).value
+
+
+@pytest.mark.parametrize("limit", [0, 0.003, 0.02, 0.1])
+@pytest.mark.parametrize("spec", ["average", "max"])
+def test_a_time_limit_leaves_a_true_bound(spec, limit):
+    instance = certain(26, 4, 2)
+    result = ow.solve(instance, "total_tardiness", spec, time_limit=limit)
+    naive.check_schedule(instance, "total_tardiness", spec, result)
+    assert result.lower_bound <= alone(instance, "total_tardiness", spec).value
+
+
+def test_regret_is_exact_beyond_the_search_over_sets():
+    result = ow.solve(certain(40, 3), "total_tardiness", "average", regret=True)
+    assert result.status == "optimal"
+    assert result.regret_exact
+
+
+def test_where_it_applies():
+    def applies(instance, objective="total_tardiness", spec="average"):
+        return time_indexed.applies(new_run(instance, objective, spec, False, None))
+
+    usual = certain(40, 3)
+    assert applies(usual)
+    assert applies(usual.replace(processing=usual.processing / 10), "late_jobs", "max")
+    assert applies(usual.replace(release=np.zeros(40)), "weighted_completion")
+    assert not applies(usual.replace(release=np.zeros(40)), "max_tardiness")
+    assert not applies(usual.replace(release=np.arange(40)))
+    assert not applies(usual, spec="median")
+    assert not applies(ow.generate.standard(40, 3))
+    assert not applies(usual.replace(processing=np.sqrt(usual.processing)))
+    assert not applies(usual.replace(processing=usual.processing * 1e5 + 1))
+    assert not applies(certain(8, 3))
+    assert not applies(certain(2000, 3))
+
+
+@pytest.mark.parametrize(
+    ("values", "grain"),
+    [([6, 0, 10, 15], 1), ([3600, 5400], 1800), ([0.3, 0.7, 1.25], 0.05), ([1, np.pi], None)],
+)
+def test_common_grain(values, grain):
+    assert common_grain(np.array(values, float), 1e-15) == pytest.approx(grain)
+
+
+def test_large_times_that_differ_by_one_are_not_rounded_together():
+    assert shared_clock(ow.Instance([4e15, 4e15 + 1])) is None
