@@ -174,7 +174,7 @@ def known_answer(objective: str, seed: int, **options: Any) -> float:
         return completion(means, weight, order).means.sum()
 
     plan = ow.solve_sampled(estimates, objective, seed=seed, **options)
-    return truth(plan.order) / truth(np.argsort(means / weight)) - 1
+    return float(truth(plan.order) / truth(np.argsort(means / weight)) - 1)
 
 
 def coverage(case: Case, seeds: int) -> float:
