@@ -142,7 +142,7 @@ class _Round:
     def __init__(
         self, relaxation: Relaxation, timer: Timer, report: Callable[[float], None]
     ) -> None:
-        self.report = report
+        self.relaxation, self.report, self.extended = relaxation, report, False
         self.problem = problem = relaxation.problem
         self.small = small = relaxation.build(timer)
         self.error = relaxation.error(small)
@@ -165,9 +165,14 @@ class _Round:
             small.limit_cutoff(problem.cutoff + 2 * self.error)
         self.report(self.bound)
 
+    def extend(self) -> None:
+        """Give the next round what this one lacks at its best order."""
+        costs = self.problem.costs(self.seen) - self.problem.run.offset
+        self.extended |= self.relaxation.add(costs)
+
     def _follow(self) -> None:
         small, run = self.small, self.small.run
-        if small.work < self.next_look:
+        if small.work < self.next_look or self.extended:
             return
         self.next_look = small.work + _LOOK * self.problem.p.size
         self.look()
@@ -176,7 +181,10 @@ class _Round:
             self.excess > run.value - run.bound or small.work > self.problem.work + _FIRST_PATIENCE
         )
         if idle and self.excess > (small.slack or 0.0):
-            run.timer.stop()
+            self.excess = 0.0
+            self.extend()
+            if self.extended:
+                run.timer.stop()
 
 
 def settle(relaxation: Relaxation, close: Close, report: Callable[[float], None]) -> float:
@@ -201,5 +209,6 @@ def settle(relaxation: Relaxation, close: Close, report: Callable[[float], None]
         problem.work += attempt.small.work
         bound = max(bound, attempt.bound)
         if bound < problem.cutoff and not problem.done:
-            changed = relaxation.add(problem.costs(attempt.seen) - run.offset) or run.value < value
+            attempt.extend()
+            changed = attempt.extended or run.value < value
     return bound
