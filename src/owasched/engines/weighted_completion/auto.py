@@ -42,7 +42,8 @@ def _solve_mixture(problem: Problem) -> None:
 
 def _search(problem: Problem, floor: Floats | None) -> None:
     """Share the work among the exact searches and annealing."""
-    if not (problem.one_certain and problem.run.rule.convex) or problem.p.size <= _SMALL:
+    convex, many = problem.run.rule.convex, problem.k >= MANY_SCENARIOS
+    if not (convex and (problem.one_certain or many)) or problem.p.size <= _SMALL:
         problem.follow(polish(problem, problem.best, 3))
     searches = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
     if problem.n <= _RACED_JOBS:

@@ -6,13 +6,17 @@ import numpy as np
 
 from owasched.engines.weighted_completion import auto
 from owasched.engines.weighted_completion.bounds.floors import scenario_bounds
+from owasched.engines.weighted_completion.one_scenario.ideals import solve_scenarios
 from owasched.engines.weighted_completion.one_scenario.subproblem import Subproblem
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.tolerances import OPTIMUM_ROUNDINGS
 from owasched.host.threads import thread_map
 from owasched.instance import Instance
-from owasched.model.arrays import Floats
+from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import Run
+
+_COMPILED_JOBS = 200  # with more, some block is nearly always too large for the compiled loop
+_BATCH = 256
 
 
 def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
@@ -23,6 +27,14 @@ def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
         problem.start()
         high = np.minimum(high, problem.costs(problem.best))
     yield low.copy(), high.copy()
+    untried = low < high if problem.n <= _COMPILED_JOBS else np.zeros(problem.k, bool)
+
+    def solve_batch(rows: Ints) -> None:
+        if not run.stopped:
+            solved, optima = solve_scenarios(problem, rows)
+            low[solved] = high[solved] = np.minimum(optima, high[solved])
+            untried[solved if run.stopped else rows] = False
+
     started: dict[int, Subproblem] = {}
 
     def improve(i: int, turns_left: int) -> None:
@@ -40,6 +52,9 @@ def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
 
     # Time that the easy scenarios leave over goes to the hard ones in a further pass.
     while len(todo := np.flatnonzero(low < high)):
+        if len(fresh := np.flatnonzero(untried)):
+            thread_map(solve_batch, np.array_split(fresh, -(-len(fresh) // _BATCH)), run.threads)
+            todo = np.flatnonzero((low < high) & ~untried)
         turns = -(np.arange(-len(todo), 0) // run.threads)
         thread_map(
             lambda job: improve(*job), zip(todo.tolist(), turns.tolist(), strict=True), run.threads

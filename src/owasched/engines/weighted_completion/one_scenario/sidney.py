@@ -15,13 +15,10 @@ _SECONDS_AN_ARC = 2e-5  # with less time left, the cuts would take it all and gi
 _SLACK_USED = 0.9  # a block aims below its slack, so that rounding does not bring it up again
 
 
-def find_blocks(problem: Problem, p: Floats, w: Floats, order: Ints) -> tuple[Ints, Ints] | None:
-    """A feasible order regrouped by blocks, and where each starts. None if time is too short."""
+def new_network(problem: Problem, order: Ints) -> Network:
+    """All jobs in one set, in a feasible `order`."""
     n, arcs = problem.n, problem.instance.precedence
-    timer = problem.run.timer
-    if timer.remaining < _SECONDS_AN_ARC * len(arcs):
-        return None
-    net = Network(
+    return Network(
         order=order.copy(),
         end=np.full(n, n),
         home=np.zeros(n, np.int64),
@@ -32,10 +29,18 @@ def find_blocks(problem: Problem, p: Floats, w: Floats, order: Ints) -> tuple[In
         queue=np.empty(n, np.int64),
         later=np.empty(n, np.int64),
     )
+
+
+def find_blocks(problem: Problem, p: Floats, w: Floats, order: Ints) -> tuple[Ints, Ints] | None:
+    """A feasible order regrouped by blocks, and where each starts. None if time is too short."""
+    timer = problem.run.timer
+    if timer.remaining < _SECONDS_AN_ARC * len(problem.instance.precedence):
+        return None
+    net = new_network(problem, order)
     with timer.limited(timer.remaining / 2) as half:
-        if not split(net, problem.instance._graph, p, w, half.flag):
+        if not split(net, problem.instance._graph, p.copy(), w.copy(), half.flag):
             return None
-    return net.order, np.flatnonzero(net.home[net.order] == np.arange(n))
+    return net.order, np.flatnonzero(net.home[net.order] == np.arange(problem.n))
 
 
 class Blocks:
