@@ -8,8 +8,11 @@ from owasched.engines.weighted_completion.bounds.floors import raise_floor
 from owasched.engines.weighted_completion.bounds.oracles import MATRIX_JOBS
 from owasched.engines.weighted_completion.exact.best_first import search_pieces
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
-from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS, MANY_SCENARIOS
-from owasched.engines.weighted_completion.many_scenarios.reduce import close_by_reduction
+from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS
+from owasched.engines.weighted_completion.many_scenarios.reduce import (
+    close_by_reduction,
+    has_many_scenarios,
+)
 from owasched.engines.weighted_completion.one_scenario.orders import cost, cost_of_ties
 from owasched.engines.weighted_completion.one_scenario.sidney import close_by_blocks
 from owasched.engines.weighted_completion.problem import Problem
@@ -42,7 +45,7 @@ def _solve_mixture(problem: Problem) -> None:
 
 def _search(problem: Problem, floor: Floats | None) -> None:
     """Share the work among the exact searches and annealing."""
-    convex, many = problem.run.rule.convex, problem.k >= MANY_SCENARIOS
+    convex, many = problem.run.rule.convex, has_many_scenarios(problem)
     if not (convex and (problem.one_certain or many)) or problem.p.size <= _SMALL:
         problem.follow(polish(problem, problem.best, 3))
     searches = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
@@ -53,7 +56,7 @@ def _search(problem: Problem, floor: Floats | None) -> None:
 
 def close(problem: Problem, *, is_block: bool = False) -> str:
     """Work until the problem is done, and return the name of the search that got there."""
-    run, rule, many = problem.run, problem.run.rule, problem.k >= MANY_SCENARIOS
+    run, rule, many = problem.run, problem.run.rule, has_many_scenarios(problem)
     problem.start()
     exact = "lawler" if problem.has_arcs else "smith"
     one_scenario = rule.linear and problem.one_certain

@@ -7,6 +7,7 @@ import pytest
 
 import owasched as ow
 from owasched.engines.weighted_completion import auto
+from owasched.engines.weighted_completion.many_scenarios import reduce
 from owasched.engines.weighted_completion.many_scenarios.reduce import close_by_reduction
 from tests import naive
 from tests.engines.weighted_completion.cases import NAME, problem_of, random_arcs, solve, standard
@@ -89,8 +90,7 @@ def test_a_reduction_agrees_with_enumeration(name):
         )
         close_by_reduction(problem, auto.close)
         assert max(bounds, default=0) <= best * (1 + 1e-12) + 1e-12
-        mixes = run.rule.convex and problem.one_certain
-        if mixes or name in ("max", "min", "hurwicz", "kth"):
+        if run.rule.convex or name in ("max", "min", "hurwicz", "kth"):
             assert (run.value, run.bound) == (naive.close(best), naive.close(best))
 
 
@@ -99,10 +99,12 @@ def test_a_reduction_agrees_with_enumeration(name):
 def test_a_reduction_agrees_with_the_search_on_all_scenarios(criterion, seed, monkeypatch):
     uncertain = [["processing"], ["weight"], ["processing"], ["processing", "weight"]][seed]
     instance = standard(18, 210, seed, uncertain, 0.1 * (seed == 2))
+    monkeypatch.setattr(reduce, "_CUT_SCENARIOS", 0)
     ours, near = (solve(instance, criterion, regret=seed == 1, gap=gap) for gap in (0, 0.02))
-    monkeypatch.setattr(auto, "MANY_SCENARIOS", 10**9)
+    monkeypatch.setattr(reduce, "MANY_SCENARIOS", 10**9)
     direct = solve(instance, criterion, regret=seed == 1)
     assert (ours.status, ours.value) == ("optimal", naive.close(direct.value))
+    assert ours.method in ("smith", "scenario_generation")
     assert near.gap <= 0.02
     assert near.lower_bound <= direct.value * (1 + 1e-12)
 

@@ -91,7 +91,7 @@ class Dual:
         self.ceiling = min(self.ceiling, tangent(self.piece, mixed)[0])
 
         bound, costs, order = oracle(weights)
-        offset = weights @ problem.run.offset
+        offset = float(weights @ problem.run.offset)
         bound -= offset + problem.rounding * (abs(bound) + offset)
         if bound > self.bound:
             self.bound, self.weights = bound, weights

@@ -3,6 +3,7 @@
 import numpy as np
 
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.tolerances import MIXED_ROWS
 from owasched.kernels.criterion import criterion_weights
 from owasched.kernels.weighted_completion.bounds.pairs import pair_costs
 from owasched.model.arrays import Floats
@@ -19,10 +20,13 @@ def weights_at(rule: Rule, costs: Floats) -> Floats:
 def pair_matrix(problem: Problem, weights: Floats) -> Floats:
     """What a before b adds to λ·f, with each job's own cost on the diagonal. O(Kn²).
 
-    If the run stops meanwhile, the rest is 0, which is still no more than any cost.
+    If the run stops meanwhile, entries fall short, and so still give a bound.
     """
     matrix = np.zeros((problem.n, problem.n))
-    pair_costs(problem.p, problem.w, weights, matrix, problem.run.timer.flag)
+    for first in range(0, problem.k, MIXED_ROWS):
+        rows, part = slice(first, first + MIXED_ROWS), np.zeros_like(matrix)
+        pair_costs(problem.p[rows], problem.w[rows], weights[rows], part, problem.run.timer.flag)
+        matrix += part
     return matrix
 
 

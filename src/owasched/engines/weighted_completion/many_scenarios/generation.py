@@ -5,135 +5,16 @@ scored on all K scenarios, and whatever makes it dearer there joins the small pr
 """
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-import numpy as np
-
-from owasched.engines.weighted_completion.bounds.tangents import weights_at
-from owasched.engines.weighted_completion.problem import Close, Problem
-from owasched.engines.weighted_completion.tables import is_certain, mix
-from owasched.engines.weighted_completion.tolerances import mixing_rounding
+from owasched.engines.weighted_completion.many_scenarios.relaxations import Relaxation
+from owasched.engines.weighted_completion.problem import Close
 from owasched.host.clock import Timer
-from owasched.instance import Instance
-from owasched.model.arrays import Floats, Ints
-from owasched.model.rule import DISTORTED, Rule, kth_largest, ranked
+from owasched.model.arrays import Ints
 
-_SPARE = 2  # scenarios that join beyond those which carry weight, to save rounds
 _SLACK = 0.25  # of the gap that is allowed, for the small problem. Rounding gets the rest.
 _LOOK = 4  # the small problem gets this many times the work of scoring its order, between looks
 _FIRST_PATIENCE = 100_000_000  # a round that lacks something may take this, and all work so far
-
-
-def dearest(costs: Floats, count: int) -> list[int]:
-    """The `count` scenarios of highest cost, from the highest down."""
-    top = np.argpartition(-costs, min(count, len(costs)) - 1)[:count]
-    return top[np.argsort(-costs[top], kind="stable")].tolist()
-
-
-def small_problem(
-    problem: Problem, p: Floats, w: Floats, offset: Floats, rule: Rule, timer: Timer
-) -> Problem:
-    """The same jobs and arcs under other scenarios, starting from the best order."""
-    instance = Instance(p, weight=w, precedence=problem.instance.precedence)
-    small = Problem(problem.run.sibling(instance=instance, offset=offset, rule=rule, timer=timer))
-    if problem.has_arcs:
-        small.tree = problem.tree
-    small.offer(problem.best)
-    return small
-
-
-class Relaxation(ABC):
-    """A few scenarios that stand for all K."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-
-    @abstractmethod
-    def __len__(self) -> int: ...
-
-    @abstractmethod
-    def build(self, timer: Timer) -> Problem:
-        """The small problem."""
-
-    @abstractmethod
-    def add(self, costs: Floats) -> bool:
-        """Make the small problem exact at these K costs, and return whether it was not before."""
-
-    def error(self, small: Problem) -> float:
-        """How far rounding may have raised a value in the small problem."""
-        return 0.0
-
-
-class Subset(Relaxation):
-    """Some of the scenarios, for weights on the first few ranks: no r-th largest can be higher.
-
-    A weight on the last rank goes to the cheapest of the subset. That is a relaxation only for the
-    orders whose cheapest scenario is among the `guests`.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self.v = problem.run.rule.data.v
-        self.ranks = int(np.flatnonzero(self.v[:-1]).max(initial=-1)) + 1
-        self.kept: dict[int, None] = {}
-        self.guests: list[int] = []
-
-    def __len__(self) -> int:
-        return len(self.kept)
-
-    def build(self, timer: Timer) -> Problem:
-        problem, rows = self.problem, list(self.kept | dict.fromkeys(self.guests))
-        rule = ranked(np.append(self.v[: len(rows) - 1], self.v[-1]))
-        offset = problem.run.offset[rows]
-        return small_problem(problem, problem.p[rows], problem.w[rows], offset, rule, timer)
-
-    def add(self, costs: Floats) -> bool:
-        top, known = dearest(costs, self.ranks + _SPARE), np.sort(costs[list(self.kept)])[::-1]
-        if self.kept and (known[: self.ranks] == costs[top[: self.ranks]]).all():
-            return False
-        self.kept |= dict.fromkeys(top)
-        return True
-
-
-class Mixtures(Relaxation):
-    """Cutting planes for a convex rule with certain times or weights.
-
-    Each λ·f is below the criterion, and is the cost in one scenario: the mean under λ. The small
-    problem is min-max over such means.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self.times_certain = is_certain(problem.p)
-        self.means: dict[bytes, Floats] = {}  # of the uncertain table, with the offset's at the end
-
-    def __len__(self) -> int:
-        return len(self.means)
-
-    def build(self, timer: Timer) -> Problem:
-        problem, means = self.problem, np.array([*self.means.values()])
-        p, w = (
-            (problem.p[0], means[:, :-1]) if self.times_certain else (means[:, :-1], problem.w[0])
-        )
-        small = small_problem(problem, p, w, means[:, -1].copy(), kth_largest(1, len(self)), timer)
-        small.precision.unit = 0.0  # the means may have one by chance, which the offsets lack
-        return small
-
-    def add(self, costs: Floats) -> bool:
-        problem, before = self.problem, len(self)
-        weights = weights_at(problem.run.rule, costs)
-        mean = mix(weights, problem.w if self.times_certain else problem.p)
-        mean = np.append(mean, (weights * problem.run.offset).sum())
-        self.means[mean.tobytes()] = mean
-        return len(self) > before
-
-    def error(self, small: Problem) -> float:
-        problem, value = self.problem, abs(small.run.value)
-        costs = value + 2 * small.run.offset.max()
-        # With unequal probabilities, λ comes from a running sum of them, and is as inexact.
-        in_weights = problem.rounding * value if problem.run.rule.data.kind == DISTORTED else 0.0
-        return in_weights + (mixing_rounding(problem.k) + small.rounding) * costs
 
 
 class _Round:

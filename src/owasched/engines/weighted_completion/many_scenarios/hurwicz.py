@@ -12,10 +12,10 @@ from owasched.engines.weighted_completion.bounds.dual import Dual
 from owasched.engines.weighted_completion.bounds.oracles import Closure, oracles
 from owasched.engines.weighted_completion.bounds.pieces import Chains
 from owasched.engines.weighted_completion.bounds.tangents import cheaper_sides, pair_matrix
-from owasched.engines.weighted_completion.many_scenarios.generation import (
+from owasched.engines.weighted_completion.many_scenarios.generation import settle
+from owasched.engines.weighted_completion.many_scenarios.relaxations import (
     Subset,
     dearest,
-    settle,
     small_problem,
 )
 from owasched.engines.weighted_completion.problem import Close, Problem
@@ -34,7 +34,7 @@ def _worst_case(problem: Problem) -> tuple[float, Floats]:
     for _ in range(_ROUNDS):
         rows = sorted({*rows, *dearest(problem.costs(order) - run.offset, _ADDED)})
         rule, offset = kth_largest(1, len(rows)), run.offset[rows]
-        small = small_problem(problem, problem.p[rows], problem.w[rows], offset, rule, run.timer)
+        small = small_problem(problem, problem.p[rows], problem.w[rows], offset=offset, rule=rule)
         dual, oracle = Dual(small, Chains(rule).piece(())), next(oracles(small))
         while not dual.steps or (dual.steps < _STEPS and not run.stopped):
             dual.step(oracle)

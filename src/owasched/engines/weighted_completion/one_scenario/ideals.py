@@ -20,9 +20,13 @@ def solve_scenarios(problem: Problem, rows: Ints) -> tuple[Ints, Floats]:
     """The scenarios among `rows` whose blocks are small enough, and their optima."""
     p, w, n = problem.p[rows], problem.w[rows], problem.n
     ideals = Ideals(
-        np.zeros(2 * _MOST_IDEALS, np.int64),
-        *np.empty((4, _MOST_IDEALS), np.int64),
-        *np.empty((2, _MOST_IDEALS)),
+        table=np.zeros(2 * _MOST_IDEALS, np.int64),
+        slot=np.empty(_MOST_IDEALS, np.int64),
+        members=np.empty(_MOST_IDEALS, np.int64),
+        parent=np.empty(_MOST_IDEALS, np.int64),
+        last=np.empty(_MOST_IDEALS, np.int64),
+        time=np.empty(_MOST_IDEALS),
+        cost=np.empty(_MOST_IDEALS),
         needs=np.empty(LARGEST_BLOCK, np.int64),
         place=np.empty(n, np.int64),
     )

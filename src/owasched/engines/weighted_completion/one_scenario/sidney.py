@@ -132,7 +132,7 @@ def close_by_blocks(problem: Problem, close: Close) -> None:
     order, bound = problem.sequence(p, w)
     assert bound is not None
     run.offer(order)
-    offset = run.rule.probability @ run.offset
+    offset = float(run.rule.probability @ run.offset)
     problem.raise_bound(bound - problem.rounding * (abs(bound) + offset) - offset)
     if not problem.done and (found := find_blocks(problem, p, w, problem.best)):
         Blocks(problem, p, w, *found).solve(close)
