@@ -27,7 +27,7 @@ def test_the_commands_print_what_the_page_shows(name, tmp_path, monkeypatch):
 
 def test_the_commands_of_the_reference_run_as_printed(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = PAGE.with_name("commands.md").read_text("utf-8")
+    text = (DOCS / "commands.md").read_text("utf-8")
     commands = re.findall(r"```sh\nowasched (.*?)\n```", text)
     assert len(commands) == text.count("```sh") > 0
     for command in commands:
