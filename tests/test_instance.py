@@ -1,8 +1,10 @@
 import pickle
+from datetime import date, timedelta
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import owasched as ow
@@ -107,3 +109,43 @@ def test_evaluate_rejects_what_is_not_a_feasible_permutation(order, message):
     instance = ow.Instance(TIMES, [1, 2, 3], precedence=[(0, 1)], **NAMES)
     with pytest.raises(ow.InputError, match=message):
         ow.evaluate(instance, order, "max_tardiness")
+
+
+def test_reading_default_names_changes_nothing():
+    instance = ow.Instance([1, 2])
+    assert (instance.job_names, instance.scenario_names) == (("J1", "J2"), ("S1",))
+    larger = instance.replace(processing=[[1, 2, 3]] * 2, weight=None)
+    assert (larger.job_names[-1], larger.scenario_names[-1]) == ("J3", "S2")
+
+
+SPAN = np.timedelta64(4_000_000_000, "ns")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        [1.5, SPAN],
+        [1, SPAN],
+        [None, SPAN],
+        [2, timedelta(seconds=4)],
+        [[1.5, 2.5], np.array([SPAN, SPAN])],
+        [1.5, np.datetime64("2027-01-04", "ns")],
+        pd.DataFrame({"a": [1.5], "b": [SPAN]}),
+        pl.DataFrame({"a": [1.5], "b": [timedelta(seconds=4)]}),
+        pl.DataFrame({"a": [1], "b": [date(2027, 1, 4)]}),
+        pl.Series([timedelta(seconds=4)]),
+    ],
+)
+def test_dates_and_spans_never_become_numbers(times):
+    with pytest.raises(ow.InputError, match=r"dates or time spans|None"):
+        ow.Instance(times)
+
+
+def test_release_dates():
+    assert ow.Instance([1, 2]).release is None
+    instance = ow.Instance([[1, 2], [3, 4]], release=[-3, 5])
+    assert instance.release.tolist() == [[0, 5], [0, 5]]
+    assert pickle.loads(pickle.dumps(instance)) == instance != instance.replace(release=None)
+    for bad, cause in [(np.nan, "NaN"), (np.inf, "must be finite"), (-np.inf, "must be finite")]:
+        with pytest.raises(ow.InputError, match=f"release of job 'J2' in scenario 'S1' .*{cause}"):
+            instance.replace(release=[[0, bad], [0, 0]])

@@ -17,7 +17,7 @@ import numpy as np
 
 from owasched.criteria import as_criterion
 from owasched.engines.table import find_engine
-from owasched.errors import InputError, real_number, whole_number
+from owasched.errors import InputError, real_number, seconds, whole_number
 from owasched.experiments.grid import Block, File, Plan
 from owasched.generate.catalog import REQUIRED, defaults
 from owasched.generate.parameters import QUANTITIES, checked, flag
@@ -101,7 +101,7 @@ def _block(name: str, table: dict[str, Any], folder: Path, output: Path) -> Bloc
         criteria=_axis("criteria", table["criteria"], lambda value: str(as_criterion(value))),
         regret=_axis("regret", table["regret"], partial(flag, "regret")),
         methods=_axis("methods", table["methods"], partial(_method, objectives)),
-        time_limit=real_number("time_limit", _or_forever(table["time_limit"])),
+        time_limit=seconds("time_limit", _or_forever(table["time_limit"])),
         gap=real_number("gap", table["gap"]),
     )
 

@@ -1,5 +1,6 @@
 """Array types, and conversion from whatever the caller holds."""
 
+from datetime import date, timedelta
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,6 +10,8 @@ from owasched.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+
+_TIMED = "dates or time spans: convert them to numbers in one unit"
 
 _Array = TypeVar("_Array", bound=np.ndarray)
 
@@ -23,6 +26,7 @@ def as_floats(name: str, data: Any) -> Floats:
     """Copy an array-like of real numbers to a new C-ordered float array."""
     if np.ma.isMaskedArray(data) and data.dtype.kind in "biuf":
         data = np.ma.filled(data.astype(np.float64), np.nan)
+    _refuse_timed_columns(name, data)
     try:
         array = np.asarray(data)
     except ValueError:
@@ -30,10 +34,12 @@ def as_floats(name: str, data: Any) -> Floats:
     if array.dtype.kind in "biuf":
         return np.array(array, dtype=np.float64, order="C")
     if array.dtype.kind in "mM":
-        raise InputError(f"{name} holds dates or time spans: convert them to numbers in one unit")
+        raise InputError(f"{name} holds {_TIMED}")
     cells = np.asarray(data, dtype=object)
     numbers = np.empty(cells.shape)
     for place, cell in np.ndenumerate(cells):
+        if isinstance(cell, (np.timedelta64, np.datetime64, timedelta, date)):
+            raise InputError(f"{name}{_place(place)} is {cell!r:.60}, so {name} holds {_TIMED}")
         try:
             if isinstance(cell, (str, bytes, np.complexfloating)):
                 raise TypeError
@@ -42,6 +48,24 @@ def as_floats(name: str, data: Any) -> Floats:
             cause = "too large" if isinstance(error, OverflowError) else "not a real number"
             raise InputError(f"{name}{_place(place)} is {cell!r:.60}, which is {cause}") from None
     return numbers
+
+
+def _refuse_timed_columns(name: str, data: Any) -> None:
+    """Beside numbers, a frame's column or a list's row of times would become nanoseconds."""
+    if isinstance(data, (list, tuple)):
+        if data and hasattr(data[0], "__len__"):
+            for row in data:
+                if type(row) is not list:
+                    _refuse_timed_columns(name, row)
+    elif isinstance(data, np.ndarray):
+        if data.dtype.kind in "mM":
+            raise InputError(f"{name} holds {_TIMED}")
+    elif hasattr(data, "dtypes") or hasattr(data, "dtype"):
+        kinds = data.dtypes if hasattr(data, "columns") else [data.dtype]
+        for at, kind in enumerate(kinds):
+            if str(kind).lower().startswith(("date", "time", "duration")):
+                where = f"column {list(data.columns)[at]!r} of " if hasattr(data, "columns") else ""
+                raise InputError(f"{where}{name} holds {_TIMED}")
 
 
 def as_written(data: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from owasched.errors import InputError
+from owasched.errors import NOT_NUMBERS, InputError
 from owasched.model.arrays import Ints, frozen
 
 Names = Callable[[], Sequence[str]]  # called only when a name is needed: they may be millions
@@ -51,7 +51,7 @@ def job_indices(jobs: Iterable[Any], n: int, names: Names, where: Callable[[int]
             if job not in index:
                 raise InputError(f"{where(at)} names an unknown job, {str(job)!r}")
             found.append(index[job])
-        elif type(job) is int or (isinstance(job, Integral) and not isinstance(job, bool)):
+        elif type(job) is int or (isinstance(job, Integral) and not isinstance(job, NOT_NUMBERS)):
             if not 0 <= int(job) < n:
                 raise InputError(
                     f"{where(at)} names an unknown job, {job}: indices run from 0 to {n - 1}"
