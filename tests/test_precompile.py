@@ -28,7 +28,7 @@ CRITERIA = ["max", "min", "average", "median", "hurwicz:0.8", "cvar:0.6", "var:0
 def dispatchers(module):
     for found in list(vars(module).values()):
         if isinstance(found, ParallelKernel):
-            yield from (found.serial, found.parallel)
+            yield found.serial
         elif numba.extending.is_jitted(found):
             yield found
 
@@ -105,11 +105,10 @@ def warm_up_and_solve():
 
 
 def test_warmup_compiles_all_that_python_calls():
-    # A worker process may not use prange, so this also shows that warmup compiles both twins.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         code, called, ready, after_solving = pool.submit(warm_up_and_solve).result()
     assert code == 0
-    assert "owasched.kernels.max_tardiness.paper.theorem5_subsets.try_subsets_prange" in called
+    assert "owasched.kernels.max_tardiness.paper.theorem5_subsets.try_subsets" in called
     assert "owasched.kernels.batch.tardiness_costs" in called
     assert sorted(called - {kernel for kernel, _ in ready}) == []
     assert sorted(after_solving - ready) == []

@@ -1,5 +1,8 @@
 import json
 import pickle
+import warnings
+from datetime import timedelta
+from functools import partial
 
 import numpy as np
 import pytest
@@ -110,3 +113,34 @@ def test_equally_good_orders_have_no_regret_from_rounding(seed):
     backwards = result.order[::-1]
     assert not ow.evaluate(instance, backwards, objective, regret=True).costs.any()
     assert not ow.evaluate_many(instance, [backwards], objective, regret=True).costs.any()
+
+
+def test_a_stray_answer_stops_the_search_with_a_warning():
+    hard = ow.generate.standard(300, 60)
+    with pytest.warns(RuntimeWarning, match="callback returned 17"):
+        assert ow.solve(hard, "max_tardiness", "average", progress=lambda _: 17).gap > 0
+    with warnings.catch_warnings(action="error", category=RuntimeWarning):
+        assert ow.solve(hard, "max_tardiness", "average", progress=lambda _: np.True_).gap > 0
+
+
+async def _later(state):
+    pass
+
+
+class _Later:
+    async def __call__(self, state):
+        pass
+
+
+@pytest.mark.parametrize("callback", [_later, partial(_later), _Later(), lambda now: _later(now)])
+def test_an_async_callback_is_refused(callback):
+    with pytest.raises(ow.InputError, match="async"):
+        ow.solve(ow.Instance([1], [0]), "max_tardiness", progress=callback)
+
+
+@pytest.mark.parametrize("limit", [timedelta(milliseconds=50), np.timedelta64(50_000_000, "ns")])
+def test_a_time_span_is_a_time_limit(limit):
+    hard = ow.generate.standard(300, 60)
+    assert ow.solve(hard, "max_tardiness", "average", time_limit=limit).runtime >= 0.05
+    with pytest.raises(ow.InputError, match="gap must be a number"):
+        ow.solve(hard, "max_tardiness", gap=limit)

@@ -3,20 +3,15 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from importlib import import_module
 from itertools import product
-from pkgutil import walk_packages
 from typing import Any
 
 import numpy as np
 
 import owasched as ow
-from owasched import kernels
 from owasched.batch.bar import Bar
 from owasched.engines.table import OBJECTIVES, find_engine
 from owasched.errors import InputError
-from owasched.host.clock import Timer
-from owasched.host.supervisor import supervise
 from owasched.model.rule import kth_largest
 
 _CRITERIA = ("max", "min", "hurwicz:0.5", "kth:2", "linear")
@@ -34,7 +29,7 @@ def warmup(*, progress: bool = False) -> None:
 
     `progress` shows a bar on standard error.
     """
-    steps = [*_solves(), *_other_calls(), _late_kernels, _compile_twins]
+    steps = [*_solves(), *_other_calls(), _late_kernels]
     with Bar(len(steps), shown=progress) as bar:
         for step in steps:
             step()
@@ -84,21 +79,3 @@ def _late_kernels() -> None:
 
     k = _SCENARIOS
     criterion_weights(kth_largest(1, k).data, np.zeros(k), np.arange(k), np.empty(k))
-
-
-def _compile_twins() -> None:
-    """Compile both forms of each parallel kernel: a solve uses only the one that is safe here."""
-    from owasched.kernels.support.jit import ParallelKernel, _start_threading_layer
-
-    def work() -> None:
-        for module in walk_packages(kernels.__path__, f"{kernels.__name__}."):
-            for found in vars(import_module(module.name)).values():
-                if isinstance(found, ParallelKernel):
-                    twins = found.serial, found.parallel
-                    # With NUMBA_DISABLE_JIT they are plain functions.
-                    used = {form for twin in twins for form in getattr(twin, "signatures", ())}
-                    for twin, signature in product(twins, used):
-                        _start_threading_layer()
-                        twin.compile(signature)
-
-    supervise(work, Timer(), None)

@@ -8,16 +8,23 @@ import numpy as np
 
 from owasched.criteria import CriterionLike, as_criterion, bind
 from owasched.engines.table import find_engine
-from owasched.errors import InputError, real_number, whole_number
+from owasched.errors import InputError, real_number, seconds, whole_number
 from owasched.host.clock import Timer
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import checked_order
-from owasched.result import Evaluation, Progress, Result
+from owasched.result import Evaluation, Result
 from owasched.runtime.attempt import Attempt
-from owasched.runtime.progress import Callback, Display, Reporter
+from owasched.runtime.progress import (
+    Callback,
+    Display,
+    Reporter,
+    check_progress,
+    last_progress,
+    refuse_awaitable,
+)
 from owasched.runtime.run import Run, value_of
 
 
@@ -46,7 +53,7 @@ def solve(
     method
         ``"auto"``, or the name of one algorithm.
     time_limit
-        Seconds, not counting compilation. The best schedule so far is then returned.
+        Seconds or a time span, not counting compilation. The best schedule so far is then returned.
     gap
         Stop once this relative gap is proved. 0 means optimal within 1e-9.
     regret
@@ -92,7 +99,7 @@ def solve(
         supervise(attempt.work, run.timer, reporter.tick if reporter else None)
         result = attempt.result()
         if callback:
-            callback(Progress(result.value, result.lower_bound, result.gap, result.runtime))
+            refuse_awaitable(callback(last_progress(result)))
     except KeyboardInterrupt as interrupt:
         interrupt.result = None if run.order is None else attempt.result()  # type: ignore[attr-defined]
         raise
@@ -139,11 +146,6 @@ def regret_baseline(run: Run) -> tuple[Floats, bool]:
     return found[-1]
 
 
-def check_progress(progress: object) -> None:
-    if not (callable(progress) or isinstance(progress, (bool, np.bool_)) or progress is None):
-        raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
-
-
 def check_regret(regret: object) -> None:
     if not isinstance(regret, (bool, np.bool_)):
         raise InputError(f"regret must be True or False, not {regret!r:.60}")
@@ -160,7 +162,7 @@ def new_run(
     found.check(instance)
     check_regret(regret)
     rule = bind(as_criterion(criterion), instance)
-    timer = Timer(math.inf if time_limit is None else real_number("time_limit", time_limit))
+    timer = Timer(math.inf if time_limit is None else seconds("time_limit", time_limit))
     return Run(instance, found, rule, timer, regret=bool(regret))
 
 

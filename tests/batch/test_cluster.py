@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -141,3 +142,31 @@ def test_work_that_the_cluster_cancels_is_not_blamed_on_the_items(client):
     with pytest.raises(ConnectionError, match="the cluster failed"):
         cluster.run_on_cluster(task, range(1000), collect, client)
     assert outcomes and all(item == outcome for item, outcome in outcomes.items())
+
+
+def test_a_callback_stays_here_and_can_stop_a_solve(client):
+    seen, unpicklable = [], threading.Lock()
+
+    def watch(state):
+        with unpicklable:
+            seen.append(state)
+        return state.runtime > 0.2
+
+    instances = [standard(4, 2), standard(300, 60)]
+    results = ow.solve_many(instances, "max_tardiness", "average", client=client, progress=watch)
+    assert [result.status for result in results] == ["optimal", "feasible"]
+    assert {result.runtime for result in results} < {state.runtime for state in seen}
+
+
+def test_chunks_are_bounded_in_bytes(client, monkeypatch):
+    sizes, submit = [], client.submit
+
+    def spy(call, **options):
+        sizes.append(len(call.args[1]))
+        return submit(call, **options)
+
+    monkeypatch.setattr(client, "submit", spy)
+    monkeypatch.setattr(cluster, "_MOST_BYTES", 3.5 * cluster._bytes(standard(20, 4)))
+    instances = [standard(20, 4, seed=seed) for seed in range(60)]
+    assert len(ow.solve_many(instances, "max_tardiness", client=client)) == 60
+    assert max(sizes) == 3

@@ -42,10 +42,6 @@ def in_pools():
     from distributed import Client, LocalCluster
 
     expected = values()
-    if os.cpu_count() > 1:
-        import numba
-
-        assert numba.threading_layer() == os.environ["NUMBA_THREADING_LAYER"]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(values, [2, 2, None, 2] * 2)) == [expected] * 8
         assert pool.submit(default_threads).result() == 1
@@ -109,6 +105,35 @@ def beside_a_parallel_host():
     threading.Thread(target=churn, daemon=True).start()
     assert values() == expected
     finished.set()
+
+
+def forked_beside_the_compiler():
+    """A child that is forked while another thread compiles keeps its limits, and loads kernels."""
+    import numba
+
+    from owasched.kernels.support.jit import kernel
+
+    inside = threading.Event()
+
+    def slow():
+        pass
+
+    @numba.extending.overload(slow)
+    def _():
+        inside.set()
+        time.sleep(1)
+        return lambda: None
+
+    def child():
+        result = ow.solve(ow.generate.standard(300, 60), T, "average", time_limit=0.2)
+        sys.exit(result.status != "feasible")
+
+    threading.Thread(target=kernel(lambda: slow()), daemon=True).start()
+    inside.wait()
+    process = multiprocessing.get_context("fork").Process(target=child, daemon=True)
+    process.start()
+    process.join(300)
+    assert process.exitcode == 0
 
 
 def interrupted():

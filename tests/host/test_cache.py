@@ -8,11 +8,19 @@ import pytest
 
 import owasched
 
-# Evaluation compiles two small kernels, which keeps cold runs short.
+# One tiny kernel, which copies in a constant from another file, keeps cold runs short.
+KERNEL = """
+from owasched.kernels.constant import VALUE
+from owasched.kernels.support.jit import kernel
+
+@kernel
+def constant():
+    return VALUE
+"""
 SCORE = """
 import owasched as ow
-instance = ow.Instance([[1, 2], [3, 4]], [0, 0])
-print(ow.__file__, ow.evaluate(instance, [0, 1], "max_tardiness", "average").value)
+from owasched.kernels.tiny import constant
+print(ow.__file__, constant())
 """
 # Nothing is read-only to root, so writes are refused where Python makes them.
 READ_ONLY = """
@@ -32,7 +40,13 @@ def site(tmp_path):
     shutil.copytree(
         source, tmp_path / "site/owasched", ignore=shutil.ignore_patterns("__pycache__")
     )
+    (tmp_path / "site/owasched/kernels/tiny.py").write_text(KERNEL)
+    set_value(tmp_path / "site", 5.0)
     return tmp_path / "site"
+
+
+def set_value(site, value):
+    (site / "owasched/kernels/constant.py").write_text(f"VALUE = {value}")
 
 
 def launch(site, code=SCORE):
@@ -47,7 +61,7 @@ def compiled(process, value=5.0):
     """Check the answer, and return whether the process said that it was compiling."""
     out, err = process.communicate(timeout=300)
     assert process.returncode == 0, err
-    assert Path(out.split()[0]).parents[1].name == "site"
+    assert Path(out.split()[0]).parents[1].stem == "site"
     assert float(out.split()[1]) == value
     return "compiling" in err
 
@@ -55,15 +69,14 @@ def compiled(process, value=5.0):
 def test_several_processes_fill_the_cache_and_it_heals(site):
     assert any([compiled(process) for process in [launch(site) for _ in range(3)]])
     assert not compiled(launch(site))
-    entry = next(site.rglob("costs.order_costs.*.nbc"))
+    entry = next(site.rglob("tiny.constant.*.nbc"))
     entry.write_bytes(entry.read_bytes()[:-100])
     assert compiled(launch(site))
     assert not compiled(launch(site, READ_ONLY.format(str(site)) + SCORE))
 
     # An edit to an imported file must reach the cached kernel that copied its value in.
-    rule = site / "owasched/model/rule.py"
-    rule.write_text(rule.read_text().replace("MEAN = 1 ", "MEAN = 7 "))
-    assert compiled(launch(site))
+    set_value(site, 7.0)
+    assert compiled(launch(site), value=7.0)
 
 
 def test_a_read_only_installation_caches_in_the_users_folder(site):
@@ -80,7 +93,31 @@ def test_it_works_with_nowhere_to_write(site):
 def test_compiling_does_not_use_up_the_time_limit(site):
     code = """
 import owasched as ow
-result = ow.solve(ow.generate.standard(200, 400), "max_tardiness", time_limit=1)
+result = ow.solve(ow.generate.standard(200, 400), "max_tardiness", method="lawler", time_limit=1)
 print(ow.__file__, result.gap)
 """
     assert compiled(launch(site, code), value=0.0)
+
+
+def test_an_edit_inside_a_zip_is_seen(site):
+    def from_a_zip():
+        return launch(Path(shutil.make_archive(str(site), "zip", site)))
+
+    assert [compiled(from_a_zip()) for _ in range(2)] == [True, False]
+    set_value(site, 10.0)
+    assert compiled(from_a_zip(), value=10.0)
+
+
+def test_numbas_own_cache_serves_where_its_internals_have_moved(site):
+    code = "from numba.core.caching import NullCache as C; C.load_overload = lambda: 0" + SCORE
+    compiled(launch(site, code))
+    assert list((site.parent / "home").rglob("*.nbi"))
+    set_value(site, 7.0)
+    compiled(launch(site, code), value=7.0)
+
+
+def test_a_cache_that_breaks_in_use_costs_only_a_compile(site):
+    code = "from numba.core.compiler import CompileResult as R; R._reduce = lambda: 0" + SCORE
+    out, err = launch(site, code).communicate(timeout=300)
+    assert out.split()[1] == "5.0"
+    assert err.count("cannot cache its kernels") == 1

@@ -4,7 +4,7 @@ import queue
 import time
 import uuid
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -15,8 +15,10 @@ from owasched.batch.pool import Collector, Task, attempt
 from owasched.errors import InputError
 from owasched.extras import require
 from owasched.host.clock import Timer, now
+from owasched.instance import Instance
 
 _MOST_ITEMS = 256  # in a chunk
+_MOST_BYTES = 2**24  # of instances in a chunk, unless its first alone has more
 _CHUNK_SECONDS = 1.0  # after this a worker hands back the items that it has not begun
 _CHUNKS_PER_THREAD = 2  # one running and one on its way
 _RECOUNT_SECONDS = 2.0  # workers may join or leave
@@ -33,8 +35,14 @@ def checked_client(client: Any) -> None:
         raise InputError(f"client is {client.status}, so it cannot take work")
 
 
-def run_on_cluster(task: Task, items: Iterable[Any], collect: Collector, client: Any) -> None:
-    """As `run_on_threads`, on the workers of `client`. `collect` runs on the calling thread.
+def run_on_cluster(
+    task: Task,
+    items: Iterable[tuple[Any, ...]],
+    collect: Collector,
+    client: Any,
+    on_tick: Callable[[], None] = lambda: None,
+) -> None:
+    """As `run_on_threads`, on the workers of `client`. `collect` and `on_tick` run here.
 
     Dask repeats a chunk whose worker dies, and gives up after a few deaths. The items of such a
     chunk are then tried with nothing else in flight, so that only one that kills is blamed.
@@ -55,8 +63,17 @@ def run_on_cluster(task: Task, items: Iterable[Any], collect: Collector, client:
         future.add_done_callback(landed.put)
 
     def next_chunk() -> list[Any]:
-        chunk = [unbegun.popleft() for _ in range(min(size, len(unbegun)))]
-        return chunk or list(islice(todo, size))
+        chunk: list[Any] = []
+        held: dict[int, int] = {}  # an instance that several items share travels once
+        while len(chunk) < size:
+            unbegun.extend(islice(todo, 0 if unbegun else 1))
+            if not unbegun:
+                break
+            held |= {id(part): _bytes(part) for part in unbegun[0] if isinstance(part, Instance)}
+            if chunk and sum(held.values()) > _MOST_BYTES:
+                break
+            chunk.append(unbegun.popleft())
+        return chunk
 
     try:
         while True:
@@ -71,6 +88,7 @@ def run_on_cluster(task: Task, items: Iterable[Any], collect: Collector, client:
                 send(chunk, False)
             if not flying:
                 return
+            on_tick()
             try:
                 future = landed.get(timeout=_POLL_SECONDS)
             except queue.Empty:
@@ -97,6 +115,10 @@ def run_on_cluster(task: Task, items: Iterable[Any], collect: Collector, client:
             with suppress(OSError):  # the error that brought us here matters more
                 client.cancel(list(flying))
                 client.run(_stop_chunks, batch, on_error="ignore")
+
+
+def _bytes(instance: Instance) -> int:
+    return sum(getattr(field, "nbytes", 0) for field in vars(instance).values())
 
 
 def _run_chunk(task: Task, chunk: list[Any], batch: str) -> list[Any]:

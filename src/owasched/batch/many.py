@@ -8,14 +8,14 @@ from owasched.batch.bar import Bar
 from owasched.batch.cluster import checked_client, run_on_cluster
 from owasched.batch.failures import raise_for
 from owasched.batch.pool import checked_threads, run_on_threads
+from owasched.batch.relay import Relay, solve_watched
 from owasched.batch.request import Request
 from owasched.criteria import CriterionLike
 from owasched.errors import InputError
 from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.result import Result
-from owasched.runtime.progress import Callback
-from owasched.solver import check_progress
+from owasched.runtime.progress import Callback, check_progress, last_progress, refuse_awaitable
 
 
 def solve_many(
@@ -37,7 +37,8 @@ def solve_many(
     threads
         How many threads this machine spends on the whole batch. The default is that of `solve`.
     progress
-        True for a bar on standard error. A function is passed on to every solve.
+        True for a bar on standard error. A function watches every solve, and is called in this
+        process even with a `client`.
     **options
         Those of `solve`. They hold for each instance: `time_limit` is not for the whole batch.
 
@@ -50,7 +51,7 @@ def solve_many(
     """
     check_progress(progress)
     callback = progress if callable(progress) else None
-    request = Request(objective, criterion, progress=callback, **options)
+    request = Request(objective, criterion, **options)
     lanes = checked_threads(threads)
     if client is not None:
         checked_client(client)
@@ -66,15 +67,21 @@ def solve_many(
             errors[item[0]] = outcome
         else:
             results[item[0]] = outcome
+            if callback and client is not None:
+                refuse_awaitable(callback(last_progress(outcome)))
         bar.advance()
 
     try:
         with bar:
             if client is None:
-                task = partial(_solve, request, threads_each(lanes, len(items)))
+                task = partial(_solve, request, callback, threads_each(lanes, len(items)))
                 run_on_threads(task, items, collect, lanes)
+            elif callback:
+                relay = Relay(client, callback)
+                task = partial(solve_watched, request, relay.batch)
+                run_on_cluster(task, items, collect, client, relay.tick)
             else:
-                run_on_cluster(partial(_solve, request, 1), items, collect, client)
+                run_on_cluster(partial(_solve, request, None, 1), items, collect, client)
     except KeyboardInterrupt as interrupt:
         interrupt.results = results  # type: ignore[attr-defined]
         raise
@@ -89,5 +96,11 @@ def threads_each(threads: int, count: int) -> int:
     return max(threads // max(count, 1), 1)
 
 
-def _solve(request: Request, threads: int, item: tuple[int, Instance], timer: Timer) -> Result:
-    return request.solve(item[1], timer, threads=threads)
+def _solve(
+    request: Request,
+    callback: Callback | None,
+    threads: int,
+    item: tuple[int, Instance],
+    timer: Timer,
+) -> Result:
+    return request.solve(item[1], timer, callback, threads=threads)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from owasched.errors import whole_number
-from owasched.host.clock import Timer
+from owasched.host.clock import Timer, detach
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count, thread_map
 
@@ -47,6 +47,7 @@ def run_on_threads(task: Task, items: Iterable[Any], collect: Collector, threads
     errors: list[BaseException] = []
 
     def drain(lane: int) -> None:
+        detach()  # one lane's wait for the compiler must not stop another's time limit
         item = outcome = _END
         try:
             while True:

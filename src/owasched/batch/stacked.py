@@ -18,6 +18,7 @@ from owasched.errors import InputError
 from owasched.host.clock import Timer, now
 from owasched.model.arrays import Floats, Ints
 from owasched.result import TOLERANCE, Result
+from owasched.runtime.progress import check_progress
 
 # The stacked kernel takes O(Kn²) an instance and cannot be stopped. Past this K·n², the engine
 # behind `solve` is the better one, and the cost of a Python object no longer shows.
@@ -105,7 +106,8 @@ def solve_stacked(
     KeyboardInterrupt
         On Ctrl-C. Its ``results`` attribute has the unfinished instances as failed.
     """
-    if options.get("progress") and not callable(options["progress"]):
+    check_progress(callback := options.pop("progress", None))
+    if callback and not callable(callback):
         raise InputError("solve_stacked has no progress bar: progress must be a function")
     request, lanes = Request(objective, criterion, **options), checked_threads(threads)
     stack = Stack(processing, due, weight, precedence, probability)
@@ -113,7 +115,7 @@ def solve_stacked(
     bind(request.criterion, stack.template)
     filling, started = _Filling(stack, request), now()
     try:
-        if filling.is_small_minmax():
+        if not callback and filling.is_small_minmax():
             _, k, n = stack.shape
             size = max(min(_SLICE_VALUES // (k * n), 4 * _MOST_WORK // (k * n * n)), 1)
             run_on_slices(filling.solve_minmax, stack.shape[0], size, lanes)
@@ -121,7 +123,7 @@ def solve_stacked(
             each = threads_each(lanes, len(left))
 
             def task(at: int, timer: Timer) -> Result:
-                return request.solve(stack.instance(at), timer, threads=each)
+                return request.solve(stack.instance(at), timer, callback or None, threads=each)
 
             run_on_threads(task, map(int, left), filling.collect, lanes)
     except KeyboardInterrupt as interrupt:
@@ -145,7 +147,7 @@ class _Filling:
 
     def is_small_minmax(self) -> bool:
         request, (_, k, n) = self.request, self.stack.shape
-        plain = not (request.regret or request.callback) and request.options.get("initial") is None
+        plain = not request.regret and request.options.get("initial") is None
         return (
             plain
             and (request.objective, request.method) == ("max_tardiness", "auto")

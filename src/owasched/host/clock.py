@@ -1,10 +1,13 @@
-"""Time limits and stop signals. Time spent compiling does not count."""
+"""Time limits and stop signals. The time that a solve waits for the compiler does not count.
+
+Each calling thread has a clock of its own, which the threads that work for it share.
+"""
 
 import math
-import sys
+import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -12,66 +15,93 @@ import numpy as np
 from owasched.model.arrays import Ints
 
 
-class _Compiler:
-    """Adds up the time during which some thread was compiling or loading a kernel."""
+class Clock:
+    """Seconds that stand still while one of its threads is compiling or loading a kernel."""
 
+    def __init__(self, lost: float = 0.0) -> None:
+        self._lock = threading.Lock()
+        self._waiting = 0
+        self._state: tuple[float, float | None] = (lost, None)  # seconds lost, stopped since
+
+    def read(self) -> float:
+        lost, since = self._state
+        return (time.perf_counter() if since is None else since) - lost
+
+    def pause(self) -> None:
+        with self._lock:
+            self._waiting += 1
+            if self._waiting == 1:
+                self._state = (self._state[0], time.perf_counter())
+
+    def resume(self) -> None:
+        with self._lock:
+            self._waiting -= 1
+            if not self._waiting:
+                self._state = (time.perf_counter() - self.read(), None)
+
+
+class _Own(threading.local):
     def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.depth = 0
-        self.state: tuple[float, float | None] = (0.0, None)  # seconds so far, busy since
-        self.announced = False
+        self.clock = Clock()
 
 
-_compiler = _Compiler()
+_own = _Own()
 
 
 def now() -> float:
-    """Seconds on a clock that stands still while kernels compile."""
-    spent, since = _compiler.state
-    return (time.perf_counter() if since is None else since) - spent
+    """The reading of this thread's clock."""
+    return _own.clock.read()
 
 
 @contextmanager
 def compiling() -> Iterator[None]:
-    """Stop the clock."""
-    with _compiler.lock:
-        _compiler.depth += 1
-        if _compiler.depth == 1:
-            _compiler.state = (_compiler.state[0], time.perf_counter())
+    """Stop this thread's clock."""
+    clock = _own.clock
+    clock.pause()
     try:
         yield
     finally:
-        with _compiler.lock:
-            _compiler.depth -= 1
-            spent, since = _compiler.state
-            if not _compiler.depth and since is not None:
-                _compiler.state = (spent + time.perf_counter() - since, None)
+        clock.resume()
 
 
-def announce_compiling() -> None:
-    """Say once in a process why the caller is waiting."""
-    if not _compiler.announced and sys.stderr is not None:
-        _compiler.announced = True
-        print("owasched: compiling kernels; later runs reuse them", file=sys.stderr, flush=True)
+def on_this_clock(work: Callable[[], None]) -> Callable[[], None]:
+    """Return `work` as the target of a new thread that shares this thread's clock."""
+    clock = _own.clock
+
+    def target() -> None:
+        _own.clock = clock
+        work()
+
+    return target
+
+
+def detach() -> None:
+    """Go on from the same reading, on a clock that no earlier worker can stop."""
+    _own.clock = Clock(time.perf_counter() - now())
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=detach)
 
 
 class Timer:
     """A deadline, and the flag through which compiled code learns that it must stop.
 
-    Kernels poll `flag` with `kernels.jit.stopped`. The supervising thread raises it by `tick`.
+    Kernels poll `flag` with `stopped`. The supervising thread raises it by `tick`.
     """
 
-    __slots__ = ("_children", "deadline", "flag")
+    __slots__ = ("_children", "_clock", "deadline", "flag")
 
-    def __init__(self, seconds: float = math.inf) -> None:
-        self.deadline = now() + seconds
+    def __init__(self, seconds: float = math.inf, clock: Clock | None = None) -> None:
+        self._clock = clock or _own.clock
+        self.deadline = self._clock.read() + seconds
         self.flag: Ints = np.zeros(1, np.int64)
         self._children: list[Timer] = []
 
     @property
     def remaining(self) -> float:
         """Seconds left, which may be ``inf``."""
-        return 0.0 if self.flag[0] else max(self.deadline - now(), 0.0)
+        return 0.0 if self.flag[0] else max(self.deadline - self._clock.read(), 0.0)
 
     def stop(self) -> None:
         self.flag[0] = 1
@@ -88,7 +118,7 @@ class Timer:
     @contextmanager
     def limited(self, seconds: float) -> Iterator["Timer"]:
         """A timer that runs out after `seconds` or with this one."""
-        child = Timer(min(seconds, self.remaining))
+        child = Timer(min(seconds, self.remaining), self._clock)
         self._children.append(child)
         try:
             if not self.remaining:

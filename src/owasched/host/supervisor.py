@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from owasched.host.clock import Timer, now
+from owasched.host.clock import Timer, detach, now, on_this_clock
 
 _TICK = 0.01
 _GRACE = 0.3  # how long a stopped search may take to hand in its last results
@@ -36,7 +36,7 @@ def supervise(work: Callable[[], None], timer: Timer, on_tick: Callable[[], None
             finished.set()
 
     timer.tick()
-    worker = threading.Thread(target=guarded, name="owasched", daemon=True)
+    worker = threading.Thread(target=on_this_clock(guarded), name="owasched", daemon=True)
     try:
         worker.start()
         while not finished.wait(_TICK) and timer.remaining:
@@ -51,6 +51,7 @@ def supervise(work: Callable[[], None], timer: Timer, on_tick: Callable[[], None
         if finished.is_set():
             worker.join()
         else:
+            detach()
             _winding_down[:] = [*filter(threading.Thread.is_alive, _winding_down), worker]
     if errors:
         raise errors[0]

@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+from owasched.host.clock import on_this_clock
+
 _Item = TypeVar("_Item")
 _Out = TypeVar("_Out")
 
@@ -25,10 +27,6 @@ def _layer() -> Any:
     """Numba's threading module if its layer is running. Asking must not start it."""
     module = sys.modules.get("numba.np.ufunc.parallel")
     return module if getattr(module, "_is_initialized", False) else None
-
-
-# A layer that was running before we were imported may have come through a fork that we missed.
-_inherited_layer = _layer() is not None
 
 
 def _in_worker_process() -> bool:
@@ -53,21 +51,13 @@ def thread_count(asked: int | None) -> int:
     return max(1, min(cores(), int(limit))) if limit.isdigit() else cores()
 
 
-def prange_is_safe() -> bool:
-    """Whether the calling worker may enter a `prange` kernel.
-
-    GNU OpenMP kills a forked child that does. The workqueue layer aborts if two threads do at
-    once, so there must be no thread but the worker and the one that waits for it.
-    """
-    return not (_inherited_layer or _in_worker_process()) and threading.active_count() <= 2
-
-
 def thread_map(
     function: Callable[[_Item], _Out], items: Iterable[_Item], threads: int
 ) -> list[_Out]:
     """Return ``[function(item) for item in items]``, computed on up to `threads` threads.
 
-    Kernels release the GIL, so plain threads run them in parallel under any threading layer.
+    Kernels release the GIL, so plain threads run them in parallel. Numba's threading layer is never
+    started: not all of them survive a fork or two callers at once.
     """
     work = list(items)
     results: list[Any] = [None] * len(work)
@@ -82,7 +72,7 @@ def thread_map(
         except BaseException as error:
             errors.append(error)
 
-    others = [threading.Thread(target=drain, daemon=True) for _ in work[1:threads]]
+    others = [threading.Thread(target=on_this_clock(drain), daemon=True) for _ in work[1:threads]]
     for thread in others:
         thread.start()
     drain()

@@ -1,16 +1,56 @@
 """Reports of a running search, to the terminal or to a callback."""
 
+import inspect
 import math
 import sys
+import warnings
 from collections.abc import Callable
 
+import numpy as np
+
+from owasched.errors import InputError
 from owasched.host.clock import Timer, now
-from owasched.result import Progress
+from owasched.result import Progress, Result
 
 Callback = Callable[[Progress], object]
 
 _FASTEST = 0.1  # seconds between reports while the value or the bound moves
 _SLOWEST = 0.5  # and while they do not, so that a callback can still stop the search
+
+_NOT_ASYNC = "progress must be a plain function: nothing would await an async one"
+
+
+def check_progress(progress: object) -> None:
+    if not (callable(progress) or isinstance(progress, (bool, np.bool_)) or progress is None):
+        raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
+    if callable(progress):
+        for function in (progress, type(progress).__call__):
+            if inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function):
+                raise InputError(_NOT_ASYNC)
+
+
+def last_progress(result: Result) -> Progress:
+    return Progress(result.value, result.lower_bound, result.gap, result.runtime)
+
+
+def refuse_awaitable(answer: object) -> None:
+    """Catch an async callback that is hidden in a plain one."""
+    if inspect.iscoroutine(answer):
+        answer.close()
+        raise InputError(_NOT_ASYNC)
+
+
+def asks_to_stop(answer: object) -> bool:
+    """Whether a callback's answer is true. One that may be an accident gets a warning."""
+    refuse_awaitable(answer)
+    if answer and not isinstance(answer, (bool, np.bool_)):
+        warnings.warn(
+            f"the search stops because the progress callback returned {answer!r:.60}. "
+            "Return None to go on, or True to stop.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return bool(answer)
 
 
 class Reporter:
@@ -31,7 +71,7 @@ class Reporter:
         moved = (state.value, state.lower_bound) != (self.last.value, self.last.lower_bound)
         if moved or now() >= self.next_report:
             self.last, self.next_report = state, now() + _SLOWEST
-            if self.callback(state):
+            if asks_to_stop(self.callback(state)):
                 self.timer.stop()
 
 

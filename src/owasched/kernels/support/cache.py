@@ -1,121 +1,196 @@
 """The on-disk kernel cache. This is the only module that leans on Numba's internals.
 
-It keeps Numba's choice of folder and its serialisation, and changes three things:
+It keeps Numba's serialisation, and differs from Numba's cache in four ways:
 
-- An entry is stale when any module that the kernel's module imports has changed. Numba checks
-  only the kernel's own file, though it copies called kernels in.
+- An entry is stale when any module that the kernel's module imports has changed.
 - Each entry is one file, named by its key and written atomically. Numba's shared index can point
   at another signature's code when two processes fill it at once.
 - A read-only installation still reads the entries that were compiled into it.
+- Loading an entry does not import the compiler's registries, which take longer than most solves.
+
+Where those internals are gone, Numba's own cache serves, in a folder for each state of the source.
 """
 
 import hashlib
+import inspect
 import os
 import pickle
-import re
 import sys
-import uuid
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching, serialize
 
 from owasched.host import clock
+from owasched.host.notice import notice
+from owasched.kernels.support.sources import source, source_stamp
 
-_SOURCE_ROOT = Path(__file__).parents[3]
-_NEVER_COMPILED = ("owasched.host", __name__)
-_IMPORT = re.compile(rb"^from (owasched[\w.]*) import \(?([\w\s,]*?)(?:\)|$)", re.MULTILINE)
+_SETUP = (sys.version, numba.__version__, numba.config.BOUNDSCHECK)
+
+# A child that is forked while a thread holds Numba's compiler lock could never load a kernel. So
+# a fork waits for the kernel in hand.
+_compiler = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_compiler.acquire,
+        after_in_parent=_compiler.release,
+        after_in_child=_compiler.release,
+    )
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def _user_folder() -> Path:
+    if sys.platform == "win32":
+        base = os.environ.get("LOCALAPPDATA", "~")
+    else:
+        usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+        base = os.environ.get("XDG_CACHE_HOME") or usual
+    return Path(os.path.expanduser(base), "owasched")
 
 
 @cache
-def _source(module: str) -> bytes:
-    path = _SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py")
-    return path.read_bytes() if path.is_file() else b""
+def _folders(home: Path) -> tuple[Path, ...]:
+    """Where the kernels of the source folder `home` are kept, in order of choice."""
+    own = f"{home.name}_{_digest(str(home))}"
+    if numba.config.CACHE_DIR:
+        with suppress(OSError):
+            (chosen := Path(numba.config.CACHE_DIR, own)).mkdir(parents=True, exist_ok=True)
+            return (chosen,)
+    return home / "__pycache__", _user_folder() / own
 
 
 @cache
-def source_stamp(module: str) -> bytes:
-    """A digest of `module` and of all that it imports from the package, at any depth."""
-    seen, todo = set(), [module]
-    while todo:
-        if (name := todo.pop()) not in seen and not name.startswith(_NEVER_COMPILED):
-            seen.add(name)
-            for home, names in _IMPORT.findall(_source(name)):
-                todo.append(home.decode())
-                todo += [f"{home.decode()}.{part.strip()}" for part in names.decode().split(",")]
-    return hashlib.sha256(b"\0".join(map(_source, sorted(seen)))).digest()
+def _internals() -> Any:
+    """What `_Entries` needs of Numba, or None if some of it is gone."""
+    try:
+        from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
+        from numba.core.serialize import dumps
+
+        plain = numba.njit(lambda: None)._cache
+        for name in ("load_overload", "save_overload"):
+            inspect.signature(getattr(plain, name)).bind("signature", "other")
+        return CompileResult._reduce, CompileResult._rebuild, rtsys.initialize, dumps
+    except Exception:
+        return None
+
+
+@contextmanager
+def _optional() -> Iterator[None]:
+    """A cache that fails costs a compile, and never a result."""
+    try:
+        yield
+    except Exception as error:
+        _warn_once(type(error).__name__)
+
+
+@cache
+def _warn_once(cause: str) -> None:
+    warnings.warn(
+        f"owasched cannot cache its kernels under Numba {numba.__version__} ({cause}), "
+        "so each process compiles them again",
+        RuntimeWarning,
+        stacklevel=1,
+    )
 
 
 class _Entries:
-    """The compiled forms of one kernel. Stands in for Numba's index and data files."""
+    """The compiled forms of one kernel, as its dispatcher asks for them."""
 
-    def __init__(self, function: Callable[..., Any], writable: Path | None) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         self.module = function.__module__
         self.stem = f"{self.module.rpartition('.')[2]}.{function.__qualname__}"
-        self.writable = writable
-        installed = Path(function.__code__.co_filename).parent / "__pycache__"
-        self.folders = [writable] if writable else []
-        if writable != installed and not numba.config.CACHE_DIR:
-            self.folders.append(installed)
+        self.cache_path = Path(function.__code__.co_filename).parent
 
-    def _name(self, key: Any) -> str:
-        setup = (key[:2], sys.version, numba.__version__, numba.config.BOUNDSCHECK)
-        return f"{self.stem}.{hashlib.sha256(repr(setup).encode()).hexdigest()[:16]}.nbc"
+    def _paths(self, signature: Any, codegen: Any) -> list[Path]:
+        name = f"{self.stem}.{_digest((signature, codegen.magic_tuple()), *_SETUP)}.nbc"
+        return [folder / name for folder in _folders(self.cache_path)]
 
-    def load(self, key: Any) -> Any:
-        stamp = source_stamp(self.module)
-        for folder in self.folders:
-            with suppress(OSError):
-                entry = (folder / self._name(key)).read_bytes()
-                checksum, payload = entry[: len(stamp)], entry[len(stamp) :]
-                if checksum == hashlib.sha256(stamp + payload).digest():
-                    return pickle.loads(payload)
-        clock.announce_compiling()
+    def _checksum(self, payload: bytes) -> bytes:
+        return hashlib.sha256(source_stamp(self.module) + payload).digest()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        _, rebuild, start_runtime, _ = _internals()
+        with _optional():
+            for path in self._paths(signature, context.codegen()):
+                with suppress(OSError):
+                    entry = path.read_bytes()
+                    if entry[:32] == self._checksum(entry[32:]):
+                        start_runtime(context)
+                        return rebuild(context, *pickle.loads(entry[32:]))
+        notice.compiling()
         return None
 
-    def save(self, key: Any, data: Any) -> None:
-        if self.writable is None:
-            return
-        payload = serialize.dumps(data)
-        scratch = self.writable / f"{uuid.uuid4().hex}.tmp"
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        reduce, _, _, dumps = _internals()
+        with _optional():
+            if compiled.library.has_dynamic_globals:  # its addresses hold in this process only
+                return
+            payload = dumps(reduce(compiled))
+            for path in self._paths(signature, compiled.codegen):
+                if _write(path, self._checksum(payload) + payload):
+                    return
+
+
+def _write(path: Path, data: bytes) -> bool:
+    scratch = path.with_name(f"{os.urandom(16).hex()}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch.write_bytes(data)
+        os.replace(scratch, path)
+    except OSError:
+        with suppress(OSError):
+            scratch.unlink()
+        return False
+    return True
+
+
+def _attach_plain(dispatcher: Any) -> Path | None:
+    """Turn on Numba's own cache, and return the file whose lock guards the kernel's index."""
+    function, chosen = dispatcher.py_func, numba.config.CACHE_DIR
+    folder = Path(chosen or _user_folder(), _digest(source_stamp(function.__module__), *_SETUP))
+    with _compiler, _optional():
+        folder.mkdir(parents=True, exist_ok=True)
+        (guard := folder / f"{function.__qualname__}.lock").touch()
+        numba.config.CACHE_DIR = str(folder)
         try:
-            checksum = hashlib.sha256(source_stamp(self.module) + payload).digest()
-            scratch.write_bytes(checksum + payload)
-            os.replace(scratch, self.writable / self._name(key))
+            dispatcher.enable_caching()
         finally:
-            scratch.unlink(missing_ok=True)
+            numba.config.CACHE_DIR = chosen
+        return guard
+    return None
 
 
-class _Unplaced(caching.CompileResultCacheImpl):
-    """Numba's serialisation, for when it finds no folder that it can write to."""
+@contextmanager
+def _locked(guard: Path) -> Iterator[None]:
+    with guard.open("a") as file:
+        if sys.platform != "win32":
+            import fcntl
 
-    def __init__(self) -> None:
-        pass
-
-
-class _Cache(caching.FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        try:
-            super().__init__(function)
-            writable = Path(self.cache_path)
-        except RuntimeError:
-            self._name, self._py_func, self._impl = repr(function), function, _Unplaced()
-            self._cache_path = writable = None
-            self.enable()
-        self._cache_file = _Entries(function, writable)
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # a full disk costs a later compile, not this result
-            if self._cache_path is not None:
-                super().save_overload(sig, data)
+            fcntl.flock(file, fcntl.LOCK_EX)
+        yield
 
 
 def attach(dispatcher: Any) -> None:
     """Cache the dispatcher's code on disk, and keep its compile time off the clock."""
-    source_stamp(dispatcher.py_func.__module__)  # read the source now, as it was imported
-    dispatcher._cache = _Cache(dispatcher.py_func)
-    dispatcher.compile = clock.compiling()(dispatcher.compile)
+    function, compile_form, guard = dispatcher.py_func, dispatcher.compile, None
+    source_stamp(function.__module__)  # read the source now, as it was imported
+    if source(function.__module__):  # without it, nothing could tell that an entry is stale
+        if _internals():
+            dispatcher._cache = _Entries(function)
+        else:
+            guard = _attach_plain(dispatcher)
+
+    def compile_off_the_clock(signature: Any) -> Any:
+        with clock.compiling(), _compiler, _locked(guard) if guard else nullcontext(), notice:
+            return compile_form(signature)
+
+    dispatcher.compile = compile_off_the_clock

@@ -1,8 +1,6 @@
-"""Compile options and threading safety, so that each kernel is just its loop."""
+"""Compile options and the stop flag, so that each kernel is just its loop."""
 
-import multiprocessing
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
@@ -50,33 +48,16 @@ def allocating_kernel(function: _Function) -> _Function:
 
 
 class ParallelKernel:
-    """A `prange` kernel and its serial twin, built from one body.
+    """A kernel ``f(first, last, *args)`` that works on the lanes from `first` to `last`.
 
-    The body is ``f(first, last, *args)`` and loops ``for lane in prange(first, last)``. Calling
-    this as ``f(lanes, *args)`` runs each lane on its own thread: through `prange` where that is
-    safe, and otherwise through the twin on plain threads.
+    Calling this as ``f(lanes, *args)`` runs each lane on its own thread.
     """
 
     def __init__(self, function: Any) -> None:
-        twin = FunctionType(function.__code__, function.__globals__)
-        twin.__qualname__ = f"{function.__qualname__}_prange"
         self.serial = _compile(function)
-        self.parallel = _compile(twin, parallel=True, _nrt=True)
 
     def __call__(self, lanes: int, *args: Any) -> None:
-        if lanes > 1 and threads.prange_is_safe():
-            _start_threading_layer()
-            self.parallel(0, lanes, *args)
-        else:
-            threads.thread_map(lambda lane: self.serial(lane, lane + 1, *args), range(lanes), lanes)
-
-
-def _start_threading_layer() -> None:
-    # Starting the layer fixes multiprocessing's start method, which is the host's to choose.
-    unset = multiprocessing.get_start_method(allow_none=True) is None
-    numba.get_num_threads()
-    if unset:
-        multiprocessing.set_start_method(None, force=True)
+        threads.thread_map(lambda lane: self.serial(lane, lane + 1, *args), range(lanes), lanes)
 
 
 def stopped(flag: Ints) -> bool:
