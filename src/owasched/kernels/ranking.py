@@ -15,9 +15,10 @@ def rank_around(f: Floats, ranking: Ints, mass: Floats, corners: Floats) -> None
     """Order the permutation `ranking` by falling cost, ties by index, wherever a corner falls.
 
     `corners` rise from 0 to 1, and are shares of the `mass`, or of the count if that is empty.
-    With many corners or none, all is sorted: by insertion, which takes O(K) where `ranking` is left over
-    from similar costs, and by quicksort once that proves slow. With few, the quicksort leaves a
-    stretch with no corner inside as it is, and takes O(K). The outcome depends on `f` alone.
+    With many corners or none, all is sorted: by insertion, which takes O(K) where `ranking` is
+    left over from similar costs, and by quicksort once that proves slow. With few, the quicksort
+    leaves a stretch with no corner inside as it is, and takes O(K). The outcome depends on `f`
+    alone.
 
     It needs no stack: a pivot is stored negated until the sweep from the left has passed it.
     """
