@@ -75,6 +75,8 @@ class Annealer:
             uphill = _UPHILL[0] * (_UPHILL[1] / _UPHILL[0]) ** progress
             walk.state[BEST_VALUE] = math.inf
             line = line._replace(squarings=squarings)
+            if not task.cost.summed:
+                replay.rescale(task.problem, line, walk.orders[moves.ORDER])
             flag = run.timer.flag
             anneal(task.problem, task.graph, rule, screened, walk, line, uphill, stage, flag)
             task.offer(walk.orders[moves.BEST])

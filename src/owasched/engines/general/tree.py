@@ -24,7 +24,7 @@ from owasched.result import TOLERANCE
 MOST_BYTES, LADDER_BYTES = 1750 * 10**6, 200 * 10**6
 _MOST_JOBS = 2000
 _SLICE = 5 * 10**6  # the work after which a thread reports, and hears of better orders
-_WORK_PER_ENTRY = 150  # about the least
+_WORK_PER_ENTRY = 400  # as a rule no less
 
 
 def new_guide(rule: Rule, vectors: Floats, ties: Ints, prices: Prices, **facts: Any) -> state.Guide:
@@ -43,6 +43,7 @@ def new_path(n: int, k: int, table_bytes: float) -> state.Path:
         keys=np.zeros((n + 1, -(-n // BITS)), np.int64),
         bounds=np.empty((n, n)),
         tables=np.empty((rows, width + 1)),
+        bits=np.empty((n, n), np.int64),
         jobs=np.zeros((4, n), np.int64),
         ranking=np.arange(k),
         counts=np.zeros(5, np.int64),
@@ -61,7 +62,7 @@ def new_memory(n: int, rule: Rule, summed: bool, timed: bool, size: float, chain
 
 
 def _path_bytes(task: Task) -> int:
-    return 8 * task.n * (state.NODE_ROWS * WIDTH * task.blocks + task.n)
+    return 8 * task.n * (state.NODE_ROWS * WIDTH * task.blocks + 2 * task.n)
 
 
 def can_search(task: Task) -> bool:
@@ -88,6 +89,7 @@ class Tree:
         self.guide = new_guide(run.rule, vectors, ties, prices, priced=False, step=step)
         for path in self.paths:
             restart(self.guide, path, task.cost.summed)
+            path.jobs[state.BEST] = task.best
 
     def advance(self, work: float) -> bool:
         """Search on for `work` steps a thread. At the end, report the bound and return True."""

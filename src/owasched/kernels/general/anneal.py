@@ -6,6 +6,7 @@ from typing import NamedTuple
 from owasched.kernels.criterion import criterion_weights
 from owasched.kernels.general.lanes import WIDTH, load, repeated, store, total
 from owasched.kernels.general.moves import BEST, ORDER, TRIAL, propose, settle
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import Problem
 from owasched.kernels.general.replay import (
     TRIAL_VALUES,
@@ -13,7 +14,6 @@ from owasched.kernels.general.replay import (
     WEIGHTS,
     Timeline,
     replay,
-    rescale,
 )
 from owasched.kernels.support.jit import kernel, stopped
 from owasched.kernels.support.random import Stream, uniform
@@ -57,17 +57,18 @@ def anneal(
     which needs no scale. If `screened`, a move that is too bad by the criterion's weights at the
     current costs is refused unranked. Under a convex rule that is exact: they never overstate it.
     """
+    compact()
     orders, vectors, state = walk.orders, line.vectors, walk.state
     n, k, width = orders.shape[1], len(walk.ranking), vectors.shape[1]
-    if not problem.summed:
-        rescale(problem, line, orders[ORDER])
+    scales = int(math.log2(float(n))) + 1
     # The first move replaces an empty timeline with the whole order.
-    first, last, value, fresh = 0, n - 1, math.inf, True
+    # Literals here would each have Numba compile `replay` once more.
+    first, last, value, fresh = n - n, n - 1, math.inf, n > 0
     unsaved = False  # whether the current order is the best, and not yet in its row
     while work > 0 and not stopped(flag):
         allowed, gain, trial_value = math.inf, 0.0, math.inf
         if not fresh:
-            first, last = propose(graph, orders, walk.stream)
+            first, last = propose(graph, orders, scales, walk.stream)
             allowed = -state[HEAT] * math.log(1.0 - uniform(walk.stream))
         work -= _MOVE_WORK
         if last < first:
@@ -104,7 +105,7 @@ def anneal(
                 share = load(line.spare, (at,))
                 store(vectors, (WEIGHTS, at), share)
                 store(vectors, (VISITS, at), load(vectors, (VISITS, at)) + share)
-            value, fresh = trial_value, False
+            value, fresh = trial_value, not accepted
             if value < state[BEST_VALUE]:
                 state[BEST_VALUE], unsaved = value, True
         settle(orders, first, last, accepted)

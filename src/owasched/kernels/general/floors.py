@@ -3,6 +3,7 @@
 import math
 
 from owasched.kernels.general.lanes import WIDTH
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import D, P, Problem, R, W
 from owasched.kernels.general.scoring import job_cost
 from owasched.kernels.support.jit import kernel, stopped
@@ -21,6 +22,7 @@ def last_job_floors(
     the jobs that cost at most `stride` times the bound are dropped, and the rest is asked again.
     With a stride of 1 that is Lawler's rule. O(n) for each set.
     """
+    compact()
     for i in range(len(floors)):
         data, lane, count = problem.jobs[i // WIDTH], i % WIDTH, len(jobs)
         for at in range(count):

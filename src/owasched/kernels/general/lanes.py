@@ -3,7 +3,7 @@
 LLVM's own vectoriser leaves loops over ten scenarios scalar, and is slow to compile. So kernels
 step through the scenarios by `WIDTH` and compute on whole registers. Lanes take ``+ - * /`` and
 ``< > <=`` with lanes or numbers, and a comparison gives 1 or 0 in each. Without the JIT they are
-NumPy arrays, so never update them with ``+=``.
+NumPy arrays, so never update them with ``+=``. They must hold no NaN.
 """
 
 import operator
@@ -70,10 +70,15 @@ def _comparison(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), ones, zeros)
 
 
-def _choice(symbol: str) -> Emit:
-    return _on_vectors(
-        lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
-    )
+def _intrinsic(name: str) -> Emit:
+    """One of LLVM's own functions. A select would become a masked store, which is slow on AMD."""
+
+    def step(builder: Any, *operands: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
+        return builder.call(function, operands, fastmath=("nnan", "nsz"))
+
+    return _on_vectors(step)
 
 
 for _operator, _step in {
@@ -97,23 +102,17 @@ def repeated(number: float) -> Lanes:
     return np.full(WIDTH, float(number))
 
 
-@compiled_as(_LANES, _choice(">"))
+@compiled_as(_LANES, _intrinsic("maxnum"))
 def larger(a: Lanes, b: Lanes) -> Lanes:
     return np.maximum(a, b)
 
 
-@compiled_as(_LANES, _choice("<"))
+@compiled_as(_LANES, _intrinsic("minnum"))
 def smaller(a: Lanes, b: Lanes) -> Lanes:
     return np.minimum(a, b)
 
 
-def _root(builder: Any, a: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR])
-    root = cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{WIDTH}f64")
-    return builder.call(root, [a])
-
-
-@compiled_as(_LANES, _on_vectors(_root))
+@compiled_as(_LANES, _intrinsic("sqrt"))
 def square_root(a: Lanes) -> Lanes:
     return np.sqrt(a)
 

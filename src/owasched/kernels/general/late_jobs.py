@@ -1,5 +1,6 @@
 """The least weight of late jobs in one scenario with no arcs or releases (Lawler and Moore)."""
 
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.support.jit import kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
@@ -23,6 +24,7 @@ def keep_on_time(
     the columns of `states`, with ``2 × parent + late`` in `links`. A row that runs out of room is
     left as it was. O(n × the shorter of the distinct loads and weights).
     """
+    compact()
     n = p.shape[1]
     for row in range(len(p)):
         states[0, 0], states[1, 0] = 0.0, 0.0

@@ -1,5 +1,6 @@
 """Random moves that keep an order feasible: shifts of a job, and swaps of two."""
 
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.support.jit import inline_kernel
 from owasched.kernels.support.random import Stream, below, uniform
 from owasched.model.arrays import Ints
@@ -13,15 +14,16 @@ _SWAPS = 0.3  # the share of moves that are swaps
 
 
 @inline_kernel
-def propose(graph: Graph, orders: Ints, stream: Stream) -> tuple[int, int]:
+def propose(graph: Graph, orders: Ints, scales: int, stream: Stream) -> tuple[int, int]:
     """Make one move in the trial order, and return the first and last position that it changes.
 
     A shifted job takes along the jobs on its way that precedence ties to it. A swap that would
-    break an arc changes nothing, and the range is then empty. Distances are about log-uniform.
+    break an arc changes nothing, and the range is then empty. The distance is at most 2, 4…
+    or 2^`scales`, each as likely.
     """
+    compact()
     n = orders.shape[1]
-    distance = int(float(n) ** uniform(stream))
-    distance = 1 + below(stream, min(2 * distance, n - 1))
+    distance = 1 + below(stream, min(2 << below(stream, scales), n - 1))
     first = below(stream, n - distance)
     last = first + distance
     draw = uniform(stream)
@@ -61,6 +63,7 @@ def propose(graph: Graph, orders: Ints, stream: Stream) -> tuple[int, int]:
 @inline_kernel
 def settle(orders: Ints, first: int, last: int, accepted: bool) -> None:
     """Keep or undo the move that changed these positions."""
+    compact()
     source = TRIAL if accepted else ORDER
     for at in range(first, last + 1):
         j = orders[source, at]

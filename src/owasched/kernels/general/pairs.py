@@ -7,6 +7,7 @@ at a fixed cost: w·(C − d)⁺ = w·(r + p − d)⁺ + w·(C − max(d, r + p)
 """
 
 from owasched.kernels.general.lanes import WIDTH, load, repeated, store, total
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.support.jit import kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
@@ -17,6 +18,7 @@ def order_pairs(p: Floats, u: Floats, forced: Ints, ahead: Floats, flag: Ints) -
 
     All three are n×K. ``forced[i, j]`` is 1 where an arc leads from i to j. O(n²K).
     """
+    compact()
     for i in range(len(p)):
         if stopped(flag):
             return

@@ -13,6 +13,7 @@ import math
 from typing import NamedTuple
 
 from owasched.kernels.general.lanes import WIDTH, larger, load, repeated, smaller, store
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import EPSILON, D, P, Problem, R, W
 from owasched.kernels.general.scoring import job_cost
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
@@ -20,11 +21,11 @@ from owasched.model.arrays import Floats, Ints
 
 ORIGIN, CELLS_PER_TIME = range(2)  # the rows of `grid`
 # The rows of the scratch: by how much the price falls at each point of the grid, the best such
-# falls, the direction of ascent, M, two for the load, the numbers 0, 1, 2…, and one of lanes.
-FALL, BEST_FALL, DIRECTION, WORTH, RATE, JUMP, POINT, LANES = range(8)
-SCRATCH_ROWS, SPARE_COLUMNS = 8, 2 * WIDTH
+# falls, the direction of ascent and the step, M, two for the load, 0, 1, 2…, and one for lanes.
+FALL, BEST_FALL, DIRECTION, STEP, WORTH, RATE, JUMP, POINT, LANES = range(9)
+SCRATCH_ROWS, SPARE_COLUMNS = 9, 2 * WIDTH
 
-_MOMENTUM = 0.6
+_MOMENTUM = 0.4
 _PATIENCE = 3  # steps with no gain before the step is halved
 
 
@@ -44,6 +45,7 @@ def _cheapest(
     kind: int, scratch: Floats, cell: float, p: float, d: float, w: float, soonest: float
 ) -> tuple[float, float]:
     """A bound on a_j, and the finish in cells where it is met. Times count from the origin."""
+    compact()
     cells, length = scratch.shape[1] - SPARE_COLUMNS, p / cell
     whole = int(length)
     part = length - whole
@@ -80,6 +82,7 @@ def set_prices(
     Each takes `steps` supergradient steps, which aim at its cost in `targets`, from the best
     prices of the one before. O(n × cells) a step.
     """
+    compact()
     n, cells = problem.jobs.shape[1], scratch.shape[1] - SPARE_COLUMNS
     for c in range(scratch.shape[1]):
         scratch[POINT, c] = c
@@ -128,15 +131,18 @@ def set_prices(
                     scratch[BEST_FALL, c] = scratch[FALL, c]
             if stalled >= _PATIENCE:
                 pace, stalled = pace / 2, 0
+            # Steps are longer where the price falls already, as it may fall all at one point.
+            focus = cells / price if price > 0 else 0.0
             rate, excess, norm = 0.0, 0.0, 1e-9
             for c in range(1, cells + 1):
                 rate += scratch[RATE, c]
                 excess += rate + scratch[JUMP, c] - 1.0
                 ascent = excess + (_MOMENTUM * scratch[DIRECTION, c] if step else 0.0)
                 scratch[DIRECTION, c] = ascent if ascent > 0 or scratch[FALL, c] > 0 else 0.0
-                norm += scratch[DIRECTION, c] * scratch[DIRECTION, c]
+                scratch[STEP, c] = scratch[DIRECTION, c] * (1.0 + focus * scratch[FALL, c])
+                norm += scratch[DIRECTION, c] * scratch[STEP, c]
             length = pace * max(targets[i] - best, 0.0) / max(norm, 1.0)
             for c in range(1, cells + 1):
-                scratch[FALL, c] = max(scratch[FALL, c] + length * scratch[DIRECTION, c], 0.0)
+                scratch[FALL, c] = max(scratch[FALL, c] + length * scratch[STEP, c], 0.0)
         for c in range(cells + 2):
             prices.worth[row, c] = scratch[WORTH, c]

@@ -17,8 +17,8 @@ def compiled_as(result: Any, emit: Emit) -> Callable[[Any], Any]:
 
     def register(function: Any) -> Any:
         count = function.__code__.co_argcount
-        typers = (lambda a: result, lambda a, b: result, lambda a, b, c: result)
-        extending.type_callable(function)(lambda context: typers[count - 1])
+        typers = (lambda: result, lambda a: result, lambda a, b: result, lambda a, b, c: result)
+        extending.type_callable(function)(lambda context: typers[count])
         extending.lower_builtin(function, *[numba.types.Any] * count)(emit)
         return function
 
@@ -30,6 +30,19 @@ def address(context: Any, builder: Any, kind: Any, array: Any, index: list[Any])
     fields = context.make_array(kind)(context, builder, array)
     checked = context.enable_boundscheck
     return cgutils.get_item_pointer(context, builder, kind, fields, index, boundscheck=checked)
+
+
+def _emit_compact(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    builder.function.attributes.add("optsize")
+    return context.get_dummy_value()
+
+
+@compiled_as(numba.none, _emit_compact)
+def compact() -> None:
+    """Have LLVM neither unroll the calling kernel's loops nor copy them for each of their cases.
+
+    Loops over lanes gain nothing from that, and take far longer to compile.
+    """
 
 
 def _emit_lowest_bit(context: Any, builder: Any, signature: Any, args: Any) -> Any:

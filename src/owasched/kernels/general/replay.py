@@ -18,8 +18,9 @@ from owasched.kernels.general.lanes import (
     store,
     total,
 )
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import Problem, cost_at, finish_after
-from owasched.kernels.support.jit import inline_kernel, kernel
+from owasched.kernels.support.jit import kernel
 from owasched.model.arrays import Floats, Ints
 
 END, TERM = 0, WIDTH  # where a job's finish and its term of the sum begin in a slot
@@ -50,9 +51,10 @@ class Timeline(NamedTuple):
     stride: int
 
 
-@inline_kernel
+@kernel
 def rescale(problem: Problem, line: Timeline, order: Ints) -> None:
     """Take each scenario's largest job cost as the unit of its terms."""
+    compact()
     for b in range(len(problem.jobs)):
         time, worst = repeated(0.0), repeated(_LEAST_SCALE)
         for at in range(len(order)):
@@ -84,6 +86,7 @@ def replay(
     change is ``inf`` if a sample of the scenarios puts it clearly above `limit`. `keep` makes the
     order the current one, and `fresh` disregards the one before.
     """
+    compact()
     slots, vectors, blocks = line.slots, line.vectors, len(problem.jobs)
     reach = 1.0
     if not problem.summed:

@@ -8,7 +8,7 @@ regular and criteria monotone. Under a mean of sums, only the mean of the costs 
 from typing import NamedTuple
 
 from owasched.kernels.general.lanes import WIDTH, exceeds, load, repeated, store, total
-from owasched.kernels.general.primitives import publish, receive
+from owasched.kernels.general.primitives import compact, publish, receive
 from owasched.kernels.general.tree.state import COST, START
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
@@ -36,6 +36,7 @@ class Memory(NamedTuple):
 
 @inline_kernel
 def _chain(heads: Ints, sets: Ints, row: int, first: int, words: int) -> int:
+    compact()
     code = 0
     for word in range(first, first + words):
         bits = sets[row, word]
@@ -49,6 +50,7 @@ def is_dominated(
     memory: Memory, keys: Ints, vectors: Floats, depth: int, mix: Floats, room: int
 ) -> bool:
     """Whether a stored node beats this one. If none does, store it among the first `room` rows."""
+    compact()
     links, numbers, words, width = memory.links, memory.numbers, keys.shape[1], len(mix)
     times = 1 + words
     costs = times + (width if memory.timed else 0)
@@ -99,6 +101,7 @@ def is_dominated(
 @kernel
 def rechain(links: Ints, words: int, heads: Ints, flag: Ints) -> None:
     """Chain all of `links` from the empty `heads`. If stopped, the later rows are forgotten."""
+    compact()
     for row in range(1, len(links)):
         if stopped(flag):
             return

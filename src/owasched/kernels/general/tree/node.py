@@ -16,14 +16,15 @@ from owasched.kernels.general.lanes import (
     total,
 )
 from owasched.kernels.general.prices import CELLS_PER_TIME, ORIGIN, Prices
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import EPSILON, P, Problem, R, cost_at, finish_after
 from owasched.kernels.general.tree.state import (
     AFTER,
     ALONE,
     BACKWARD,
     BEFORE,
-    BLOCKERS,
     COST,
+    COVERED,
     CUTOFF,
     END,
     FLOOR,
@@ -64,6 +65,7 @@ def _survey(problem: Problem, guide: Guide, path: Path, depth: int, m: int) -> b
     For any jobs, the machine is not done before their earliest release plus all their times. END
     takes the best such bound over the tails of the list, which is sorted by mean release.
     """
+    compact()
     vectors, waits = path.vectors, False
     for b in range(len(problem.jobs)):
         i = WIDTH * b
@@ -93,6 +95,7 @@ def _swap_gains(problem: Problem, path: Path, depth: int, j: int, mix: Floats, m
     The machine must be free no later, and the two must cost less in sum and, unless the criterion
     is a `mean`, no more in any scenario. A time that is found by subtraction is rounded up.
     """
+    compact()
     vectors, other = path.vectors, path.frames[depth - 1, JOB]
     kept, swapped = repeated(0.0), repeated(0.0)
     for b in range(len(problem.jobs)):
@@ -123,6 +126,7 @@ def _fits_before(problem: Problem, path: Path, depth: int, other: int, j: int) -
 
     An order that goes on with j then loses nothing if `other` is moved in front of it.
     """
+    compact()
     for b in range(len(problem.jobs)):
         end = finish_after(problem, b, other, load(path.vectors, (depth, START, WIDTH * b)))
         if exceeds(load(problem.jobs, (b, j, R)) <= end, 0.0):
@@ -146,6 +150,7 @@ def expand(
     prices say, and what a table says. The criterion is monotone, so it turns these into a bound.
     A table also bounds the mix of the costs. That bounds a convex criterion, and the largest cost.
     """
+    compact()
     vectors, jobs, frames, prices = path.vectors, path.jobs, path.frames, guide.prices
     m, k, blocks = list_rest(path, depth), len(path.ranking), len(problem.jobs)
     waits = _survey(problem, guide, path, depth, m)
@@ -155,8 +160,11 @@ def expand(
     if source >= 0 and frames[source, SIDE] != side:
         source = frames[depth, TABLE] = -1
     if source >= 0:
-        row = _table_row(path, source, depth)
-    priced = guide.priced and m > 1 and not (source >= 0 and backward)
+        row = 1 << frames[source, COVERED]
+        for at in range(m):
+            row += path.bits[source, jobs[REST, at]]
+    exact = backward and source >= 0 and frames[source, COVERED] == m + depth - source
+    priced = guide.priced and m > 1 and not exact
     for i in range(0, WIDTH * blocks if priced else 0, WIDTH):
         fixed = load(vectors, (depth, START, i)) if backward else repeated(_FOREVER)
         pay = load(vectors, (depth, PAY, i))
@@ -172,7 +180,7 @@ def expand(
         for word in range(path.keys.shape[1]):
             blocked |= guide.ties[tied, j, word] & path.keys[depth, word]
         if not blocked:
-            jobs[REST, open_jobs], jobs[BLOCKERS, open_jobs] = j, jobs[BLOCKERS, at]
+            jobs[REST, open_jobs] = j
             open_jobs += 1
             end = problem.jobs[0, j, R] + problem.jobs[0, j, P]
             if end < least_end:
@@ -184,7 +192,7 @@ def expand(
         j = jobs[REST, at]
         if side == FORWARD and _fits_before(problem, path, depth, soonest, j):
             continue
-        left = row ^ jobs[BLOCKERS, at]
+        left = row - path.bits[source, j] if source >= 0 else 0
         free, mixed, placed = backward, repeated(0.0), repeated(0.0)
         for b in range(blocks):
             i = WIDTH * b
@@ -240,17 +248,3 @@ def expand(
         for at in range(open_jobs):
             path.bounds[depth, jobs[REST, at]] = cheapest if jobs[REST, at] == only else math.inf
     return work, waits
-
-
-@inline_kernel
-def _table_row(path: Path, source: int, depth: int) -> int:
-    """The node's row in the table made at `source`. Each job's bit there goes to BLOCKERS."""
-    row, bit, m = 0, 1, 0
-    for word in range(path.keys.shape[1]):
-        bits = path.keys[source, word]
-        while bits:
-            if bits & -bits & path.keys[depth, word]:
-                row, path.jobs[BLOCKERS, m] = row | bit, bit
-                m += 1
-            bits, bit = bits & (bits - 1), 2 * bit
-    return bit + row

@@ -20,16 +20,14 @@ cost, so the node is dropped if no such order is below the cutoff. Probes store 
 import math
 
 from owasched.kernels.general.lanes import WIDTH, larger, load, store
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import BITS, Problem, cost_at, finish_after
 from owasched.kernels.general.tree.memory import Memory, is_dominated
 from owasched.kernels.general.tree.node import expand
 from owasched.kernels.general.tree.state import (
-    AFTER,
     BACKWARD,
-    BEFORE,
     BEST,
     BEST_VALUE,
-    BLOCKERS,
     COST,
     CUTOFF,
     DEPTH,
@@ -43,30 +41,23 @@ from owasched.kernels.general.tree.state import (
     ORDER,
     PROBE,
     PROBE_UNTIL,
-    REST,
     SIDE,
     START,
     TABLE,
-    TABLE_AT,
     WORK,
     Guide,
     Path,
-    is_tied,
-    list_rest,
 )
-from owasched.kernels.general.tree.table import fill_table
+from owasched.kernels.general.tree.table import tend_tables
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Ints
 from owasched.model.rule import RuleData
 
 _TIE = 1e-13  # values this close, relatively, are equal but for rounding
-_NEVER = 1 << 62
 # Every thread walks the nodes above this depth. One below belongs to the thread that stores it,
 # so the last tenth of the memory is kept for those.
 _SHARED_DEPTH = 3
 _PROBE_WORK = 300  # times the steps of one dive
-# A node gets a table once its subtree has taken this share of the work that the table would.
-_TABLE_SHARE = 0.25
 _LOOKUP_WORK = 40
 
 
@@ -79,6 +70,7 @@ def cutoff_below(value: float, step: float) -> float:
 @kernel
 def restart(guide: Guide, path: Path, summed: bool) -> None:
     """Put `path` at the root."""
+    compact()
     n = path.jobs.shape[1]
     for word in range(path.keys.shape[1]):
         path.keys[0, word] = (1 << min(n - BITS * word, BITS)) - 1
@@ -86,6 +78,8 @@ def restart(guide: Guide, path: Path, summed: bool) -> None:
         # A maximum that is sure to reach its floor may as well start there.
         path.vectors[0, START, i] = 0.0
         path.vectors[0, COST, i] = 0.0 if summed else guide.vectors[FLOOR, i]
+    for j in range(n):
+        path.jobs[BEST, j] = j
     path.frames[0, FRONT], path.frames[0, TABLE] = 0, -1
     path.counts[DEPTH], path.counts[WORK], path.counts[PROBE], path.counts[NEW] = 0, 0, -1, 1
     path.values[CUTOFF], path.values[BEST_VALUE] = math.inf, math.inf
@@ -94,6 +88,7 @@ def restart(guide: Guide, path: Path, summed: bool) -> None:
 @inline_kernel
 def _place(problem: Problem, path: Path, depth: int, j: int) -> None:
     """Make the child that places `j` the node at the next depth."""
+    compact()
     vectors, frames = path.vectors, path.frames
     backward, front = frames[depth, SIDE] == BACKWARD, frames[depth, FRONT]
     path.jobs[ORDER, path.jobs.shape[1] - 1 - (depth - front) if backward else front] = j
@@ -111,19 +106,6 @@ def _place(problem: Problem, path: Path, depth: int, j: int) -> None:
         store(vectors, (depth + 1, COST, i), cost + own if problem.summed else larger(cost, own))
 
 
-@inline_kernel
-def _make_table(problem: Problem, guide: Guide, path: Path, depth: int, flag: Ints) -> bool:
-    m, backward = list_rest(path, depth), path.frames[depth, SIDE] == BACKWARD
-    rest, blockers = path.jobs[REST], path.jobs[BLOCKERS]
-    for a in range(m):
-        blockers[a] = 0
-        for other in range(m):
-            if is_tied(guide.ties, AFTER if backward else BEFORE, rest[a], rest[other]):
-                blockers[a] |= 1 << other
-    table, mix = path.tables[1 << m : 2 << m], guide.vectors[MIX]
-    return fill_table(problem, mix, path.vectors[depth], rest, blockers, backward, table, flag)
-
-
 @kernel
 def search(
     problem: Problem,
@@ -135,8 +117,9 @@ def search(
     flag: Ints,
 ) -> None:
     """Go on for about `work` steps. A better order goes to the row BEST and lowers the cutoff."""
-    counts, frames, bounds, values = path.counts, path.frames, path.bounds, path.values
-    n, blocks, depth = bounds.shape[1], len(problem.jobs), counts[DEPTH]
+    compact()
+    counts, bounds, values = path.counts, path.bounds, path.values
+    n, depth = bounds.shape[1], counts[DEPTH]
     until, given_up = counts[WORK] + work, False
     while depth >= 0 and (given_up or counts[WORK] < until) and not stopped(flag):
         if counts[NEW]:
@@ -147,22 +130,9 @@ def search(
             counts[WORK] += steps
             if probing and waits and counts[PROBE] < 0:
                 counts[PROBE], counts[PROBE_UNTIL] = depth, counts[WORK] + _PROBE_WORK * m * steps
-            counts[NEW], given_up, frames[depth, TABLE_AT] = 0, False, _NEVER
-            # From the back, a table holds for all below, and a mean's memory is as good as one.
-            served = frames[depth, SIDE] == BACKWARD and (
-                frames[depth, TABLE] >= 0 or memory.averaged
-            )
-            if problem.summed and not served and 3 < m < BITS and 2 << m <= len(path.tables):
-                frames[depth, TABLE_AT] = counts[WORK] + int(_TABLE_SHARE * (blocks * m << m))
-            for above in range(depth):
-                if counts[WORK] >= frames[above, TABLE_AT]:
-                    frames[above, TABLE_AT] = _NEVER
-                    if _make_table(problem, guide, path, above, flag):
-                        for below in range(above, depth + 1):
-                            frames[below, TABLE] = max(frames[below, TABLE], above)
-                            if frames[above, SIDE] == BACKWARD:
-                                frames[below, TABLE_AT] = _NEVER
-                    until -= blocks * (n - above) << (n - above)
+            counts[NEW], given_up = 0, False
+            if problem.summed:
+                until -= tend_tables(problem, guide, path, depth, flag)
 
         j, bound = 0, math.inf
         for child in range(n):

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from owasched.kernels.general.prices import BEST_FALL, set_prices
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import Problem
 from owasched.kernels.general.tree.memory import Memory
 from owasched.kernels.general.tree.search import restart, search
@@ -12,7 +13,9 @@ from owasched.kernels.general.tree.state import (
     BEST_VALUE,
     DEPTH,
     FLOOR,
+    NEW,
     OFFSET,
+    TABLE,
     Guide,
     Path,
 )
@@ -55,6 +58,7 @@ def search_each(
     flag: Ints,
 ) -> None:
     """Give each instance `work` steps. All but `stack` is scratch, and carries nothing over."""
+    compact()
     vectors, prices, single = plain.vectors, plain.prices, len(path.ranking) == 1
     for b in range(len(stack.jobs)):
         if stopped(flag):
@@ -79,7 +83,10 @@ def search_each(
                 stack.values[b] = path.values[BEST_VALUE] + stack.offsets[b, 0]
                 steps, floor = _PRICE_STEPS + turn, vectors[FLOOR, :1]
                 set_prices(problem, turn, steps, stack.values[b:], scratch, prices, floor, flag)
-                priced = True
+                # The path so far was chosen blindly, so the search begins again.
+                for chain in range(len(memory.heads)):
+                    memory.heads[chain] = 0
+                priced, path.counts[DEPTH], path.counts[NEW], path.frames[0, TABLE] = True, 0, 1, -1
         stack.values[b] = path.values[BEST_VALUE]
         proved = path.counts[DEPTH] < 0
         stack.bounds[b] = (

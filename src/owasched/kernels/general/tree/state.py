@@ -43,10 +43,10 @@ class Guide(NamedTuple):
 START, COST, END, ALONE, PAY, LOW = range(6)
 NODE_ROWS = 6
 # The cells of a node's frame: the end that its children extend, the job of the child being
-# searched, the jobs placed at the front, the depth of the node whose table it reads or −1, and
-# the count of work at which it earns a table of its own.
-SIDE, JOB, FRONT, TABLE, TABLE_AT = range(5)
-FRAME_CELLS = 5
+# searched, the jobs placed at the front, the depth of the node whose table it reads or −1, the
+# jobs in its own table and in its next, and the count of work at which that is due.
+SIDE, JOB, FRONT, TABLE, COVERED, PLANNED, TABLE_AT = range(7)
+FRAME_CELLS = 7
 FORWARD, BACKWARD = range(2)
 # The cells of `counts`: the depth, or −1 at the end; the work so far; the depth at which a probe
 # began or −1, and the work at which it is given up; and whether the deepest node is unexpanded.
@@ -59,7 +59,8 @@ class Path(NamedTuple):
     """One thread's nodes, by depth. `keys` holds the set of jobs that remain.
 
     `bounds` holds a bound for each child that is still to be searched, by its job, and else
-    ``inf``. `tables` has the table for m jobs in rows 2^m to 2^(m+1).
+    ``inf``. `tables` has the table for m jobs in rows 2^m to 2^(m+1), and `bits` each job's
+    bit in the table of a node, or 0.
     """
 
     vectors: Floats
@@ -67,6 +68,7 @@ class Path(NamedTuple):
     keys: Ints
     bounds: Floats
     tables: Floats
+    bits: Ints
     jobs: Ints
     ranking: Ints
     counts: Ints

@@ -1,16 +1,94 @@
-"""Each scenario's least cost for every subset of a node's jobs, by dynamic programming."""
+"""Each scenario's least cost for every subset of a node's jobs, by dynamic programming.
+
+A table serves the node's whole subtree, and is made once that has taken a share of the work that
+the table will. From the front, any node may get one, as it then starts from exact times. From the
+back, only the first node does. Its table covers the jobs that come first in the best order, and is
+made again for more of them as the work grows. Leaving jobs out delays none, so it stays a bound.
+"""
 
 import math
 
 from owasched.kernels.general.lanes import WIDTH, load, repeated, smaller, store, total
-from owasched.kernels.general.primitives import lowest_bit
-from owasched.kernels.general.problem import Problem, cost_at, finish_after
-from owasched.kernels.general.tree.state import LOW, START
-from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.general.primitives import compact, lowest_bit
+from owasched.kernels.general.problem import BITS, Problem, cost_at, finish_after
+from owasched.kernels.general.tree.state import (
+    AFTER,
+    BACKWARD,
+    BEFORE,
+    BEST,
+    BLOCKERS,
+    COVERED,
+    LOW,
+    MIX,
+    PLANNED,
+    REST,
+    SIDE,
+    START,
+    TABLE,
+    TABLE_AT,
+    WORK,
+    Guide,
+    Path,
+    is_tied,
+)
+from owasched.kernels.support.jit import inline_kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
+_NEVER = 1 << 62
+_SHARE = 0.8  # of a table's work
+_FEWEST, _FIRST, _MORE = 4, 9, 2  # jobs in any table, in the first from the back, and in the next
 
-@kernel
+
+@inline_kernel
+def tend_tables(problem: Problem, guide: Guide, path: Path, depth: int, flag: Ints) -> int:
+    """Plan a table for the new node at `depth`, make those that are due, and return their work."""
+    compact()
+    frames, n, work = path.frames, path.jobs.shape[1], 0
+    frames[depth, COVERED] = 0
+    for at in range(depth + 1):
+        if at < depth and path.counts[WORK] < frames[at, TABLE_AT]:
+            continue
+        backward, planned = frames[at, SIDE] == BACKWARD, frames[at, PLANNED]
+        if at < depth:
+            m = _cover(guide, path, at, planned)
+            work += len(problem.jobs) * m << m
+            node, table, mix = path.vectors[at], path.tables[1 << m : 2 << m], guide.vectors[MIX]
+            jobs, blockers = path.jobs[REST], path.jobs[BLOCKERS]
+            filled = fill_table(problem, mix, node, jobs, blockers, backward, table, flag)
+            frames[at, COVERED] = m
+            for below in range(at, depth + 1):
+                if frames[below, TABLE] <= at:
+                    frames[below, TABLE] = at if filled else -1
+        most = min(n - at, lowest_bit(len(path.tables)) - 1)
+        m = min(max(frames[at, COVERED] + _MORE, _FIRST), most) if backward else n - at
+        wanted = not (backward and at > 0 and frames[at - 1, SIDE] == BACKWARD)
+        frames[at, PLANNED], frames[at, TABLE_AT] = m, _NEVER
+        if wanted and max(_FEWEST, frames[at, COVERED] + 1) <= m <= most:
+            frames[at, TABLE_AT] = path.counts[WORK] + int(_SHARE * (len(problem.jobs) * m << m))
+    return work
+
+
+@inline_kernel
+def _cover(guide: Guide, path: Path, depth: int, most: int) -> int:
+    """Give bits to the node's first jobs in the best order, and list them and their blockers."""
+    compact()
+    jobs, m = path.jobs, 0
+    side = AFTER if path.frames[depth, SIDE] == BACKWARD else BEFORE
+    for at in range(jobs.shape[1]):
+        j = jobs[BEST, at]
+        path.bits[depth, j] = 0
+        if m < most and (path.keys[depth, j // BITS] >> (j % BITS)) & 1:
+            path.bits[depth, j], jobs[REST, m] = 1 << m, j
+            m += 1
+    for a in range(m):
+        jobs[BLOCKERS, a] = 0
+        for other in range(m):
+            if is_tied(guide.ties, side, jobs[REST, a], jobs[REST, other]):
+                jobs[BLOCKERS, a] |= 1 << other
+    return m
+
+
+@inline_kernel
 def fill_table(
     problem: Problem,
     mix: Floats,
@@ -29,6 +107,7 @@ def fill_table(
     it. ``blockers[a]`` is the subset that keeps job a from the open end of x.
     Returns False if stopped. O(2^m·m·K).
     """
+    compact()
     full, width, blocks = len(table) - 1, len(mix), len(problem.jobs)
     # A row holds the time at the open end of its subset until its bounds replace that.
     flip = 0 if backward else full

@@ -2,6 +2,7 @@
 
 from owasched.kernels.general.costs import TARDINESS
 from owasched.kernels.general.lanes import exceeds, larger, load
+from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import BITS, D, P, Problem, R, W
 from owasched.kernels.general.tree.state import AFTER, BEFORE, is_tied
 from owasched.kernels.support.jit import kernel
@@ -22,6 +23,7 @@ def add_ties(problem: Problem, released: bool, arcs: Ints, ties: Ints) -> None:
     against a fixed linear extension of it, so some optimum keeps all the new arcs at once.
     O(n²K) at most, and about O(n²) where the scenarios disagree.
     """
+    compact()
     jobs, n = problem.jobs, ties.shape[1]
     for j in range(n):
         for word in range(ties.shape[2]):
