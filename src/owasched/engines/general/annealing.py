@@ -1,6 +1,7 @@
 """Rounds of simulated annealing from the best order, one walk on each thread."""
 
 import math
+from itertools import cycle
 
 import numpy as np
 
@@ -18,17 +19,22 @@ from owasched.model.rule import DISTORTED, RuleData
 _STAGES = 24  # of a round, each cooler than the one before
 _LONGEST_STAGE = 10**7  # in work, so that better orders are reported as they come
 _PASSES = 30  # a stage takes at least this many passes over the instance, as it begins with one
-_UPHILL = 0.1, 0.001  # the share of the worse moves that is accepted, first and last
+# The share of the worse moves that is accepted: at first, by turns, and at the end.
+_FIRST_UPHILL, _LAST_UPHILL = (0.06, 0.25), 0.002
 _SQUARINGS = 4, 8  # the q-norm that stands in for a maximum goes from q = 16 to 256
 # With this many scenarios a quantile is rough, and a mean of the ranks around it leads better.
 _MANY_SCENARIOS = 200
 _WIDEST_WINDOW = 0.05
+# A jump's ramp starts this many jobs long, over K as scenarios blur it too, and is gone by then.
+_RAMP, _RAMP_UNTIL = 16, 0.9
 
 
 class Annealer:
     def __init__(self, task: Task) -> None:
         self.task = task
         self.walks = [self._new_walk(thread) for thread in range(task.run.threads)]
+        self.ramp = _RAMP * float(task.run.instance.processing[0].mean()) * task.cost.jumps / task.k
+        self.heats = cycle(_FIRST_UPHILL)
         self.first_work = max(30 * task.n * min(task.n, 300) * (task.blocks + 4), 10**6)
 
     def _new_walk(self, thread: int) -> tuple[Walk, replay.Timeline]:
@@ -41,7 +47,9 @@ class Annealer:
         stride = int(task.blocks * 0.618) or 1  # the golden section spreads a sample most evenly
         while math.gcd(stride, task.blocks) > 1:
             stride -= 1
-        return walk, replay.Timeline(slots, vectors, padded(run.rule.probability, 0.0), 0, stride)
+        return walk, replay.Timeline(
+            slots, vectors, padded(run.rule.probability, 0.0), 0, 0.0, stride
+        )
 
     def round(self, work: float, seconds: float = math.inf) -> bool:
         """Cool each walk over `work` steps or `seconds`, and return whether the value fell.
@@ -68,13 +76,16 @@ class Annealer:
         walk.state[HEAT] = abs(run.value) / task.n**2
         line.vectors[replay.VISITS] = 0
         stage = int(max(min(work / _STAGES, _LONGEST_STAGE), _PASSES * task.n * task.blocks, 10**5))
+        first_uphill = next(self.heats)
         began, spent, progress = now(), 0, 0.0
         while progress < 1 and not run.done:
             rule, screened = self._guide(progress)
             squarings = int(_SQUARINGS[0] + (_SQUARINGS[1] + 1 - _SQUARINGS[0]) * progress)
-            uphill = _UPHILL[0] * (_UPHILL[1] / _UPHILL[0]) ** progress
+            uphill = first_uphill * (_LAST_UPHILL / first_uphill) ** progress
             walk.state[BEST_VALUE] = math.inf
-            line = line._replace(squarings=squarings)
+            line = line._replace(
+                squarings=squarings, ramp=self.ramp * max(1 - progress / _RAMP_UNTIL, 0.0) ** 2
+            )
             if not task.cost.summed:
                 replay.rescale(task.problem, line, walk.orders[moves.ORDER])
             flag = run.timer.flag

@@ -2,6 +2,7 @@
 
 Where the largest job's cost counts, most moves would change nothing. So a q-norm of the jobs'
 costs stands in for their maximum. It is a root of a sum, and a move changes only its own terms.
+A cost that jumps has plateaus too. It is made to rise along a ramp that ends at the due date.
 """
 
 import math
@@ -19,7 +20,7 @@ from owasched.kernels.general.lanes import (
     total,
 )
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import Problem, cost_at, finish_after
+from owasched.kernels.general.problem import D, Problem, cost_at, finish_after
 from owasched.kernels.support.jit import kernel
 from owasched.model.arrays import Floats, Ints
 
@@ -48,6 +49,7 @@ class Timeline(NamedTuple):
     vectors: Floats
     spare: Floats
     squarings: int
+    ramp: float
     stride: int
 
 
@@ -88,7 +90,7 @@ def replay(
     """
     compact()
     slots, vectors, blocks = line.slots, line.vectors, len(problem.jobs)
-    reach = 1.0
+    reach, steepness = 1.0, 1.0 / line.ramp if line.ramp > 0 else 0.0
     if not problem.summed:
         reach = 2.0 ** (_EXPONENT_RANGE / (1 << line.squarings))
     changes, squares = repeated(0.0), repeated(0.0)
@@ -100,7 +102,11 @@ def replay(
         unit = scale if problem.summed else 1.0 / scale
         for at in range(first, len(order)):
             time = finish_after(problem, b, order[at], time)
-            term = cost_at(problem, b, order[at], time)
+            term = cost_at(problem, b, order[at], time + line.ramp)
+            if line.ramp > 0:
+                risen = (time + line.ramp - load(problem.jobs, (b, order[at], D))) * steepness
+                risen = smaller(larger(risen, 0.0), 1.0)
+                term = term * risen * risen
             if not problem.summed:
                 term = smaller(larger(term * unit, 1.0 / reach), reach)
                 for _ in range(line.squarings):
