@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from owasched.engines.weighted_completion.annealing import anneal, polish
-from owasched.engines.weighted_completion.bounds.floors import raise_floor
+from owasched.engines.weighted_completion.bounds.floors import raise_crude_floor, raise_floor
 from owasched.engines.weighted_completion.bounds.oracles import MATRIX_JOBS
 from owasched.engines.weighted_completion.exact.best_first import search_pieces
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
@@ -13,6 +13,7 @@ from owasched.engines.weighted_completion.many_scenarios.reduce import (
     close_by_reduction,
     has_many_scenarios,
 )
+from owasched.engines.weighted_completion.many_scenarios.smoothing import descend_smoothly
 from owasched.engines.weighted_completion.one_scenario.orders import cost, cost_of_ties
 from owasched.engines.weighted_completion.one_scenario.sidney import close_by_blocks
 from owasched.engines.weighted_completion.problem import Problem
@@ -22,6 +23,7 @@ from owasched.runtime.run import Run
 
 _RACED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
 _SMALL = 20_000  # K·n up to which a descent costs less than the first steps of the dual
+_LARGE = 1_000_000  # K·n from which any good bound takes a noticeable time
 _ANNEALING_SHARE = 0.2  # of the work that the exact search gets
 
 
@@ -46,11 +48,15 @@ def _solve_mixture(problem: Problem) -> None:
 def _search(problem: Problem, floor: Floats | None) -> None:
     """Share the work among the exact searches and annealing."""
     convex, many = problem.run.rule.convex, has_many_scenarios(problem)
+    if many:
+        problem.follow(descend_smoothly(problem))
     if not (convex and (problem.one_certain or many)) or problem.p.size <= _SMALL:
         problem.follow(polish(problem, problem.best, 3))
-    searches = {search_pieces(problem, floor): 1.0, anneal(problem): _ANNEALING_SHARE}
+    # With many scenarios the chains are too many to close, and the schedule is what can improve.
+    share = _ANNEALING_SHARE if convex or not many else 1 / _ANNEALING_SHARE
+    searches = {search_pieces(problem, floor): 1.0, anneal(problem): share}
     if problem.n <= _RACED_JOBS:
-        searches[enumerate_orders(problem)] = 1.0
+        searches[enumerate_orders(problem)] = max(share, 1.0)
     problem.share(searches)
 
 
@@ -64,6 +70,8 @@ def close(problem: Problem, *, is_block: bool = False) -> str:
         _solve_mixture(problem)
         if run.bound >= run.value or problem.done or problem.n > MATRIX_JOBS:
             return exact
+    if problem.p.size > _LARGE:
+        raise_crude_floor(problem)
     if problem.n <= ENUMERATED_JOBS and not run.stopped:
         if many and not rule.convex:  # the search itself bounds a convex rule at once
             raise_floor(problem)

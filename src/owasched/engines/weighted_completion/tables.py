@@ -58,8 +58,9 @@ def common_unit(values: Floats) -> float:
         unit = 0
         for rows in batches(*values.shape):
             batch = values[rows].ravel()
-            whole = np.rint(batch / step)
-            if (np.abs(whole * step - batch) > 2 * EPSILON * batch).any():
+            whole = np.rint(batch if step == 1 else batch / step)
+            exact = step == 1 and (whole == batch).all()
+            if not exact and (np.abs(whole * step - batch) > 2 * EPSILON * batch).any():
                 break
             if unit != 1:
                 unit = math.gcd(unit, int(np.gcd.reduce(whole.astype(np.int64))))

@@ -16,7 +16,6 @@ from owasched.host.threads import thread_map
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import value_of
 
-_SLOW = 1_000_000  # K·n from which the floors take long enough for a cruder bound to come first
 _POOR = 1.5  # a cost over its bound at which minimum cuts are worth their time
 _MOST_CUT = 100  # scenarios that may get them
 _POOLING_STEPS, _FEWEST_SWEEPS = 50_000_000, 12  # for all scenarios together, and for each
@@ -65,12 +64,15 @@ def scenario_bounds(problem: Problem) -> tuple[Floats, Floats, Ints | None]:
     return np.minimum(low, high), high, cheapest[0][2] if cheapest else None
 
 
+def raise_crude_floor(problem: Problem) -> None:
+    """Bound the run in one pass over the data: no job ends before its own time has passed."""
+    run, own = problem.run, np.einsum("ij,ij->i", problem.p, problem.w)
+    run.raise_bound(value_of(run.rule, own * (1 - problem.rounding) - run.offset))
+
+
 def raise_floor(problem: Problem) -> Floats:
     """Bound the run by the criterion of the floors, and return them."""
     run = problem.run
-    if problem.p.size > _SLOW and not run.regret:  # no job ends before its own time has passed
-        own = np.einsum("ij,ij->i", problem.p, problem.w)
-        problem.raise_bound(value_of(run.rule, own * (1 - problem.rounding)))
     low, _, order = scenario_bounds(problem)
     if order is not None:
         problem.offer(order)

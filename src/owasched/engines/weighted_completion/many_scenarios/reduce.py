@@ -6,7 +6,6 @@ from owasched.engines.weighted_completion.many_scenarios.generation import settl
 from owasched.engines.weighted_completion.many_scenarios.hurwicz import close_hurwicz
 from owasched.engines.weighted_completion.many_scenarios.pair_costs import PairCosts
 from owasched.engines.weighted_completion.many_scenarios.relaxations import Mixtures, Subset
-from owasched.engines.weighted_completion.many_scenarios.smoothing import descend_smoothly
 from owasched.engines.weighted_completion.problem import Close, Problem
 from owasched.model.rule import Rule
 
@@ -39,5 +38,3 @@ def close_by_reduction(problem: Problem, close: Close) -> None:
         settle(matrices, matrices.close, problem.raise_bound)
     elif rule.alpha is not None:
         close_hurwicz(problem, raise_floor(problem), close)
-    if not problem.done:
-        problem.follow(descend_smoothly(problem))
