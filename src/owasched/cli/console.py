@@ -10,6 +10,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from owasched.plot.text import count as count
+from owasched.plot.text import number as number
 from owasched.plot.text import printable
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
@@ -60,17 +62,8 @@ def name(text: str) -> str:
     return printable(text, _LONGEST_NAME).encode(encoding, "backslashreplace").decode(encoding)
 
 
-def number(value: float) -> str:
-    """Whole numbers in full, and others to eight digits or to the unit."""
-    return f"{value:.0f}" if 1e8 <= abs(value) < 1e16 else f"{value:.8g}"
-
-
 def percent(share: float) -> str:
     return f"{share * 100:.0f}%" if share >= 1 else f"{share * 100:.3g}%"
-
-
-def count(size: int, noun: str) -> str:
-    return f"{size:,} {noun}{'' if size == 1 else 's'}"
 
 
 def field(label: str, text: str) -> None:

@@ -5,22 +5,21 @@ import math
 import os
 from typing import Any
 
-import numpy as np
-
 from owasched.cli import console, report
 from owasched.criteria import as_criterion
 from owasched.io.output.cells import short_numbers
 from owasched.io.output.tables import write_table
 from owasched.io.times.calendar import Calendar
 from owasched.model.arrays import Floats
+from owasched.plot.text import chance, digits_for, rounded
 from owasched.sampling.estimates import Estimates, kind_of
 from owasched.sampling.measure import measure_of
 from owasched.sampling.results import SampledResult, Validation
+from owasched.timetable import promise_dates
 
 Found = SampledResult | Validation
 
 _SHOWN_JOBS = 40
-_DIGITS = 4  # sampling seldom leaves more that are worth showing
 _ASSUMED = {
     "PERT": "each time has a PERT distribution",
     "Triangular": "each time has a triangular distribution",
@@ -44,13 +43,13 @@ def summarise(
     if isinstance(found, SampledResult):
         if found.gap_limit is not None:
             console.field(
-                "gap limit", f"no order is better by more than {_number(found.gap_limit)}"
+                "gap limit", f"no order is better by more than {rounded(found.gap_limit)}"
             )
         trained = found.in_sample
         console.field(
             "chosen on",
             f"{console.count(len(trained.costs), 'other scenario')}, where its value is "
-            f"{_number(trained.value)}: {report.status(trained, interrupted)}",
+            f"{rounded(trained.value)}: {report.status(trained, interrupted)}",
         )
     console.flush()
 
@@ -76,11 +75,13 @@ def _job_table(validation: Validation, calendar: Calendar | None) -> None:
     titles = {"finish_50": "50% done by", "finish_90": "promise (90%)", "due": "due"}
     cells = {"job": [console.name(validation.job_names[job]) for job in shown]}
     for name, times in moments.items():
-        spell = console.number if name == "due" else _number
-        texts = _dates(calendar, name, times[shown]) if calendar else map(spell, times[shown])
+        spell = console.number if name == "due" else rounded
+        texts = (
+            promise_dates(calendar, name, times[shown]) if calendar else map(spell, times[shown])
+        )
         cells[titles[name]] = [text if text not in ("", "inf") else "-" for text in texts]
     if validation.late_probability is not None:
-        cells["late"] = [*map(_chance, validation.late_probability[shown])]
+        cells["late"] = [*map(chance, validation.late_probability[shown])]
     console.table([tuple(cells), *zip(*cells.values(), strict=True)], "<" + ">" * (len(cells) - 1))
     if more := len(validation.order) - len(shown):
         print(f"... {more:,} more (see --output)")
@@ -101,7 +102,9 @@ def fields(
         "interrupted": interrupted,
     }
     for name, times in _moments(validation).items() if args.calendar else ():
-        answer[f"{name}_date"] = [text or None for text in _dates(args.calendar, name, times)]
+        answer[f"{name}_date"] = [
+            text or None for text in promise_dates(args.calendar, name, times)
+        ]
     return _finite(answer)
 
 
@@ -117,7 +120,9 @@ def write_schedule(path: str, found: Found, calendar: Calendar | None) -> None:
     if validation.late_probability is not None:
         columns["late_probability"] = validation.late_probability[order]
     if calendar:
-        columns |= {f"{name}_date": _dates(calendar, name, x[order]) for name, x in moments.items()}
+        columns |= {
+            f"{name}_date": promise_dates(calendar, name, x[order]) for name, x in moments.items()
+        }
     write_table(path, columns)
 
 
@@ -130,39 +135,17 @@ def _moments(validation: Validation) -> dict[str, Floats]:
     return moments if validation.due is None else moments | {"due": validation.due}
 
 
-def _dates(calendar: Calendar, name: str, times: Floats) -> list[str]:
-    """Finish times are rounded up to the minute, so that a promise still holds."""
-    if name != "due" and calendar.unit != "seconds":
-        minutes = (calendar.hours.seconds_in(calendar.unit) or 0) / 60
-        times = np.ceil(np.round(times * minutes, 6)) / minutes
-    return calendar.texts(times)
-
-
 def _value(validation: Validation) -> str:
     """The value and its interval, with the digits that it takes to tell its ends apart."""
     value, (low, high) = validation.value, validation.interval
     if measure_of(as_criterion(validation.criterion)).kind == "extremes":
         return f"{console.number(value)} (exact)"
-    digits = _DIGITS
-    if 0 < high - low < value:
-        digits = max(digits, 2 + math.ceil(math.log10(value / (high - low))))
+    digits = digits_for(value, low, high)
     return (
-        f"{_number(value, digits)} ({validation.confidence * 100:g}% interval "
-        f"{_number(low, digits)} to {_number(high, digits)}, "
+        f"{rounded(value, digits)} ({validation.confidence * 100:g}% interval "
+        f"{rounded(low, digits)} to {rounded(high, digits)}, "
         f"on {console.count(validation.n_scenarios, 'fresh scenario')})"
     )
-
-
-def _number(value: float, digits: int = _DIGITS) -> str:
-    rounded = float(f"{value:.{digits}g}") if value < 10**digits else round(value, 0)
-    return np.format_float_positional(rounded, trim="-")
-
-
-def _chance(share: float) -> str:
-    """A percentage that is 0 or 100 only if no scenario said otherwise."""
-    if 0 < share < 0.001 or 0.999 < share < 1:
-        return "<0.1%" if share < 0.5 else ">99.9%"
-    return f"{share:.1%}"
 
 
 def _finite(value: Any) -> Any:

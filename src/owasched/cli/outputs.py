@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from owasched.cli.timetable import Timetable
 from owasched.errors import InputError
 from owasched.extras import require
 from owasched.instance import Instance
 from owasched.model.arrays import Ints
+from owasched.timetable import Timetable
 
 SCHEDULE_HELP = (
     "write start, finish and tardiness of each job in each scenario: .csv, .tsv, .xlsx or .json"

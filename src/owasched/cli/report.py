@@ -9,10 +9,10 @@ import numpy as np
 
 import owasched as ow
 from owasched.cli import console, search
-from owasched.cli.timetable import Timetable
 from owasched.kernels.general.costs import COSTS
 from owasched.model.arrays import Floats, Ints
 from owasched.plot.text import printable
+from owasched.timetable import Timetable
 
 _SHOWN_JOBS = 120
 _SHOWN_SCENARIOS, _WORST, _BEST = 24, 10, 3

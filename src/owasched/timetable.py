@@ -1,4 +1,4 @@
-"""When the jobs of an order run, as numbers and as dates."""
+"""When the jobs of an order run, as numbers and as dates. Reports and pictures read it here."""
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -49,3 +49,11 @@ class Timetable(NamedTuple):
             for name, times in moments.items()
             if times is not None
         }
+
+
+def promise_dates(calendar: "Calendar", column: str, times: Floats) -> list[str]:
+    """Finish times are rounded up to the minute, so that a promise still holds. "due" is not."""
+    if column != "due" and calendar.unit != "seconds":
+        minutes = (calendar.hours.seconds_in(calendar.unit) or 0) / 60
+        times = np.ceil(np.round(times * minutes, 6)) / minutes
+    return calendar.texts(times)
