@@ -32,9 +32,9 @@ if TYPE_CHECKING:
         solve_many,
         solve_stacked,
     )
-    from owasched.engines.max_tardiness.hurwicz import hurwicz_intervals
-    from owasched.engines.max_tardiness.paper.theorem4_breakpoints import staircase
-    from owasched.engines.max_tardiness.paper.theorem6_feasibility import schedule_within
+    from owasched.engines.max_tardiness.questions.intervals import hurwicz_intervals
+    from owasched.engines.max_tardiness.questions.staircase import staircase
+    from owasched.engines.max_tardiness.questions.within import schedule_within
     from owasched.engines.weighted_completion.paper.inversion import invert
     from owasched.examples import example
     from owasched.experiments import run_experiment
@@ -78,9 +78,9 @@ _LAZY: dict[str, str | None] = {
     "Validation": "sampling.results",
     "SampledResult": "sampling.results",
     "invert": "engines.weighted_completion.paper.inversion",
-    "staircase": "engines.max_tardiness.paper.theorem4_breakpoints",
-    "hurwicz_intervals": "engines.max_tardiness.hurwicz",
-    "schedule_within": "engines.max_tardiness.paper.theorem6_feasibility",
+    "staircase": "engines.max_tardiness.questions.staircase",
+    "hurwicz_intervals": "engines.max_tardiness.questions.intervals",
+    "schedule_within": "engines.max_tardiness.questions.within",
 }
 
 __all__ = [

@@ -16,7 +16,8 @@ from owasched.criteria import CriterionLike, bind
 from owasched.engines.table import find_engine
 from owasched.errors import InputError
 from owasched.host.clock import Timer, now
-from owasched.model.arrays import Floats, Ints
+from owasched.model.arrays import Floats, Ints, frozen
+from owasched.model.rule import kth_largest
 from owasched.result import TOLERANCE, Result
 from owasched.runtime.progress import check_progress
 
@@ -157,10 +158,14 @@ class _Filling:
 
     def solve_minmax(self, part: slice) -> None:
         """Solve a slice of the stack, unless it holds a value that `Instance` might refuse."""
-        from owasched.engines.max_tardiness.stacked import solve_minmax
+        from owasched.engines.max_tardiness.small import solve_stack
 
         if (block := self.stack.sound_block(part)) is not None:
-            solve_minmax(*block, self.stack.template._graph, self.order[part], self.costs[part])
+            orders, costs, (_, k, n) = self.order[part], self.costs[part], self.stack.shape
+            p, d, w = (frozen(np.broadcast_to(a, (len(orders), k, n)).copy()) for a in block)
+            request = self.stack.template._graph, kth_largest(1, k), False
+            proved = np.empty(len(orders), bool)
+            solve_stack(p, d, w, None, *request, orders, costs, proved, Timer().flag)
             self.bound[part] = self.value[part] = self.costs[part].max(axis=1)
 
     def collect(self, at: int, outcome: Result | Exception) -> None:

@@ -1,6 +1,6 @@
 import pytest
 
-from owasched.engines.max_tardiness import minmax
+from owasched.engines.max_tardiness import minmax, small
 
 
 @pytest.fixture(params=["algorithm_1", "search"])
@@ -9,3 +9,4 @@ def either_engine(request, monkeypatch):
     if request.param == "search":
         monkeypatch.setattr(minmax, "NARROW", 1)
         monkeypatch.setattr(minmax, "_WIDTH_PER_ARC", 0)
+        monkeypatch.setattr(small, "_MOST_SCENARIOS", 0)

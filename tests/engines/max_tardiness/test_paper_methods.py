@@ -1,4 +1,5 @@
 from itertools import combinations
+from math import comb
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import owasched as ow
 from owasched.engines.max_tardiness.paper.theorem5_subsets import binomials
 from owasched.kernels.max_tardiness.paper.theorem5_subsets import unrank
 from tests import naive, strategies
+from tests.engines.max_tardiness.runs import started
 
 pytestmark = pytest.mark.kernels
 
@@ -124,3 +126,38 @@ def test_a_method_that_does_not_apply_names_those_that_do(method, spec, probabil
     instance = ow.generate.standard(4, 4).replace(probability=probability)
     with pytest.raises(ow.InputError, match=f"{message}.*These do: auto, .*thresholds"):
         ow.solve(instance, T, spec, method=method)
+
+
+@given(instances, st.data(), st.booleans(), threads, st.sampled_from([0.05, 0.3]))
+def test_enumerations_keep_a_true_bound_under_a_gap(instance, data, regret, threads, gap):
+    k = instance.n_scenarios
+    for method, specs in (
+        ("breakpoints", strategies.hurwicz()),
+        ("subsets", strategies.kth(k)),
+        ("thresholds", strategies.criteria(k)),
+    ):
+        spec = data.draw(specs)
+        result = ow.solve(instance, T, spec, method=method, regret=regret, threads=threads, gap=gap)
+        naive.check(instance, T, spec, result, regret, exact=False)
+        assert result.gap <= gap
+
+
+@pytest.mark.parametrize("method", ["subsets", "quantile_approx", "thresholds"])
+def test_an_endless_enumeration_ends_once_it_reaches_the_gap(method):
+    drawn, spec = ow.generate.standard(30, 60), "kth:12"
+    rows = np.argsort(ow.solve(drawn, T, spec).costs)  # so that good schedules come early
+    instance = ow.Instance(drawn.processing[rows], drawn.due[rows], drawn.weight[rows])
+    run = started(instance, spec)
+    gap = 1 - run.bound / (0.99 * run.value)
+    result = ow.solve(instance, T, spec, method=method, gap=gap, time_limit=10)
+    assert result.gap <= gap
+    assert result.runtime < 10
+
+
+@pytest.mark.parametrize(("kept", "dropped"), [(50_000, 50_000), (3, 10**5), (10**5, 3), (40, 90)])
+def test_the_table_of_binomials_is_linear_in_the_scenarios(kept, dropped):
+    table, subset = binomials(kept, dropped), np.empty(kept, np.int64)
+    assert table.size < 40 * (kept + dropped)
+    assert table[-1, -1] == min(comb(kept + dropped, kept), 2**61)
+    unrank(table, 10**12, subset)
+    assert sum(comb(int(i), r) for r, i in enumerate(subset, 1) if i >= r) == 10**12

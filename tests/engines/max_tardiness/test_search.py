@@ -10,7 +10,7 @@ from owasched import solver
 from owasched.criteria import as_criterion, bind
 from owasched.engines.max_tardiness import branch_and_bound, local_search
 from owasched.engines.max_tardiness.methods import ENGINE, OBJECTIVE
-from owasched.engines.max_tardiness.minmax import scenario_optima
+from owasched.engines.max_tardiness.scenario_optima import scenario_optima
 from owasched.engines.max_tardiness.start import start
 from owasched.host.clock import Timer
 from owasched.runtime.run import Run
@@ -26,6 +26,7 @@ instances = strategies.instances(max_scenarios=8, probabilities=True)
 def bare_tree(monkeypatch):
     """No local search, and turns so short that threads share work and the ladder runs."""
     monkeypatch.setattr(local_search.Walkers, "advance", lambda *args: None)
+    monkeypatch.setattr(branch_and_bound.annealing, "suits", lambda run: False)
     for name in ("_FIRST_TURN", "_THREADED_TURN", "_LADDER_TURN"):
         monkeypatch.setattr(branch_and_bound, name, 8)
 
@@ -148,3 +149,12 @@ def test_the_tree_ends_on_costs_too_small_for_full_precision(bare_tree, instance
     spec = data.draw(strategies.criteria(instance.n_scenarios))
     tiny = instance.replace(weight=instance.weight * 1e-316)
     assert ow.solve(tiny, T, spec, method="branch_and_bound", time_limit=20).status == "optimal"
+
+
+@pytest.mark.parametrize("spec", ["average", "median", "hurwicz:0.5", "linear"])
+def test_copies_of_a_job_are_not_told_apart(spec):
+    types, rng = ow.generate.standard(4, 8), np.random.default_rng(0)
+    kind, arcs = rng.integers(0, 4, 60), np.sort(rng.choice(60, (8, 2), replace=False))
+    p, d, w = (array[:, kind] for array in (types.processing, 15 * types.due, types.weight))
+    result = ow.solve(ow.Instance(p, d, w, arcs), T, spec, time_limit=60)
+    assert result.status == "optimal"

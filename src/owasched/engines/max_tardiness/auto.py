@@ -1,22 +1,30 @@
-"""Method `auto`: the fastest exact engine for the weights."""
+"""Method `auto`: the fastest exact search for the weights and the size."""
 
-from owasched.engines.max_tardiness import branch_and_bound, hurwicz, minmax
-from owasched.engines.max_tardiness.start import first_look, start
+from owasched.engines.max_tardiness import branch_and_bound, small
+from owasched.engines.max_tardiness.hurwicz import Hurwicz
+from owasched.engines.max_tardiness.start import solve_max, solve_min, start
 from owasched.runtime.run import Run
 
 
 def solve(run: Run) -> None:
-    if run.rule.rank == 1:
+    rule, (k, n) = run.rule, run.instance.processing.shape
+    if rule.rank == 1:
         run.method_name = "minmax"
-        first_look(run)
-        minmax.solve_max(run)
-    elif run.rule.rank == run.instance.n_scenarios:
+        solve_max(run)
+        return
+    if rule.rank == k:
         run.method_name = "minmin"
-        first_look(run)
-        minmax.solve_min(run)
-    elif run.rule.alpha is not None:
-        run.method_name = "hurwicz"
-        hurwicz.search(run, start(run))
-    else:
-        run.method_name = "branch_and_bound"
+        solve_min(run)
+        return
+    run.method_name = "branch_and_bound" if rule.alpha is None else "hurwicz"
+    arcs = len(run.instance.precedence) > 0
+    if small.fits(k, n, rule, arcs=arcs, regret=run.regret, release=False):
+        small.solve(run)
+        if run.bound >= run.target:
+            return
+    if rule.alpha is None:
         branch_and_bound.solve(run)
+        return
+    begun = start(run)
+    if not run.done:
+        Hurwicz(run, begun).search(run)

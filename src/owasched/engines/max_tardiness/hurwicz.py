@@ -1,105 +1,96 @@
-"""The Hurwicz criterion on the min-max engine, for one alpha or for all."""
+"""The Hurwicz criterion for one alpha strictly between 0 and 1."""
 
 import math
 
 import numpy as np
 
-from owasched.criteria import Hurwicz, bind
-from owasched.engines.max_tardiness.minmax import NARROW, MinMax
-from owasched.engines.max_tardiness.questions import answer
-from owasched.engines.max_tardiness.start import Start, start
+from owasched.engines.max_tardiness.layouts import (
+    by_job,
+    by_scenario,
+    costs_of,
+    load_of_all,
+    some_scenarios,
+)
+from owasched.engines.max_tardiness.minmax import NARROW
+from owasched.engines.max_tardiness.start import Start
+from owasched.engines.max_tardiness.working_set import WorkingSet
 from owasched.host.threads import thread_map
-from owasched.instance import Instance
-from owasched.model.arrays import Ints
-from owasched.result import HurwiczInterval
+from owasched.kernels.max_tardiness.hurwicz_walk import walk_scenarios
+from owasched.kernels.max_tardiness.jobs import Jobs
+from owasched.kernels.max_tardiness.probe import new_sweep
+from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import Run
 
-
-def _walk(run: Run, solver: MinMax, k: int, begun: Start, reached: np.ndarray) -> None:
-    """Rule out every schedule that beats the run's with its least cost in scenario k.
-
-    Such a schedule costs at least ``reached[k]`` there, which caps its worst cost. The least cost
-    in scenario k under that cap is a new ``reached[k]``, and so on until one of the two is out of
-    range. Steps of Ψ_k that cannot win are jumped over.
-    """
-    alpha = run.rule.alpha
-    assert alpha is not None
-    count = len(reached)
-    cap = math.inf
-    while not run.done:
-        t = reached[k]
-        cap = min(cap, (run.value - (1 - alpha) * t) / alpha)
-        cutoff = (run.value - alpha * begun.worst) / (1 - alpha)
-        if cap < begun.worst or t > cutoff:
-            break
-        least = solver.minimise(np.array([k]), np.full(count, cap), at_least=t, cutoff=cutoff)
-        reached[k] = max(t, least.bound)
-        if not least.solved or least.order is None:
-            if least.bound == math.inf:
-                break
-            continue
-        before = run.value
-        if run.offer(least.order) < before or least.bound == t:
-            caps = np.where(np.arange(count) == k, least.bound, math.inf)
-            corner = solver.minimise(caps=caps, at_least=begun.worst)
-            if corner.solved and corner.order is not None:
-                run.offer(corner.order)
-                cap = min(cap, math.nextafter(corner.bound, -math.inf))
-    else:
-        return
-    reached[k] = math.inf
+_FEW_SCENARIOS = 40  # with more, the walks bound the worst cost on a working set
+_BATCHES = 32  # of scenarios, after each of which the bound rises
+_BATCH_JOBS = 2000  # scenarios times jobs, in a batch that is worth a call
 
 
-def search(run: Run, begun: Start) -> None:
-    """Minimise a Hurwicz criterion with alpha strictly between 0 and 1."""
-    alpha = run.rule.alpha
-    assert alpha is not None
-    reached = begun.floor.copy()
+class Hurwicz:
+    """What the searches for every alpha on one instance share."""
 
-    def walk(k: int) -> None:
-        _walk(run, begun.solver.twin(), k, begun, reached)
-        run.raise_bound(min(run.value, alpha * begun.worst + (1 - alpha) * reached.min()))
+    def __init__(self, run: Run, begun: Start) -> None:
+        self.problem, self.begun = by_scenario(run.instance, run.offset), begun
+        self.full = load_of_all(self.problem)
+        self.working = WorkingSet(len(begun.floor), _FEW_SCENARIOS)
+        self.by_floor = np.argsort(begun.floor, kind="stable")
+        self.all_jobs: Jobs | None = None
 
-    threads = run.threads if run.instance.n_jobs > NARROW else 1
-    thread_map(walk, np.argsort(begun.floor).tolist(), threads)
+    def search(self, run: Run) -> None:
+        """Minimise the Hurwicz criterion of `run`, which has a schedule."""
+        alpha, (floor, minmax) = run.rule.alpha, self.begun
+        assert alpha is not None
+        reached, ceilings = floor.copy(), np.full(len(floor), math.inf)
+        hopeful = self.by_floor[
+            : np.count_nonzero(alpha * minmax + (1 - alpha) * floor < run.value)
+        ]
+        reached[self.by_floor[len(hopeful) :]] = math.inf
 
+        def walk(scenarios: Ints) -> None:
+            self._walk(run, alpha, scenarios, reached, ceilings)
+            unsettled = alpha * minmax + (1 - alpha) * reached.min()
+            run.raise_bound(min(run.share * run.value, unsettled))
 
-def hurwicz_intervals(instance: Instance, *, regret: bool = False) -> list[HurwiczInterval]:
-    """Return the best schedule for maximum weighted tardiness at every Hurwicz alpha.
+        n = run.instance.n_jobs
+        count = max(min(len(hopeful) * n // _BATCH_JOBS, len(hopeful), _BATCHES), 1)
+        threads = run.threads if n > NARROW or count == _BATCHES else 1
+        thread_map(walk, np.array_split(hopeful, count), threads)
 
-    The intervals cover alpha from 0 to 1 in rising order, and neighbours share their end.
-    """
-    return answer(_intervals, instance, regret)
+    def _layout(self) -> Jobs:
+        """All scenarios, or a copy of the working set with one more column."""
+        rows, minmax = self.working.rows, self.begun.minmax
+        if len(rows) < self.working.k:
+            part = some_scenarios(self.problem, np.append(rows, rows[0]))
+            return by_job(part, np.full(len(rows) + 1, minmax))
+        self.all_jobs = self.all_jobs or by_job(self.problem, np.full(len(rows), minmax))
+        return self.all_jobs
 
-
-def _intervals(run: Run) -> list[HurwiczInterval]:
-    """Each schedule is a line in alpha. Solve where two known lines cross, until none is lower."""
-    begun = start(run)
-    solver, count = begun.solver, run.instance.n_scenarios
-
-    def line(order: Ints | None) -> tuple[float, float, Ints]:
-        order = run.instance._feasible_order() if order is None else order  # after Ctrl-C
-        costs = run.objective.costs(run.instance, order) - run.offset
-        return float(costs.min()), float(costs.max()), order
-
-    caps = np.where(np.arange(count) == begun.floor.argmin(), begun.floor.min(), math.inf)
-    left, ahead = line(solver.minimise(caps=caps).order), [line(run.order)]
-    low, intervals = 0.0, []
-    while ahead and not run.stopped:
-        right = ahead[-1]
-        rise, fall = right[0] - left[0], left[1] - right[1]
-        alpha = 1.0 if fall <= 0 else max(rise, 0.0) / (max(rise, 0.0) + fall)
-        if 0 < alpha < 1:
-            at = run.sibling(rule=bind(Hurwicz(alpha), run.instance))
-            tied = min(at.offer(left[2]), at.offer(right[2]))
-            search(at, begun)
-            if at.value < tied * (1 - 1e-13):
-                ahead.append(line(at.order))
-                continue
-        if alpha > low:
-            intervals.append(HurwiczInterval(low, alpha, left[2], left[0], left[1]))
-            low = alpha
-        left = ahead.pop()
-    if low < 1:
-        intervals.append(HurwiczInterval(low, 1.0, left[2], left[0], left[1]))
-    return intervals
+    def _walk(
+        self, run: Run, alpha: float, scenarios: Ints, reached: Floats, ceilings: Floats
+    ) -> None:
+        """Rule out `scenarios`, checking on all K each schedule that seems to beat the run's."""
+        order, jobs = np.empty(run.instance.n_jobs, np.int64), None
+        while len(scenarios) and not run.done:
+            jobs = jobs or self._layout()
+            width = len(jobs.offset)
+            at, worst = walk_scenarios(
+                *(
+                    self.problem,
+                    self.full,
+                    jobs,
+                    new_sweep(width, len(order)),
+                    np.empty((3, width)),
+                ),
+                *(scenarios, alpha, self.begun.minmax, run.share * run.value),
+                *(reached, ceilings, order, run.timer.flag),
+            )
+            scenarios = scenarios[at:]
+            if not len(scenarios):
+                return
+            costs = costs_of(self.problem, order)
+            if alpha * costs.max() + (1 - alpha) * costs.min() <= run.value:
+                run.offer(order)
+            if self.working.admit(costs - worst):
+                jobs = None
+            else:
+                ceilings[scenarios[0]] = math.nextafter(worst, -math.inf)

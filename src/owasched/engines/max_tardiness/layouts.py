@@ -3,9 +3,9 @@
 import numpy as np
 
 from owasched.instance import Instance
-from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, full_load
+from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, full_load, order_costs
 from owasched.kernels.max_tardiness.jobs import Jobs, deadline_shares, scatter
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import Problem
+from owasched.kernels.max_tardiness.problem import Problem
 from owasched.model.arrays import Floats, Ints, frozen
 
 NO_CAPS = np.empty(0)
@@ -18,9 +18,17 @@ def by_scenario(instance: Instance, offset: Floats) -> Problem:
     return Problem(p, d, w, offset, graph.pred_start, graph.pred, graph.succ_start)
 
 
-def one_scenario(problem: Problem, i: int) -> Problem:
-    p, d, w, offset = (array[i : i + 1] for array in problem[:4])
-    return problem._replace(p=p, d=d, w=w, offset=offset)
+def some_scenarios(problem: Problem, rows: slice | Ints) -> Problem:
+    p, d, w = (frozen(array[rows]) for array in problem[:3])
+    return Problem(p, d, w, problem.offset[rows], *problem[4:])
+
+
+def costs_of(problem: Problem, order: Ints) -> Floats:
+    """The K costs of an order, less the offsets."""
+    costs = np.empty(len(problem.offset))
+    order_costs(problem.p, problem.d, problem.w, order, costs)
+    costs -= problem.offset
+    return costs
 
 
 def sample(problem: Problem, size: int) -> Problem:

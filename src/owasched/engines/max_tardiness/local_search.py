@@ -1,13 +1,15 @@
-"""Method `local_search`: annealing over thresholds, for any criterion."""
+"""Method `local_search`: a walk over thresholds, in turns with `annealing` if K is large."""
 
 import math
 
 import numpy as np
 
+from owasched.engines.max_tardiness import annealing
+from owasched.engines.max_tardiness.layouts import by_job, by_scenario
 from owasched.engines.max_tardiness.start import start
 from owasched.host.threads import thread_map
 from owasched.kernels.max_tardiness.jobs import Jobs
-from owasched.kernels.max_tardiness.local_search import (
+from owasched.kernels.max_tardiness.threshold_walk import (
     BEST,
     BEST_ORDER,
     CURRENT,
@@ -23,6 +25,7 @@ _ROUND_COSTS = 10**6  # job-scenario pairs times moves, between two reports
 _MOST_COSTS = 3 * 10**8  # the same in all, where there is no time limit
 _PATIENCE = 20  # moves without a better schedule, for each job-scenario pair
 _MOST_PATIENCE = 20_000
+_STEPS_PER_MOVE_AND_JOB = 20  # of annealing, which then has about half of the time
 
 
 class Walkers:
@@ -58,7 +61,11 @@ def solve(run: Run) -> None:
     begun = start(run)
     if run.done:
         return
-    walkers = Walkers(run, begun.solver.laid_out(run.costs), begun.floor, first)
+    assert run.costs is not None
+    annealers = annealing.Annealers(run) if annealing.suits(run) else None
+    walkers = Walkers(
+        run, by_job(by_scenario(run.instance, run.offset), run.costs), begun.floor, first
+    )
     size = run.instance.processing.size
     patience = min(_PATIENCE * size, _MOST_PATIENCE) + 200
     moves = min(_ROUND_COSTS // size + 1, patience)
@@ -67,5 +74,7 @@ def solve(run: Run) -> None:
     while not run.done and made < min(2 * found_at + patience, most):
         before = run.value
         walkers.advance(moves, run.threads)
+        if annealers:
+            annealers.advance(_STEPS_PER_MOVE_AND_JOB * moves * run.instance.n_jobs, run.threads)
         made += moves
         found_at = made if run.value < before else found_at

@@ -1,15 +1,11 @@
 """The table of methods, and when each applies."""
 
 from collections.abc import Iterator
-from importlib import import_module
 
-import numpy as np
-
-from owasched.instance import Instance
-from owasched.kernels.max_tardiness.costs import order_costs
-from owasched.model.arrays import Floats, Ints
+from owasched.engines.max_tardiness.objective import OBJECTIVE
+from owasched.engines.max_tardiness.scenario_optima import scenario_optima
+from owasched.model.arrays import Floats
 from owasched.runtime.engine import Engine, Method
-from owasched.runtime.objective import Objective
 from owasched.runtime.run import Run
 
 _PAPER = f"{__package__}.paper"
@@ -19,15 +15,8 @@ _INSTANT_COSTS = 10**7
 _INSTANT_SCENARIOS = 100
 
 
-def _costs(instance: Instance, order: Ints) -> Floats:
-    assert instance.due is not None
-    costs = np.empty(instance.n_scenarios)
-    order_costs(instance.processing, instance.due, instance.weight, order, costs)
-    return costs
-
-
 def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
-    yield import_module(f"{__package__}.minmax").scenario_optima(run)
+    yield scenario_optima(run)
 
 
 def _unless_extreme(run: Run) -> str | None:
@@ -56,16 +45,11 @@ def _small_extreme(run: Run) -> bool:
     return run.rule.rank in (1, k) and k * n * n <= _INSTANT_COSTS and k <= _INSTANT_SCENARIOS
 
 
-OBJECTIVE = Objective("max_tardiness", _costs, needs_due=True)
 ENGINE = Engine(
     OBJECTIVE,
     methods={
         "auto": Method(f"{__package__}.auto", instant=_small_extreme),
-        "lawler": Method(
-            f"{_PAPER}.algorithm1_lawler",
-            _unless_extreme,
-            _small_extreme,
-        ),
+        "lawler": Method(f"{_PAPER}.algorithm1_lawler", _unless_extreme, _small_extreme),
         "breakpoints": Method(f"{_PAPER}.theorem4_breakpoints", _unless_hurwicz),
         "subsets": Method(f"{_PAPER}.theorem5_subsets", _unless_ranked_quantile),
         "thresholds": Method(f"{_PAPER}.theorem6_thresholds"),

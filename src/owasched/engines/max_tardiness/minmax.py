@@ -1,7 +1,7 @@
-"""Min-max and min-min by the faster of Algorithm 1 and the near-linear search."""
+"""Min-max by Algorithm 1 or the near-linear search, and on a working set if K is large."""
 
-import copy
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,25 +9,19 @@ import numpy as np
 from owasched.engines.max_tardiness.layouts import (
     NO_CAPS,
     by_job,
-    by_scenario,
-    one_scenario,
+    costs_of,
     sample,
+    some_scenarios,
 )
-from owasched.host.threads import thread_map
-from owasched.kernels.max_tardiness.estimate import bottleneck_window
+from owasched.engines.max_tardiness.working_set import WorkingSet
+from owasched.kernels.max_tardiness.bottleneck import bottleneck_window
+from owasched.kernels.max_tardiness.deadline_bins import PRECISION, guess_optimum, new_bins
 from owasched.kernels.max_tardiness.jobs import Jobs
-from owasched.kernels.max_tardiness.minmax import search_threshold
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import TOO_WIDE, Problem, lawler_once
-from owasched.kernels.max_tardiness.probe import Sweep, new_sweep
-from owasched.kernels.max_tardiness.single import (
-    PRECISION,
-    UNKNOWN,
-    guess_optimum,
-    new_bins,
-    optimum_from,
-)
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import lawler, new_work
+from owasched.kernels.max_tardiness.probe import new_sweep
+from owasched.kernels.max_tardiness.problem import Problem, count_chains
+from owasched.kernels.max_tardiness.threshold_search import search_threshold
 from owasched.model.arrays import Floats, Ints
-from owasched.runtime.run import Run
 
 # Algorithm 1 prices only the jobs that could come last. While they are at most this many, as with
 # few jobs or long chains, it beats the search. Arcs widen it: they spoil the search's first
@@ -35,8 +29,9 @@ from owasched.runtime.run import Run
 NARROW = 256
 _WIDTH_PER_ARC = 40
 _SAMPLED = 16  # one job in this many goes into the first guess
-_WINDOWED = 4000  # from this many jobs on, the guess is sharpened on a window
+WINDOWED = 4000  # from this many jobs on, the guess is sharpened on a window
 _HALF_WINDOW = 16  # which reaches this fraction of them to each side
+_FEW_SCENARIOS = 1000  # rounds on a working set pay only beyond this
 
 
 class Outcome(NamedTuple):
@@ -47,151 +42,95 @@ class Outcome(NamedTuple):
     solved: bool
 
 
-class MinMax:
-    """Solves min-max problems on one instance, reusing its layout. One thread may use it."""
+def minimise(
+    problem: Problem,
+    flag: Ints,
+    caps: Floats = NO_CAPS,
+    *,
+    any_order: bool = False,
+    on_round: Callable[[Outcome], object] = lambda outcome: None,
+) -> Outcome:
+    """Minimise the largest cost while keeping to `caps`, or find `any_order` that keeps to them.
 
-    def __init__(self, problem: Problem, flag: Ints) -> None:
-        self.problem = problem
-        self.flag = flag
-        k, n = problem.p.shape
-        arcs = len(problem.pred)
-        self.width = min(n, NARROW * (2 if arcs else 1) + _WIDTH_PER_ARC * arcs // (k * n))
-        self.jobs: Jobs | None = None
-        self.sweep: Sweep | None = None
-
-    def twin(self) -> "MinMax":
-        """A solver for another thread, which shares the layout."""
-        other = copy.copy(self)
-        other.sweep = None
-        return other
-
-    def laid_out(self, t: Floats | None) -> Jobs:
-        """The layout by job, which is sorted for the thresholds `t` if there is none yet."""
-        assert t is not None
-        return self.jobs or by_job(self.problem, t)
-
-    def minimise(
-        self,
-        scenarios: Ints | None = None,
-        caps: Floats = NO_CAPS,
-        *,
-        at_least: float = 0.0,
-        cutoff: float = math.inf,
-    ) -> Outcome:
-        """Minimise the largest cost over `scenarios` (all by default), keeping to `caps`.
-
-        `at_least` is a known lower bound. The search ends unsolved once the bound is over `cutoff`.
-        """
-        problem, flag = self.problem, self.flag
-        k, n = problem.p.shape
-        scenarios = np.arange(k) if scenarios is None else scenarios
-        order = np.empty(n, np.int64)
-        guess, stride = at_least, 1 / 64
-        if self.jobs is None:
-            value = lawler_once(problem, self.width, scenarios, caps, cutoff, flag, order)
-            if value != TOO_WIDE:
-                ended = value <= cutoff and value < math.inf
-                return Outcome(value, order if ended else None, ended and not flag[0])
-            guess, stride = self._guess(scenarios, caps)
-        minimised = np.zeros(k)
-        minimised[scenarios] = 1
-        caps = caps if len(caps) else np.full(k, math.inf)
-        t = np.where(minimised, np.minimum(caps, guess), caps)
-        if flag[0]:
-            return Outcome(at_least, None, False)
-        if self.jobs is None:
-            self.jobs = by_job(problem, t)
-            if n >= _WINDOWED and not len(problem.pred):
-                guess, stride = self._sharpen(self.jobs, minimised, caps, guess, stride), 0.0
-        self.sweep = self.sweep or new_sweep(k, n)
-        low, high = search_threshold(
-            self.jobs, self.sweep, minimised, caps, at_least, guess, stride, cutoff, t, order, flag
+    `on_round` gets the outcome on each working set, whose order may pass the caps elsewhere.
+    """
+    k = len(problem.offset)
+    if k <= _FEW_SCENARIOS:
+        return _minimise_all(problem, flag, caps, any_order)
+    working = WorkingSet(k, _FEW_SCENARIOS)
+    while True:
+        rows = working.rows
+        part = problem if working.whole else some_scenarios(problem, rows)
+        outcome = _minimise_all(part, flag, caps[rows] if len(caps) else caps, any_order)
+        if not outcome.solved or outcome.order is None or working.whole:
+            return outcome
+        limit = np.minimum(
+            caps if len(caps) else math.inf, math.inf if any_order else outcome.bound
         )
-        return Outcome(low, order if high < math.inf else None, low >= high and low < math.inf)
-
-    def _guess(self, scenarios: Ints, caps: Floats) -> tuple[float, float]:
-        """Return an estimate of the optimum without the arcs, and its likely relative error."""
-        p, d, w, offset = self.problem[:4]
-        k, n = p.shape
-        size = _sample_size(n)
-        if k == 1:
-            guess = guess_optimum(p[0], d[0], w[0], new_bins(size, n))
-            return max(guess - offset[0], 0.0), max(PRECISION, 1 / size)
-        likeness = MinMax(sample(self.problem, size), self.flag)
-        return likeness.minimise(scenarios, caps).bound, size**-0.5
-
-    def _sharpen(
-        self, jobs: Jobs, minimised: Floats, caps: Floats, guess: float, stride: float
-    ) -> float:
-        """Return a guess just below the optimum of the jobs around the bottleneck.
-
-        That is nearly always the optimum of all, which two full probes then prove.
-        """
-        n, _, k = jobs.data.shape
-        half, load = n // _HALF_WINDOW, np.empty_like(jobs.full)
-        first = bottleneck_window(jobs, half, load)
-        window = jobs._replace(data=jobs.data[first : first + 5 * half // 2], full=load)
-        size = len(window.data)
-        # The margin lets the last jobs of the window stay, since those beyond it cannot help them.
-        sweep, t, order = new_sweep(k, size, half // 2), np.empty(k), np.empty(size, np.int64)
-        low, _ = search_threshold(
-            window, sweep, minimised, caps, 0.0, guess, stride, math.inf, t, order, self.flag
-        )
-        return math.nextafter(low, 0.0) if low < math.inf else guess
+        if not working.admit(costs_of(problem, outcome.order) - limit):
+            return outcome
+        on_round(outcome._replace(solved=False))
 
 
-def _sample_size(n: int) -> int:
-    return min(n, max(n // _SAMPLED, NARROW))
-
-
-def record(run: Run, outcome: Outcome) -> None:
-    """Offer the outcome's schedule, if it has one."""
-    if outcome.order is not None:
-        run.offer(outcome.order)
-
-
-def single_scenarios(run: Run, *, orders: bool = True) -> list[Outcome]:
-    """Solve each scenario alone. Without `orders`, a solved outcome may have only its value."""
-    problem = by_scenario(run.instance, run.offset)
+def _minimise_all(problem: Problem, flag: Ints, caps: Floats, any_order: bool) -> Outcome:
     k, n = problem.p.shape
-
-    def alone(i: int) -> Outcome:
-        if run.timer.flag[0]:
-            return Outcome(0.0, None, False)
-        if not orders and n > NARROW and not len(problem.pred):
-            jobs, bins = (problem.p[i], problem.d[i], problem.w[i]), new_bins(_sample_size(n), n)
-            value = optimum_from(*jobs, guess_optimum(*jobs, bins), bins)
-            if value != UNKNOWN:
-                return Outcome(max(value - problem.offset[i], 0.0), None, True)
-        return MinMax(one_scenario(problem, i), run.timer.flag).minimise()
-
-    return thread_map(alone, range(k), run.threads if n > NARROW else 1)
+    arcs, width = len(problem.pred), n
+    if arcs and n > NARROW:
+        width = count_chains(problem.pred_start, problem.pred, np.zeros(n, np.int64))
+    if width > NARROW * (2 if arcs else 1) + _WIDTH_PER_ARC * arcs // (k * n):
+        return _search(problem, flag, caps, any_order)
+    work = new_work(problem, width)
+    value = lawler(problem, work, np.arange(0 if any_order else k), caps, math.inf, flag)
+    met = value < math.inf
+    return Outcome(value, work.order if met else None, met and not flag[0])
 
 
-def scenario_optima(run: Run) -> tuple[Floats, Floats]:
-    """Bounds on each scenario's own optimum, which are equal unless the run was stopped."""
-    outcomes = single_scenarios(run, orders=False)
-    low = np.array([outcome.bound for outcome in outcomes])
-    solved = [outcome.solved for outcome in outcomes]
-    if all(solved):
-        return low, low
-    return low, np.where(
-        solved, low, run.objective.costs(run.instance, run.instance._feasible_order())
+def _search(problem: Problem, flag: Ints, caps: Floats, any_order: bool) -> Outcome:
+    k, n = problem.p.shape
+    guess, stride = (0.0, 0.0) if any_order else _guess(problem, flag, caps)
+    if flag[0]:
+        return Outcome(0.0, None, False)
+    minimised = np.full(k, 0.0 if any_order else 1.0)
+    caps = caps if len(caps) else np.full(k, math.inf)
+    t = np.where(minimised, np.minimum(caps, guess), caps)
+    jobs, order = by_job(problem, t), np.empty(n, np.int64)
+    if n >= WINDOWED and not len(problem.pred) and not any_order:
+        guess, stride = _sharpen(jobs, flag, caps, guess, stride), 0.0
+    low, high = search_threshold(
+        jobs, new_sweep(k, n), minimised, caps, 0.0, guess, stride, math.inf, t, order, flag
     )
+    return Outcome(low, order if high < math.inf else None, high <= low < math.inf)
 
 
-def solve_max(run: Run) -> None:
-    outcome = MinMax(by_scenario(run.instance, run.offset), run.timer.flag).minimise()
-    record(run, outcome)
-    run.raise_bound(outcome.bound)
+def _guess(problem: Problem, flag: Ints, caps: Floats) -> tuple[float, float]:
+    """Return an estimate of the optimum without the arcs, and its likely relative error."""
+    p, d, w, offset = problem[:4]
+    k, n = p.shape
+    size = sample_size(n)
+    if k == 1:
+        guess = guess_optimum(p[0], d[0], w[0], new_bins(size, n))
+        return max(guess - offset[0], 0.0), max(PRECISION, 1 / size)
+    return _minimise_all(sample(problem, size), flag, caps, False).bound, size**-0.5
 
 
-def solve_min(run: Run) -> None:
-    record_least(run, single_scenarios(run))
+def _sharpen(jobs: Jobs, flag: Ints, caps: Floats, guess: float, stride: float) -> float:
+    """Return a guess just below the optimum of the jobs around the bottleneck.
+
+    That is nearly always the optimum of all, which two full probes then prove.
+    """
+    n, _, k = jobs.data.shape
+    half, load = n // _HALF_WINDOW, np.empty_like(jobs.full)
+    first = bottleneck_window(jobs, half, load)
+    window = jobs._replace(data=jobs.data[first : first + 5 * half // 2], full=load)
+    size = len(window.data)
+    # The margin lets the last jobs of the window stay, since those beyond it cannot help them.
+    sweep, t, order = new_sweep(k, size, half // 2), np.empty(k), np.empty(size, np.int64)
+    low, _ = search_threshold(
+        window, sweep, np.ones(k), caps, 0.0, guess, stride, math.inf, t, order, flag
+    )
+    return math.nextafter(low, 0.0) if low < math.inf else guess
 
 
-def record_least(run: Run, outcomes: list[Outcome]) -> None:
-    """Min-min is the best of the scenarios' own optima (Section 3)."""
-    best = min(outcomes, key=lambda outcome: (not outcome.solved, outcome.bound))
-    record(run, best)
-    run.raise_bound(min(outcome.bound for outcome in outcomes))
+def sample_size(n: int) -> int:
+    """How many jobs, or bins, a first guess takes."""
+    return min(n, max(n // _SAMPLED, NARROW))

@@ -5,65 +5,118 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.engines.max_tardiness.layouts import by_scenario, latest_first, load_of_all, sample
-from owasched.engines.max_tardiness.minmax import NARROW, MinMax, record, single_scenarios
+from owasched.engines.max_tardiness.minmax import NARROW, Outcome, minimise
+from owasched.engines.max_tardiness.scenario_optima import alone, own_optima
+from owasched.host.threads import thread_map
 from owasched.kernels.max_tardiness.costs import TOTAL
-from owasched.model.arrays import Floats
+from owasched.kernels.max_tardiness.problem import Problem
+from owasched.model.arrays import Floats, frozen
 from owasched.runtime.run import Run, value_of
 
 _SECONDS_PER_COST = 3e-7  # a few times what min-max takes for each job and scenario
+_BLOCK_VALUES = 2**16  # job-scenario pairs that NumPy takes at once
+_OWN_SCHEDULES = 5  # scoring every scenario's own would take K²
+_AVERAGED = 1000  # scenarios that make the mean scenario
 
 
 class Start(NamedTuple):
     """Lower bounds that hold for every schedule. They are the optima unless the run is stopped."""
 
     floor: Floats  # on the cost in each scenario
-    worst: float  # on the largest cost
-    solver: MinMax
+    minmax: float  # on the largest cost
 
 
 def first_look(run: Run) -> None:
     """Offer a rough schedule and bound, if time could run out before even min-max is solved."""
-    instance = run.instance
-    if (
-        instance.n_jobs <= NARROW
-        or run.timer.remaining > instance.processing.size * _SECONDS_PER_COST
-    ):
+    instance, n = run.instance, run.instance.n_jobs
+    if n <= NARROW or run.timer.remaining > instance.processing.size * _SECONDS_PER_COST:
         return
     problem = by_scenario(instance, run.offset)
     total = load_of_all(problem)[TOTAL]
     # Some job comes last, and ends at the total load.
-    floor, worst = np.empty(len(total)), np.zeros(instance.n_jobs)
-    for i, end in enumerate(total):
-        costs = problem.w[i] * np.maximum(end - problem.d[i], 0) - run.offset[i]
-        floor[i] = max(costs.min(), 0)
-        np.maximum(worst, costs, out=worst)
+    floor, worst, size = np.empty(len(total)), np.zeros(n), _BLOCK_VALUES // n + 1
+    for first in range(0, len(total), size):
+        rows = slice(first, first + size)
+        late = np.maximum(total[rows, None] - problem.d[rows], 0)
+        costs = problem.w[rows] * late - run.offset[rows, None]
+        floor[rows] = np.maximum(costs.min(axis=1), 0)
+        np.maximum(worst, costs.max(axis=0), out=worst)
     _raise_bound(run, floor, worst.min())
     if len(instance.precedence):
         run.offer(instance._feasible_order())
     else:
-        guess = MinMax(sample(problem, NARROW), run.timer.flag).minimise().bound
+        guess = minimise(sample(problem, NARROW), run.timer.flag).bound
         run.offer(latest_first(problem, total, np.full(len(total), guess))[::-1])
 
 
-def _raise_bound(run: Run, floor: Floats, worst: float) -> None:
+def _raise_bound(run: Run, floor: Floats, minmax: float) -> None:
     """Bound the run, given bounds on the cost in each scenario and on the largest cost."""
     lifted = floor.copy()
     if run.rule.weights is not None:  # only by rank does it not matter which scenario is worst
-        lifted[floor.argmax()] = max(floor.max(), worst)
+        lifted[floor.argmax()] = max(floor.max(), minmax)
     run.raise_bound(value_of(run.rule, lifted))
 
 
-def start(run: Run) -> Start:
-    """Offer the min-max schedule and each scenario's own, and bound the run by them."""
+def _offer(run: Run, outcome: Outcome) -> None:
+    if outcome.order is not None:
+        run.offer(outcome.order)
+
+
+def solve_max(run: Run) -> float:
+    """Offer the min-max schedule, and return a bound on its worst cost: exact unless stopped."""
+
+    def record(outcome: Outcome) -> None:
+        if run.rule.weights is not None:
+            run.raise_bound(run.rule.weights[0] * outcome.bound)
+        _offer(run, outcome)
+
+    def record_first(outcome: Outcome) -> None:
+        if run.order is None or run.rule.rank == 1:
+            record(outcome)
+
     first_look(run)
-    solver = MinMax(by_scenario(run.instance, run.offset), run.timer.flag)
-    minmax = solver.minimise()
-    record(run, minmax)
-    singles = single_scenarios(run)
-    floor = np.array([outcome.bound for outcome in singles])
-    _raise_bound(run, floor, minmax.bound)
-    for i in np.argsort(floor):
-        if run.done:
-            break
-        record(run, singles[i])
-    return Start(floor, minmax.bound, solver)
+    outcome = minimise(by_scenario(run.instance, run.offset), run.timer.flag, on_round=record_first)
+    record(outcome)
+    return outcome.bound
+
+
+def solve_min(run: Run) -> None:
+    """Min-min is the best of the scenarios' own optima (Section 3)."""
+    first_look(run)
+    problem = by_scenario(run.instance, run.offset)
+    if len(run.offset) > _AVERAGED:  # the optima may take a while
+        _offer(run, alone(_mean_scenario(problem), 0, run.timer.flag))
+    floor = _floor(run)
+    run.raise_bound(floor.min())
+    _offer(run, alone(problem, int(floor.argmin()), run.timer.flag))
+
+
+def _floor(run: Run) -> Floats:
+    if run.regret:
+        return np.zeros(run.instance.n_scenarios)
+    return np.maximum(own_optima(run) - run.offset, 0)
+
+
+def _mean_scenario(problem: Problem) -> Problem:
+    step = len(problem.offset) // _AVERAGED + 1
+    p, d, w = (frozen(array[::step].mean(axis=0, keepdims=True)) for array in problem[:3])
+    return Problem(p, d, w, np.zeros(1), *problem[4:])
+
+
+def start(run: Run) -> Start:
+    """Offer the schedules of min-max, of the mean scenario and of a few scenarios alone."""
+    minmax, floor = solve_max(run), _floor(run)
+    _raise_bound(run, floor, minmax)
+    if run.done:
+        return Start(floor, minmax)
+    problem, k = by_scenario(run.instance, run.offset), len(floor)
+    spread = np.linspace(0, k - 1, min(k, _OWN_SCHEDULES)).astype(np.int64)
+    parts = [(_mean_scenario(problem), 0), *((problem, i) for i in np.argsort(floor)[spread])]
+
+    def solve(part: tuple[Problem, int]) -> Outcome:
+        return Outcome(0.0, None, False) if run.done else alone(*part, run.timer.flag)
+
+    for outcome in thread_map(solve, parts, run.threads if run.instance.n_jobs > NARROW else 1):
+        if not run.done:
+            _offer(run, outcome)
+    return Start(floor, minmax)

@@ -5,25 +5,13 @@ import math
 import numpy as np
 
 from owasched.host.threads import thread_map
-from owasched.kernels.max_tardiness.jobs import WEIGHT, Jobs
+from owasched.kernels.max_tardiness.jobs import Jobs
 from owasched.kernels.max_tardiness.node import Pricing, new_node
 from owasched.kernels.max_tardiness.tree import CURSOR, END, MOST_CHILDREN, Stack, explore
-from owasched.model.arrays import Floats, frozen
-from owasched.model.rule import MEAN, Rule
 from owasched.runtime.run import Run
 
-_FIRST_ROWS = 256
-
-
-def pricing_for(rule: Rule, jobs: Jobs, floor: Floats) -> Pricing:
-    heaviest = jobs.data[:, WEIGHT].max(axis=1)
-    if rule.quantile:
-        mass = frozen(np.ones(len(floor))) if rule.rank else rule.data.v
-        limit = rule.rank - 0.5 if rule.rank else math.nextafter(rule.data.tail, 1.0)
-        counter = rule.data._replace(kind=MEAN, v=mass, total=1.0)
-        return Pricing(counter, True, False, limit, mass.copy(), heaviest, floor)
-    slope = rule.probability * (np.diff(rule.data.y) / np.diff(rule.data.x)).min()
-    return Pricing(rule.data, False, rule.convex, 0.0, slope, heaviest, floor)
+_FIRST_VALUES = 4096
+_SPARE_ROWS = 2 * (MOST_CHILDREN + 1)
 
 
 class _Lane:
@@ -33,7 +21,7 @@ class _Lane:
         self.node = new_node(k, n)
         self.order = np.empty(n, np.int64)
         self.depth = 0
-        self.stack = self._new_stack(_FIRST_ROWS, k)
+        self.stack = self._new_stack(max(_SPARE_ROWS + 2, _FIRST_VALUES // k), k)
 
     @staticmethod
     def _new_stack(rows: int, k: int) -> Stack:
@@ -44,9 +32,10 @@ class _Lane:
         """Copy the first frames of a lane, with room to go on from them."""
         rows, frames = other.stack[:2]
         used = frames[depth - 1, END]
-        if 2 * used + _FIRST_ROWS // 2 > len(self.stack.rows):
-            self.stack = self._new_stack(4 * used + _FIRST_ROWS, rows.shape[1])
-        self.stack.rows[:used], self.stack.frames[:depth] = rows[:used], frames[:depth]
+        if used + _SPARE_ROWS > len(self.stack.rows):
+            self.stack = self._new_stack(4 * used + _SPARE_ROWS, rows.shape[1])
+        if rows is not self.stack.rows:
+            self.stack.rows[:used], self.stack.frames[:depth] = rows[:used], frames[:depth]
         self.depth = depth
 
     def open_frame(self) -> int:

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import Problem
+from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.jit import inline_kernel, kernel
 from owasched.model.arrays import Floats, Ints
 
 TIME, DUE, WEIGHT = range(3)
+_BLOCK = 128  # scenarios, whose rows stay in the cache while each job takes its part
 
 
 class Jobs(NamedTuple):
@@ -44,9 +45,11 @@ def deadline_shares(problem: Problem, total: Floats, t: Floats, shares: Floats) 
 @kernel
 def scatter(problem: Problem, number: Ints, data: Floats) -> None:
     """Copy job j to ``data[number[j]]``. Reads stream, and each write fills whole cache lines."""
-    for j in range(len(number)):
-        row = data[number[j]]
-        for i in range(data.shape[2]):
-            row[TIME, i] = problem.p[i, j]
-            row[DUE, i] = problem.d[i, j]
-            row[WEIGHT, i] = problem.w[i, j]
+    k = data.shape[2]
+    for first in range(0, k, _BLOCK):
+        for j in range(len(number)):
+            row = data[number[j]]
+            for i in range(first, min(first + _BLOCK, k)):
+                row[TIME, i] = problem.p[i, j]
+                row[DUE, i] = problem.d[i, j]
+                row[WEIGHT, i] = problem.w[i, j]

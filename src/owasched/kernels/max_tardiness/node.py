@@ -17,6 +17,7 @@ import numpy as np
 from owasched.kernels.criterion import criterion_value
 from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, copy_load, larger, unload
 from owasched.kernels.max_tardiness.jobs import TIME, Jobs, cost
+from owasched.kernels.max_tardiness.tolerances import LEAST_SUM_ERROR, SUM_ERROR
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped, summing_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import MEAN, RuleData
@@ -30,7 +31,6 @@ PENDING, WAITING, ORDER, ALLOWED, BRANCH = range(5)
 CLOSED, FEASIBLE, INTERRUPTED = 0, -1, -2
 
 _STEP = 0.05  # of the way to the limit that the level goes past the least price of a stuck set
-_ROUNDING = 1e-11
 
 
 class Pricing(NamedTuple):
@@ -135,7 +135,7 @@ def examine(
     for i in range(k):
         vectors[RAISED, i] = vectors[LOW, i]
         scale = max(scale, jobs.offset[i])
-    noise = max(_ROUNDING * scale, 1e-300)  # at 0 the level could stop rising
+    noise = max(SUM_ERROR * scale, LEAST_SUM_ERROR)
     room = limit - base
 
     level, surveying = 0.0, False  # at first only jobs that need nothing are removed
@@ -148,12 +148,14 @@ def examine(
             kept += 1
             if memory[j] + heaviest[j] * clock > reach or lists[WAITING, j]:
                 continue
+            if stopped(flag):
+                return INTERRUPTED
             node.work[0] += 1
             mask = demand(jobs, pricing.counting, vectors, total, j)
             if mask:
                 rise = _rise(vectors)
                 if not pricing.counting:
-                    memory[j] = (1 - _ROUNDING) * rise - (1 + _ROUNDING) * heaviest[j] * clock
+                    memory[j] = (1 - SUM_ERROR) * rise - (1 + SUM_ERROR) * heaviest[j] * clock
                 if rise > reach or _covered(needed, mask, rows, nogoods, count):
                     continue
                 if not linear or rise > room - noise:

@@ -12,11 +12,11 @@ import numpy as np
 from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, copy_load, larger, unload
 from owasched.kernels.max_tardiness.heaps import CHILD, meld, without_root
 from owasched.kernels.max_tardiness.jobs import DUE, TIME, WEIGHT, Jobs, cost
+from owasched.kernels.max_tardiness.tolerances import DEADLINE_ERROR
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 _PLACED = -1  # in `waiting`
-_FEW_ULPS = 1e-15
 
 
 class Sweep(NamedTuple):
@@ -73,7 +73,7 @@ def _put_to_wait(jobs: Jobs, sweep: Sweep, t: Floats, j: int) -> None:
         most = larger(most, excess)
     d, room = jobs.data[j, DUE, i], (t[i] + jobs.offset[i]) / jobs.data[j, WEIGHT, i]
     # The key errs upward, so no job wakes late, but is below the load, so none wakes in a loop.
-    key = d + room + _FEW_ULPS * (abs(d) + room)
+    key = d + room + DEADLINE_ERROR * (abs(d) + room)
     sweep.keys[j] = key if key < total[i] else np.nextafter(total[i], -np.inf)
     sweep.blocker[j], sweep.links[j, CHILD] = i, -1
     sweep.roots[i] = meld(sweep.keys, sweep.links, sweep.roots[i], j)

@@ -12,34 +12,45 @@ from owasched.model.arrays import Ints
 from owasched.runtime.run import Run
 
 _MOST_RANKS = 2**61  # more than any run reaches, and two of them still fit an int64
+_MOST_ROWS = 33  # C(2r, r) is past `_MOST_RANKS` from this r on
 
 
 def binomials(kept: int, dropped: int) -> Ints:
-    """The table of C(r + x, r) for r ≤ `kept` and x ≤ `dropped`, capped at `_MOST_RANKS`."""
-    table = np.ones((kept + 1, dropped + 1), np.int64)
-    for r in range(1, kept + 1):
+    """The table of C(r + x, r), capped at `_MOST_RANKS`, that ends with the number of subsets.
+
+    It is symmetric, so r need only reach the lesser of `kept` and `dropped`. O(K).
+    """
+    table = np.ones((min(kept, dropped, _MOST_ROWS) + 1, max(kept, dropped) + 1), np.int64)
+    for r in range(1, len(table)):
         exact = np.cumsum(table[r - 1], dtype=np.float64) < _MOST_RANKS
         table[r] = np.where(exact, np.cumsum(table[r - 1]), _MOST_RANKS)
     return table
 
 
-def best_subset(run: Run, rank: int) -> tuple[Ints | None, bool]:
-    """Return the best order found for the `rank`-th largest cost, and whether it is optimal."""
+def best_subset(run: Run, rank: int, share: float, enough: float) -> tuple[Ints | None, float]:
+    """Return the best order found for the `rank`-th largest cost, and a bound on that cost.
+
+    Unless the run is stopped, the order is low `enough` or within `share` of the optimum.
+    """
     problem, flag = by_scenario(run.instance, run.offset), run.timer.flag
     k, n = problem.p.shape
-    table = binomials(k - rank + 1, rank - 1)
+    size = k - rank + 1
+    table = binomials(size, rank - 1)
     lanes = min(run.threads, int(table[-1, -1]))
     values, ranks = np.full(lanes, math.inf), np.zeros(lanes, np.int64)
     orders, counter = np.empty((lanes, n), np.int64), np.zeros(1, np.int64)
-    try_subsets(lanes, problem, table, values, ranks, orders, counter, flag)
+    try_subsets(lanes, problem, size, table, share, enough, values, ranks, orders, counter, flag)
     # The first of the best subsets wins, so the order does not depend on the threads.
     lane = np.lexsort((ranks, values))[0]
-    return (orders[lane], not flag[0]) if values[lane] < math.inf else (None, False)
+    if values[lane] == math.inf:
+        return None, 0.0
+    return orders[lane], 0.0 if flag[0] or values[lane] <= enough else share * values[lane]
 
 
 def check_size(run: Run, rank: int) -> None:
     k = run.instance.n_scenarios
-    refuse_if_hopeless(run, "scenario subsets", math.log10(math.comb(k, rank - 1)), k - rank + 1)
+    digits = (math.lgamma(k + 1) - math.lgamma(rank) - math.lgamma(k - rank + 2)) / math.log(10)
+    refuse_if_hopeless(run, "scenario subsets", digits, k - rank + 1)
 
 
 def solve(run: Run) -> None:
@@ -47,8 +58,7 @@ def solve(run: Run) -> None:
     if run.done:
         return
     check_size(run, run.rule.rank)
-    order, solved = best_subset(run, run.rule.rank)
+    order, bound = best_subset(run, run.rule.rank, run.share, run.bound / run.share)
     if order is not None:
         run.offer(order)
-    if solved:
-        run.prove()
+    run.raise_bound(bound)

@@ -34,7 +34,7 @@ def _slabs(low: float, high: float, count: int) -> Floats:
 
 def solve(run: Run) -> None:
     k, n = run.instance.processing.shape
-    floor, worst, _ = start(run)
+    floor, worst = start(run)
     if run.done:
         return
     orders_digits = math.lgamma(n + 1) / math.log(10) + math.log10(k)  # few jobs have few orders
@@ -43,12 +43,10 @@ def solve(run: Run) -> None:
     slabs = _slabs(floor[0], 1.5 * worst, 1 if lanes == 1 else lanes * _SLABS_PER_LANE)
     values, orders = np.full(lanes, run.value), np.empty((lanes, n), np.int64)
     problem, counter = by_scenario(run.instance, run.offset), np.zeros(1, np.int64)
-    enumerate_thresholds(
-        lanes, problem, run.rule.data, floor, slabs, values, orders, counter, run.timer.flag
-    )
+    request = problem, run.rule.data, floor, run.share, run.bound / run.share
+    enumerate_thresholds(lanes, *request, slabs, values, orders, counter, run.timer.flag)
     if values.min() < run.value:
         run.offer(orders[values.argmin()])
     floor[0] = slabs[:, 0].min()
-    run.raise_bound(
-        run.value if floor[0] == math.inf else min(run.value, value_of(run.rule, floor))
-    )
+    unvisited = math.inf if floor[0] == math.inf else value_of(run.rule, floor)
+    run.raise_bound(min(run.share * run.value, unvisited))

@@ -18,17 +18,17 @@ def solve(run: Run) -> None:
     assert weights is not None
     rank = int(np.flatnonzero(weights)[0]) + 1
     check_size(run, rank)
-    # The result is the theorem's own schedule. Others serve only if time runs out.
+    # The result is the theorem's own schedule. Others serve only if time runs out or a gap is met.
     fallback = run.sibling()
-    if run.timer.deadline < math.inf:
+    if run.gap or run.timer.deadline < math.inf:
         start(fallback)
-    order, solved = best_subset(run, rank)
+    order, bound = None, 0.0
+    if not (run.gap and fallback.done):
+        order, bound = best_subset(run, rank, 1.0, fallback.bound / run.share if run.gap else 0.0)
     if order is not None:
         run.offer(order)
-    if solved:
-        assert order is not None
-        costs = run.objective.costs(run.instance, order) - run.offset
-        run.raise_bound(weights[rank - 1] * np.sort(costs)[-rank])
+    if bound > 0 or run.value <= 0:
+        run.raise_bound(weights[rank - 1] * bound)
         run.guarantee = 1 / float(weights[rank - 1])
     else:
         run.raise_bound(fallback.bound)

@@ -10,25 +10,11 @@ from owasched.kernels.max_tardiness.costs import (
     copy_load,
     full_load,
     larger,
-    order_costs,
     unload,
 )
+from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.jit import allocating_kernel, inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
-
-TOO_WIDE = -1.0
-
-
-class Problem(NamedTuple):
-    """K×n data. Job j ending at C costs ``max(w[i, j]·(C − d[i, j]) − offset[i], 0)``."""
-
-    p: Floats
-    d: Floats
-    w: Floats
-    offset: Floats
-    pred_start: Ints
-    pred: Ints
-    succ_start: Ints
 
 
 class Work(NamedTuple):
@@ -128,17 +114,15 @@ def lawler(
 
     The value returned is always a lower bound, and ``inf`` if the caps cannot be met. It is the
     optimum, and `work.order` reaches it, unless it is over `cutoff` (the run ends there) or `flag`
-    is raised (the order is only feasible). `TOO_WIDE` means that `work` has too few slots.
+    is raised (the order is only feasible).
     """
     k, n = problem.p.shape
-    job, waiting, width = work.job, work.waiting, len(work.job)
+    job, waiting = work.job, work.waiting
     copy_load(work.full, work.load)
     m = 0
     for j in range(n):
         waiting[j] = problem.succ_start[j + 1] - problem.succ_start[j]
         if waiting[j] == 0:
-            if m == width:
-                return TOO_WIDE
             _fill_slot(problem, work, m, j)
             m += 1
 
@@ -170,8 +154,6 @@ def lawler(
         for before in problem.pred[problem.pred_start[j] : problem.pred_start[j + 1]]:
             waiting[before] -= 1
             if waiting[before] == 0:
-                if m == width:
-                    return TOO_WIDE
                 _fill_slot(problem, work, m, before)
                 m += 1
     return value
@@ -181,38 +163,3 @@ def lawler(
 def copy_order(source: Ints, order: Ints) -> None:
     for position in range(len(order)):
         order[position] = source[position]
-
-
-@allocating_kernel
-def lawler_once(
-    problem: Problem,
-    width: int,
-    scenarios: Ints,
-    caps: Floats,
-    cutoff: float,
-    flag: Ints,
-    order: Ints,
-) -> float:
-    """`lawler` with scratch of its own."""
-    work = new_work(problem, width)
-    value = lawler(problem, work, scenarios, caps, cutoff, flag)
-    copy_order(work.order, order)
-    return value
-
-
-@allocating_kernel
-def lawler_stacked(
-    first: Problem, p: Floats, d: Floats, w: Floats, orders: Ints, costs: Floats
-) -> None:
-    """Solve min-max for B×K×n data. `first` gives the offsets and the arcs that all share."""
-    k, n = first.p.shape
-    work, scenarios = new_work(first, n), np.arange(k)
-    no_caps, never = np.empty(0), np.zeros(1, np.int64)
-    for b in range(len(orders)):
-        problem = Problem(
-            p[b], d[b], w[b], first.offset, first.pred_start, first.pred, first.succ_start
-        )
-        full_load(problem.p, work.full)
-        lawler(problem, work, scenarios, no_caps, np.inf, never)
-        copy_order(work.order, orders[b])
-        order_costs(problem.p, problem.d, problem.w, work.order, costs[b])

@@ -4,13 +4,13 @@ import numpy as np
 from numba import prange
 
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
-    Problem,
     Work,
     copy_order,
     lawler,
     new_work,
     stuck_cost,
 )
+from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import ParallelKernel, allocating_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
@@ -42,6 +42,8 @@ def step(
 def _walk(
     problem: Problem,
     alpha: float,
+    gap: float,
+    minmax: float,
     t: Floats,
     values: Floats,
     orders: Ints,
@@ -57,6 +59,11 @@ def _walk(
         for i in range(count):
             caps[i] = np.inf
         while t[k] < np.inf:
+            best = np.inf
+            for other in values:
+                best = min(best, other)
+            if gap > 0 and alpha * minmax + (1 - alpha) * t[k] > (1 - gap) * best:
+                break
             caps[k] = t[k]
             worst, following = step(problem, work, scenarios, caps, k, flag)
             if stopped(flag):
@@ -74,6 +81,8 @@ def walk_staircases(
     last: int,
     problem: Problem,
     alpha: float,
+    gap: float,
+    minmax: float,
     t: Floats,
     values: Floats,
     orders: Ints,
@@ -83,7 +92,8 @@ def walk_staircases(
     """Minimise H_k for every scenario k, into ``values[k]`` and ``orders[k]``.
 
     ``t[k]`` starts at the optimum of scenario k alone, and is left at the first breakpoint that
-    was not visited.
+    was not visited. Given a `gap`, a staircase is left once the rest of it is within that of the
+    best value, even if it falls to the `minmax` value at once.
     """
     for _ in prange(first, last):
-        _walk(problem, alpha, t, values, orders, counter, flag)
+        _walk(problem, alpha, gap, minmax, t, values, orders, counter, flag)

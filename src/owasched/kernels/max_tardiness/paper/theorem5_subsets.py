@@ -4,28 +4,37 @@ import numpy as np
 from numba import prange
 
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
-    Problem,
     copy_order,
     lawler,
     new_work,
 )
+from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
-from owasched.kernels.support.jit import ParallelKernel, allocating_kernel, kernel, stopped
+from owasched.kernels.support.jit import (
+    ParallelKernel,
+    allocating_kernel,
+    inline_kernel,
+    kernel,
+    stopped,
+)
 from owasched.model.arrays import Floats, Ints
+
+
+@inline_kernel
+def _choose(binomial: Ints, r: int, x: int) -> int:
+    """C(r + x, r), or anything above every rank where that is too large."""
+    return binomial[min(r, x, len(binomial) - 1), max(r, x)]
 
 
 @kernel
 def unrank(binomial: Ints, rank: int, kept: Ints) -> None:
-    """Fill `kept` with the subset that has this rank in colexicographic order.
-
-    ``binomial[r, x]`` is C(r + x, r), or anything above every rank where that is too large.
-    """
+    """Fill `kept` with the subset that has this rank in colexicographic order. O(K)."""
     spare = binomial.shape[1] - 1
     for r in range(len(kept), 0, -1):
-        while spare > 0 and binomial[r, spare - 1] > rank:
+        while spare > 0 and _choose(binomial, r, spare - 1) > rank:
             spare -= 1
         if spare > 0:
-            rank -= binomial[r, spare - 1]
+            rank -= _choose(binomial, r, spare - 1)
         kept[r - 1] = r - 1 + spare
 
 
@@ -33,7 +42,10 @@ def unrank(binomial: Ints, rank: int, kept: Ints) -> None:
 def _try_subsets(
     lane: int,
     problem: Problem,
+    size: int,
     binomial: Ints,
+    share: float,
+    enough: float,
     values: Floats,
     ranks: Ints,
     orders: Ints,
@@ -41,18 +53,18 @@ def _try_subsets(
     flag: Ints,
 ) -> None:
     work = new_work(problem, problem.p.shape[1])
-    kept, no_caps = np.empty(len(binomial) - 1, np.int64), np.empty(0)
-    count = binomial[len(kept), binomial.shape[1] - 1]
+    kept, no_caps = np.empty(size, np.int64), np.empty(0)
+    count, best = binomial[-1, -1], np.inf
     chunk = min(count // 256 + 1, 64)
-    while True:
+    while best > enough:
         start = claim(counter) * chunk
         if start >= count:
             return
         for rank in range(start, min(start + chunk, count)):
             unrank(binomial, rank, kept)
-            cutoff = np.inf
             for other in values:
-                cutoff = min(cutoff, other)
+                best = min(best, other)
+            cutoff = share * best
             value = lawler(problem, work, kept, no_caps, cutoff, flag)
             if stopped(flag):
                 return
@@ -66,16 +78,22 @@ def try_subsets(
     first: int,
     last: int,
     problem: Problem,
+    size: int,
     binomial: Ints,
+    share: float,
+    enough: float,
     values: Floats,
     ranks: Ints,
     orders: Ints,
     counter: Ints,
     flag: Ints,
 ) -> None:
-    """Run Algorithm 1 on every subset, leaving a run once it is worse than the best so far.
+    """Run Algorithm 1 on every subset of `size` scenarios, until a value is low `enough`.
 
-    Each lane keeps the value, the rank and the order of the best subset that it met.
+    A run is left once it is worse than `share` of the best value so far. Each lane keeps the value,
+    the rank and the order of the best subset that it met.
     """
     for lane in prange(first, last):
-        _try_subsets(lane, problem, binomial, values, ranks, orders, counter, flag)
+        _try_subsets(
+            lane, problem, size, binomial, share, enough, values, ranks, orders, counter, flag
+        )

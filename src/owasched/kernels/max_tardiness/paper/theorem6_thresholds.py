@@ -5,13 +5,13 @@ from numba import prange
 
 from owasched.kernels.criterion import criterion_value
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
-    Problem,
     Work,
     copy_order,
     lawler,
     new_work,
     stuck_cost,
 )
+from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import ParallelKernel, allocating_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
@@ -26,7 +26,7 @@ def _note_changes(
     floor: Floats,
     t: Floats,
     reached: float,
-    best: float,
+    goal: float,
     following: Floats,
     needed: Floats,
     ranking: Ints,
@@ -35,7 +35,7 @@ def _note_changes(
 
     To beat `reached` in the last scenario, a job that costs less there must come last in the set
     that decided the run. It stays barred until the first threshold that bars it has risen, and is
-    of no use if the thresholds that it needs cannot beat `best`.
+    of no use if the thresholds that it needs cannot beat `goal`.
     """
     last = len(t) - 1
     for j in work.stuck:
@@ -52,7 +52,7 @@ def _note_changes(
                 needed[i] = t[i]
             for i in range(barred + 1, last + 1):
                 needed[i] = max(needed[i], floor[i])
-            if criterion_value(rule, needed, ranking) < best:
+            if criterion_value(rule, needed, ranking) < goal:
                 following[barred] = needed[barred]
 
 
@@ -62,6 +62,8 @@ def _enumerate(
     problem: Problem,
     rule: RuleData,
     floor: Floats,
+    share: float,
+    enough: float,
     slabs: Floats,
     values: Floats,
     orders: Ints,
@@ -84,13 +86,16 @@ def _enumerate(
             best = np.inf
             for other in values:
                 best = min(best, other)
+            if best <= enough:
+                return
+            goal = share * best
             inside = t[level] < np.inf and t[0] < slabs[slab, 1]
-            if inside and criterion_value(rule, t, ranking) < best:
+            if inside and criterion_value(rule, t, ranking) < goal:
                 reached = lawler(problem, work, minimised, t[:last], np.inf, flag)
                 if stopped(flag):
                     return
                 _note_changes(
-                    problem, work, rule, floor, t, reached, best, following, needed, ranking
+                    problem, work, rule, floor, t, reached, goal, following, needed, ranking
                 )
                 if reached < np.inf:
                     t[last] = reached
@@ -117,6 +122,8 @@ def enumerate_thresholds(
     problem: Problem,
     rule: RuleData,
     floor: Floats,
+    share: float,
+    enough: float,
     slabs: Floats,
     values: Floats,
     orders: Ints,
@@ -125,8 +132,9 @@ def enumerate_thresholds(
 ) -> None:
     """Visit every t ≥ `floor` at which feasibility can change and that can beat `values`.
 
+    To beat them is to be below `share` of the least. The search ends once that is low `enough`.
     Lanes claim the rows of `slabs`, each a range [from, to) of t_1, and move its start up as they
     go: to ``inf`` when it is done. The last coordinate is minimised directly by Algorithm 1.
     """
     for lane in prange(first, last):
-        _enumerate(lane, problem, rule, floor, slabs, values, orders, counter, flag)
+        _enumerate(lane, problem, rule, floor, share, enough, slabs, values, orders, counter, flag)

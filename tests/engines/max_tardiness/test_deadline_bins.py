@@ -6,7 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.kernels.max_tardiness.single import UNKNOWN, guess_optimum, new_bins, optimum_from
+from owasched.kernels.max_tardiness.deadline_bins import (
+    UNKNOWN,
+    guess_optimum,
+    new_bins,
+    optimum_from,
+)
 from tests import strategies
 from tests.engines.max_tardiness.test_minmax import T, awkward
 

@@ -9,6 +9,7 @@ from owasched.kernels.max_tardiness.probe import Sweep, least_price, probe, rese
 from owasched.kernels.support.jit import kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
+STRIDE = 1 / 64  # the first, from a guess that is only a lower bound
 _LEAST_STRIDE = 1e-3
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.kernels.max_tardiness.costs import larger, row_grids, split
-from owasched.kernels.support.jit import inline_kernel, kernel
+from owasched.kernels.max_tardiness.scenario_optima import UNKNOWN
+from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 PRECISION = 2.0**-12
-UNKNOWN = -1.0
 
 _COARSE, _FINE, _LOAD = range(3)
 _MOST_HALVINGS = 32
@@ -119,3 +119,12 @@ def optimum_from(p: Floats, d: Floats, w: Floats, t: float, bins: Bins) -> float
             t, proved = least, True
         m = kept
     return t if proved else UNKNOWN
+
+
+@kernel
+def bin_scenarios(p: Floats, d: Floats, w: Floats, bins: Bins, optima: Floats, flag: Ints) -> None:
+    """Fill `optima` from K×n data, with UNKNOWN where the guess fails."""
+    for i in range(len(optima)):
+        if stopped(flag):
+            return
+        optima[i] = optimum_from(p[i], d[i], w[i], guess_optimum(p[i], d[i], w[i], bins), bins)

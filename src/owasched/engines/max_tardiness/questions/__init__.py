@@ -1,0 +1,1 @@
+"""The public functions that answer one question about maximum tardiness without `solve`."""

@@ -1,0 +1,96 @@
+"""The Hurwicz criterion for every alpha at once."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from owasched import criteria
+from owasched.engines.max_tardiness.hurwicz import Hurwicz
+from owasched.engines.max_tardiness.layouts import costs_of
+from owasched.engines.max_tardiness.minmax import minimise
+from owasched.engines.max_tardiness.questions.frame import Inquiry
+from owasched.engines.max_tardiness.start import start
+from owasched.instance import Instance
+from owasched.kernels.max_tardiness.tolerances import HURWICZ_TIE
+from owasched.model.arrays import Ints
+from owasched.result import HurwiczInterval
+from owasched.runtime.progress import Callback
+
+_ALPHAS = np.linspace(0, 1, 101)  # over which progress is averaged
+
+
+class _Line(NamedTuple):
+    """A schedule, whose value runs from `best` at alpha = 0 to `worst` at 1."""
+
+    order: Ints
+    best: float
+    worst: float
+
+
+def hurwicz_intervals(
+    instance: Instance,
+    *,
+    regret: bool = False,
+    time_limit: float | None = None,
+    progress: bool | Callback = False,
+) -> list[HurwiczInterval]:
+    """Return the best schedule for maximum weighted tardiness at every Hurwicz alpha.
+
+    The intervals cover alpha from 0 to 1 in rising order, and neighbours share their end.
+
+    `time_limit` and `progress` are as for `solve`. The value and the bound reported are means over
+    all alphas.
+
+    Raises
+    ------
+    TimeoutError, KeyboardInterrupt
+        The search was stopped. The ``result`` attribute holds the first intervals.
+    """
+    inquiry = Inquiry("hurwicz_intervals", instance, regret, time_limit)
+    return inquiry.collect(_intervals(inquiry), progress)
+
+
+def _intervals(inquiry: Inquiry) -> Iterator[HurwiczInterval]:
+    """Solve where two known lines cross, until none is lower. The optimum is concave in alpha."""
+    run = inquiry.run
+    floor, minmax = begun = start(run)
+    hurwicz = Hurwicz(run, begun)
+    caps = np.where(np.arange(len(floor)) == floor.argmin(), floor.min(), math.inf)
+    luckiest = minimise(hurwicz.problem, run.timer.flag, caps).order
+    if run.stopped or luckiest is None or run.order is None:
+        return
+    optima, upper = {0.0: float(floor.min()), 1.0: minmax}, np.full(len(_ALPHAS), math.inf)
+
+    def line(order: Ints) -> _Line:
+        costs = costs_of(hurwicz.problem, order)
+        found = _Line(order, float(costs.min()), float(costs.max()))
+        np.minimum(upper, np.interp(_ALPHAS, (0, 1), found[1:]), out=upper)
+        return found
+
+    low, left, ahead = 0.0, line(luckiest), [line(run.order)]
+    while ahead:
+        solved = sorted(optima)
+        inquiry.value = float(upper.mean())
+        inquiry.bound = float(np.interp(_ALPHAS, solved, [optima[a] for a in solved]).mean())
+        right = ahead[-1]
+        rise, fall = max(right.best - left.best, 0.0), left.worst - right.worst
+        alpha = 1.0 if fall <= 0 else rise / (rise + fall)
+        if 0 < alpha < 1:
+            at = run.sibling(rule=criteria.bind(criteria.Hurwicz(alpha), run.instance))
+            tied = min(at.offer(left.order), at.offer(right.order))
+            hurwicz.search(at)
+            if run.stopped or at.order is None:
+                return
+            optima[alpha] = at.value
+            if at.value < tied * (1 - HURWICZ_TIE):
+                ahead.append(line(at.order))
+                continue
+        if alpha > low:
+            yield HurwiczInterval(low, alpha, *left)
+            low = alpha
+        left = ahead.pop()
+    if low < 1:
+        yield HurwiczInterval(low, 1.0, *left)
+    inquiry.bound, inquiry.ended = inquiry.value, True

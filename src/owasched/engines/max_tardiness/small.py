@@ -1,0 +1,105 @@
+"""Small instances, one or a whole stack, from the arrays to the proof with no Python for each."""
+
+import numpy as np
+
+from owasched.engines.max_tardiness.minmax import NARROW
+from owasched.engines.max_tardiness.pricing import counted_mass
+from owasched.engines.max_tardiness.scenario_optima import swept_optima
+from owasched.kernels.max_tardiness.minmax_stack import lawler_stack
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
+from owasched.kernels.max_tardiness.problem import Problem
+from owasched.kernels.max_tardiness.scenario_optima import UNKNOWN
+from owasched.kernels.max_tardiness.small_search import new_scratch, search_stack
+from owasched.model.arrays import Floats, Ints
+from owasched.model.precedence import Graph
+from owasched.model.rule import Rule
+from owasched.runtime.run import Run
+
+_MOST_COSTS = 10**7  # K·n², up to which Algorithm 1 takes a few milliseconds
+# Beyond these sizes the full search is faster, even with its Python.
+_MOST_SCENARIOS = 12
+_MOST_VALUES = 256  # K·n
+_MOST_JOBS = 64
+_NODE_VALUES = 10**6  # nodes times K·n that one instance gets: some tens of milliseconds
+
+
+def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool) -> bool:
+    """Whether `solve_stack` takes such instances."""
+    if release:
+        return False
+    if rule.rank in (1, k):
+        return n <= NARROW and k * n * n <= _MOST_COSTS
+    return k <= _MOST_SCENARIOS and n <= _MOST_JOBS and k * n <= _MOST_VALUES
+
+
+def solve_stack(
+    p: Floats,
+    d: Floats | None,
+    w: Floats,
+    r: Floats | None,
+    graph: Graph,
+    rule: Rule,
+    regret: bool,
+    orders: Ints,
+    costs: Floats,
+    proved: np.ndarray,
+    flag: Ints,
+) -> None:
+    """Fill `orders`, `costs` and `proved` for read-only B×K×n data that `fits`."""
+    assert d is not None and r is None
+    count, k, n = p.shape
+    arcs = graph.pred_start, graph.pred, graph.succ_start
+    proved[:] = False
+    if not count:
+        return
+    optima = offsets = np.zeros((count, k))
+    if regret or rule.rank == k > 1:
+        optima = np.full((count, k), UNKNOWN)
+        rows = p.reshape(-1, n), d.reshape(-1, n), w.reshape(-1, n)
+        swept_optima(Problem(*rows, offsets.ravel(), *arcs), optima.ravel(), flag)
+        offsets = optima if regret else offsets
+    if rule.rank not in (1, k):
+        _search(p, d, w, offsets, graph, rule, orders, costs, proved, flag)
+        return
+    if rule.rank == 1:
+        scenarios = np.tile(np.arange(k), (count, 1))
+    else:
+        scenarios = optima.argmin(axis=1).reshape(count, 1)
+    first = Problem(p[0], d[0], w[0], offsets[0], *arcs)
+    lawler_stack(
+        first, new_work(first, n), p, d, w, offsets, scenarios, orders, costs, proved, flag
+    )
+
+
+def solve(run: Run) -> None:
+    """Offer the best order of the bounded search, and prove it if that search ends."""
+    instance, flag = run.instance, run.timer.flag
+    assert instance.due is not None
+    k, n = instance.processing.shape
+    data = instance.processing[None], instance.due[None], instance.weight[None], run.offset[None]
+    orders, proved = np.full((1, n), -1), np.zeros(1, bool)
+    _search(*data, instance._graph, run.rule, orders, np.empty((1, k)), proved, flag)
+    if orders[0, 0] >= 0:
+        run.offer(orders[0])
+    if proved[0]:
+        run.prove()
+
+
+def _search(
+    p: Floats,
+    d: Floats,
+    w: Floats,
+    offsets: Floats,
+    graph: Graph,
+    rule: Rule,
+    orders: Ints,
+    costs: Floats,
+    proved: np.ndarray,
+    flag: Ints,
+) -> None:
+    _, k, n = p.shape
+    search_stack(
+        *(p, d, w, offsets, graph.pred_start, graph.pred, graph.succ_start),
+        *(rule.data, *counted_mass(rule), _NODE_VALUES // (k * n), *new_scratch(k, n)),
+        *(orders, costs, proved, flag),
+    )

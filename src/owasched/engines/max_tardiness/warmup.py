@@ -1,0 +1,78 @@
+"""Quick calls that together reach every kernel of this engine."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from owasched.criteria import as_criterion, bind
+from owasched.engines.max_tardiness import minmax, small
+from owasched.engines.max_tardiness.annealing import Annealers
+from owasched.engines.max_tardiness.hurwicz import Hurwicz
+from owasched.engines.max_tardiness.layouts import by_job, by_scenario
+from owasched.engines.max_tardiness.local_search import Walkers
+from owasched.engines.max_tardiness.objective import OBJECTIVE
+from owasched.engines.max_tardiness.paper import (
+    theorem4_breakpoints,
+    theorem5_subsets,
+    theorem6_thresholds,
+)
+from owasched.engines.max_tardiness.pricing import pricing_for
+from owasched.engines.max_tardiness.questions.staircase import staircase
+from owasched.engines.max_tardiness.scenario_optima import own_optima
+from owasched.engines.max_tardiness.start import solve_max, start
+from owasched.engines.max_tardiness.threaded_tree import Tree
+from owasched.host.clock import Timer
+from owasched.instance import Instance
+from owasched.runtime.run import Run
+
+# No first schedule reaches the first bound here, under any of the criteria below.
+_CONFLICT = Instance([1, 2, 4], [[0, 7, 7], [7, 0, 7], [7, 7, 0]], [9, 5, 2])
+
+
+def _run(criterion: str, instance: Instance = _CONFLICT) -> Run:
+    return Run(instance, OBJECTIVE, bind(as_criterion(criterion), instance), Timer())
+
+
+def _wide(k: int, arcs: list[tuple[int, int]]) -> None:
+    n = minmax.WINDOWED
+    run = _run("max", Instance(np.ones((k, n)), np.arange(n) / 2, precedence=arcs))
+    solve_max(run)
+    own_optima(run)
+
+
+def _stack() -> None:
+    run = _run("max")
+    instance, answer = run.instance, (np.empty((1, 3), np.int64), np.empty((1, 3)))
+    assert instance.due is not None
+    data = instance.processing[None], instance.due[None], instance.weight[None], None
+    small.solve_stack(
+        *data, instance._graph, run.rule, True, *answer, np.empty(1, bool), run.timer.flag
+    )
+
+
+def _searches() -> None:
+    run = _run("linear")
+    floor = start(run).floor
+    jobs = by_job(by_scenario(run.instance, run.offset), floor)
+    Annealers(run).advance(1, 1)
+    Walkers(run, jobs, floor).advance(1, 1)
+    Tree(run, jobs, pricing_for(run.rule, jobs, floor)).advance(1, 1)
+
+
+def _hurwicz() -> None:
+    run = _run("hurwicz:0.5")
+    Hurwicz(run, start(run)).search(run)
+
+
+def steps() -> Iterator[Callable[[], object]]:
+    yield partial(small.solve, _run("average"))
+    yield _stack
+    yield partial(_wide, 1, [])
+    yield partial(_wide, 2, [(0, 1)])
+    yield _searches
+    yield _hurwicz
+    yield partial(staircase, _CONFLICT, 0)
+    yield partial(theorem4_breakpoints.solve, _run("hurwicz:0.5"))
+    yield partial(theorem5_subsets.solve, _run("kth:2"))
+    yield partial(theorem6_thresholds.solve, _run("average"))
