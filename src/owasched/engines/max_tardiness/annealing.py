@@ -151,7 +151,9 @@ class _Chain:
         np.subtract(shift, jobs[INTERCEPT], out=jobs[INTERCEPT])
         levels = np.clip(MIDDLE + least * OCTAVE, LOWEST, HIGHEST)
         self.sums[BEFORE, 0] = levels.astype(np.int32).view(np.float32)
-        return Smoothed(jobs, np.float32(weight / scale), cap), heat / math.sqrt(len(self.order))
+        return Smoothed(jobs, (weight / scale).astype(np.float32), cap), heat / math.sqrt(
+            len(self.order)
+        )
 
     def _slopes(self) -> tuple[Floats, float]:
         """Each scenario's weight for its probability, and the cost below which none has any.

@@ -73,17 +73,15 @@ class Hurwicz:
         while len(scenarios) and not run.done:
             jobs = jobs or self._layout()
             width = len(jobs.offset)
-            at, worst = walk_scenarios(
-                *(
-                    self.problem,
-                    self.full,
-                    jobs,
-                    new_sweep(width, len(order)),
-                    np.empty((3, width)),
-                ),
-                *(scenarios, alpha, self.begun.minmax, run.share * run.value),
-                *(reached, ceilings, order, run.timer.flag),
+            layout = (
+                self.problem,
+                self.full,
+                jobs,
+                new_sweep(width, len(order)),
+                np.empty((3, width)),
             )
+            request = scenarios, alpha, self.begun.minmax, run.share * run.value
+            at, worst = walk_scenarios(*layout, *request, reached, ceilings, order, run.timer.flag)
             scenarios = scenarios[at:]
             if not len(scenarios):
                 return

@@ -40,7 +40,7 @@ def own_optima(run: Run) -> Floats:
             bin_scenarios(*part[:3], new_bins(sample_size(n), n), found, flag)
         if n <= _MOST_SWEPT:
             swept_optima(part, found, flag)
-        for i in np.flatnonzero(found == UNKNOWN):
+        for i in map(int, np.flatnonzero(found == UNKNOWN)):
             if flag[0] or not (outcome := alone(part, i, flag)).solved:
                 return
             found[i] = outcome.bound

@@ -98,8 +98,10 @@ def _search(
     flag: Ints,
 ) -> None:
     _, k, n = p.shape
+    jobs, vectors, prices, rows, lists = new_scratch(k, n)
+    mass, mass_limit = counted_mass(rule)
     search_stack(
-        *(p, d, w, offsets, graph.pred_start, graph.pred, graph.succ_start),
-        *(rule.data, *counted_mass(rule), _NODE_VALUES // (k * n), *new_scratch(k, n)),
-        *(orders, costs, proved, flag),
-    )
+        p, d, w, offsets, graph.pred_start, graph.pred, graph.succ_start,
+        rule.data, mass, mass_limit, _NODE_VALUES // (k * n),
+        jobs, vectors, prices, rows, lists, orders, costs, proved, flag,
+    )  # fmt: skip

@@ -84,7 +84,7 @@ def _pass(
         own = _term(slope[i] * (own_end[i] + own_shift * time[i]) + intercept[i])
         level = np.float32(np.int32(np.float32(behind + own + ahead[i]).view(np.int32)))
         value += weight[i] * ((level if level < cap else cap) - MIDDLE)
-    return value
+    return float(value)
 
 
 @kernel
@@ -107,7 +107,7 @@ def sweep(
     ``sums[BEFORE, 0]`` holds each scenario's least term, and `barrier` is n zeros.
     """
     n, steps = len(order), 0
-    _add_up(smoothed.jobs, order, sums, np.int64(0), n - 1)
+    _add_up(smoothed.jobs, order, sums, np.int64(0), n - 1)  # type: ignore[arg-type]
     for at in range(n):
         j = order[at]
         for arc in range(graph.pred_start[j], graph.pred_start[j + 1]):

@@ -225,14 +225,15 @@ def search_stack(
     for b in range(count):
         _lay_out(p[b], d[b], w[b], jobs)
         best, offset = orders[b], offsets[b]
-        cursor[0], end[0], depth, cutoff, nodes = 0, 1, np.int64(1), np.float64(np.inf), 0
+        cursor[0], end[0] = 0, 1
+        depth, cutoff, nodes = end[0], np.inf, 0
         while (cutoff > 0) & (depth > 0) & (nodes < most_nodes) & (end[depth - 1] + n < len(rows)):
             if stopped(flag):
                 return
             for i in range(k):
                 low[i] = rows[cursor[depth - 1], i] if depth > 1 else 0.0
                 paid[i], coarse[i], fine[i] = 0.0 - offset[i], 0.0, 0.0
-            m = np.int64(0)
+            m = cursor[0]  # 0, but a literal would compile `_examine` twice
             for at in range(n):
                 j = best[n - 1 - at] if nodes else at  # most jobs then go in one pass
                 lists[_READY, m], lists[_WAITING, j] = j, succ_start[j + 1] - succ_start[j]

@@ -7,6 +7,8 @@ import numpy as np
 from owasched.engines.max_tardiness.layouts import by_scenario
 from owasched.engines.max_tardiness.paper.refusal import refuse_if_hopeless
 from owasched.engines.max_tardiness.start import start
+from owasched.host.threads import thread_map
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
 from owasched.kernels.max_tardiness.paper.theorem5_subsets import try_subsets
 from owasched.model.arrays import Ints
 from owasched.runtime.run import Run
@@ -39,7 +41,13 @@ def best_subset(run: Run, rank: int, share: float, enough: float) -> tuple[Ints 
     lanes = min(run.threads, int(table[-1, -1]))
     values, ranks = np.full(lanes, math.inf), np.zeros(lanes, np.int64)
     orders, counter = np.empty((lanes, n), np.int64), np.zeros(1, np.int64)
-    try_subsets(lanes, problem, size, table, share, enough, values, ranks, orders, counter, flag)
+
+    def search(lane: int) -> None:
+        work, kept = new_work(problem, n), np.empty(size, np.int64)
+        shared = table, share, enough, values, ranks, orders, counter, flag
+        try_subsets(lane, problem, work, kept, *shared)
+
+    thread_map(search, range(lanes), lanes)
     # The first of the best subsets wins, so the order does not depend on the threads.
     lane = np.lexsort((ranks, values))[0]
     if values[lane] == math.inf:

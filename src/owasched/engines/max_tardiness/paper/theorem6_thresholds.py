@@ -7,6 +7,8 @@ import numpy as np
 from owasched.engines.max_tardiness.layouts import by_scenario
 from owasched.engines.max_tardiness.paper.refusal import refuse_if_hopeless
 from owasched.engines.max_tardiness.start import start
+from owasched.host.threads import thread_map
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
 from owasched.kernels.max_tardiness.paper.theorem6_thresholds import enumerate_thresholds
 from owasched.model.arrays import Floats
 from owasched.runtime.run import Run, value_of
@@ -43,8 +45,14 @@ def solve(run: Run) -> None:
     slabs = _slabs(floor[0], 1.5 * worst, 1 if lanes == 1 else lanes * _SLABS_PER_LANE)
     values, orders = np.full(lanes, run.value), np.empty((lanes, n), np.int64)
     problem, counter = by_scenario(run.instance, run.offset), np.zeros(1, np.int64)
-    request = problem, run.rule.data, floor, run.share, run.bound / run.share
-    enumerate_thresholds(lanes, *request, slabs, values, orders, counter, run.timer.flag)
+
+    def search(lane: int) -> None:
+        work, vectors, scenarios = new_work(problem, n), np.empty((3, k)), np.indices((2, k))[1]
+        goal = run.share, run.bound / run.share
+        shared = *goal, slabs, values, orders, counter, run.timer.flag
+        enumerate_thresholds(lane, problem, work, vectors, scenarios, run.rule.data, floor, *shared)
+
+    thread_map(search, range(lanes), lanes)
     if values.min() < run.value:
         run.offer(orders[values.argmin()])
     floor[0] = slabs[:, 0].min()

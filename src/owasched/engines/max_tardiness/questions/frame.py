@@ -6,14 +6,14 @@ from typing import TypeVar
 
 from owasched.engines.max_tardiness.objective import OBJECTIVE
 from owasched.engines.max_tardiness.scenario_optima import scenario_optima
-from owasched.errors import InputError, real_number
+from owasched.errors import InputError, seconds
 from owasched.host.clock import Timer, now
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count
 from owasched.instance import Instance
 from owasched.model.rule import kth_largest
 from owasched.result import Progress, relative_gap
-from owasched.runtime.progress import Callback, Display, Reporter
+from owasched.runtime.progress import Callback, Display, Reporter, check_progress, refuse_awaitable
 from owasched.runtime.run import Run
 
 _Part = TypeVar("_Part")
@@ -33,7 +33,7 @@ class Inquiry:
             )
         if regret not in (True, False):
             raise InputError(f"regret must be True or False, not {regret!r:.60}")
-        timer = Timer(math.inf if time_limit is None else real_number("time_limit", time_limit))
+        timer = Timer(math.inf if time_limit is None else seconds("time_limit", time_limit))
         rule, threads = kth_largest(1, instance.n_scenarios), thread_count(None)
         self.run = Run(instance, OBJECTIVE, rule, timer, regret=bool(regret), threads=threads)
         self.name, self.started = name, now()
@@ -49,8 +49,7 @@ class Inquiry:
 
         The generator must yield only what is proved, and so must look for a stop before it does.
         """
-        if not (callable(progress) or progress in (True, False, None)):
-            raise InputError(f"progress must be True, False or a function, not {progress!r:.60}")
+        check_progress(progress)
         run, found = self.run, list[_Part]()
 
         def work() -> None:
@@ -67,7 +66,7 @@ class Inquiry:
             if not self.ended:
                 raise TimeoutError(f"{self.name} was stopped before its answer was complete")
             if callback:
-                callback(self._progress())
+                refuse_awaitable(callback(self._progress()))
         except (TimeoutError, KeyboardInterrupt) as stop:
             stop.result = found.copy()  # type: ignore[union-attr]
             raise

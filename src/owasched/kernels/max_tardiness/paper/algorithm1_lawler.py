@@ -13,7 +13,7 @@ from owasched.kernels.max_tardiness.costs import (
     unload,
 )
 from owasched.kernels.max_tardiness.problem import Problem
-from owasched.kernels.support.jit import allocating_kernel, inline_kernel, kernel, stopped
+from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 
@@ -32,7 +32,6 @@ class Work(NamedTuple):
     stuck_load: Floats  # and the K loads there
 
 
-@allocating_kernel
 def new_work(problem: Problem, width: int) -> Work:
     """Scratch for runs in which at most `width` jobs can come last at once."""
     k, n = problem.p.shape

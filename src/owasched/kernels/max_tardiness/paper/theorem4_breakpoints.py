@@ -1,18 +1,16 @@
 """Theorem 4: the steps of Ψ_k, the least worst cost when scenario k may cost at most t."""
 
 import numpy as np
-from numba import prange
 
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
     Work,
     copy_order,
     lawler,
-    new_work,
     stuck_cost,
 )
 from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
-from owasched.kernels.support.jit import ParallelKernel, allocating_kernel, kernel, stopped
+from owasched.kernels.support.jit import kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 
@@ -38,9 +36,12 @@ def step(
     return worst, following
 
 
-@allocating_kernel
-def _walk(
+@kernel
+def walk_staircases(
     problem: Problem,
+    work: Work,
+    scenarios: Ints,
+    caps: Floats,
     alpha: float,
     gap: float,
     minmax: float,
@@ -50,8 +51,13 @@ def _walk(
     counter: Ints,
     flag: Ints,
 ) -> None:
-    count, n = problem.p.shape
-    work, scenarios, caps = new_work(problem, n), np.arange(count), np.empty(count)
+    """Minimise H_k for each scenario k that it claims, into ``values[k]`` and ``orders[k]``.
+
+    ``t[k]`` starts at the optimum of scenario k alone, and is left at the first breakpoint that
+    was not visited. Given a `gap`, a staircase is left once the rest of it is within that of the
+    best value, even if it falls to the `minmax` value at once.
+    """
+    count = len(scenarios)
     while True:
         k = claim(counter)
         if k >= count:
@@ -73,27 +79,3 @@ def _walk(
                 values[k] = value
                 copy_order(work.order, orders[k])
             t[k] = following
-
-
-@ParallelKernel
-def walk_staircases(
-    first: int,
-    last: int,
-    problem: Problem,
-    alpha: float,
-    gap: float,
-    minmax: float,
-    t: Floats,
-    values: Floats,
-    orders: Ints,
-    counter: Ints,
-    flag: Ints,
-) -> None:
-    """Minimise H_k for every scenario k, into ``values[k]`` and ``orders[k]``.
-
-    ``t[k]`` starts at the optimum of scenario k alone, and is left at the first breakpoint that
-    was not visited. Given a `gap`, a staircase is left once the rest of it is within that of the
-    best value, even if it falls to the `minmax` value at once.
-    """
-    for _ in prange(first, last):
-        _walk(problem, alpha, gap, minmax, t, values, orders, counter, flag)

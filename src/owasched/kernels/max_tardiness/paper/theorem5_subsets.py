@@ -1,18 +1,15 @@
 """Theorem 5: the k-th largest cost, as the best min-max over K − k + 1 of the scenarios."""
 
 import numpy as np
-from numba import prange
 
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
+    Work,
     copy_order,
     lawler,
-    new_work,
 )
 from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import (
-    ParallelKernel,
-    allocating_kernel,
     inline_kernel,
     kernel,
     stopped,
@@ -38,11 +35,12 @@ def unrank(binomial: Ints, rank: int, kept: Ints) -> None:
         kept[r - 1] = r - 1 + spare
 
 
-@allocating_kernel
-def _try_subsets(
+@kernel
+def try_subsets(
     lane: int,
     problem: Problem,
-    size: int,
+    work: Work,
+    kept: Ints,
     binomial: Ints,
     share: float,
     enough: float,
@@ -52,8 +50,11 @@ def _try_subsets(
     counter: Ints,
     flag: Ints,
 ) -> None:
-    work = new_work(problem, problem.p.shape[1])
-    kept, no_caps = np.empty(size, np.int64), np.empty(0)
+    """Run Algorithm 1 with no caps on each subset that it claims, until a value is low `enough`.
+
+    A run is left once it is worse than `share` of the best value so far. Each lane keeps the value,
+    the rank and the order of the best subset that it met. `kept` is scratch for a subset.
+    """
     count, best = binomial[-1, -1], np.inf
     chunk = min(count // 256 + 1, 64)
     while best > enough:
@@ -65,35 +66,9 @@ def _try_subsets(
             for other in values:
                 best = min(best, other)
             cutoff = share * best
-            value = lawler(problem, work, kept, no_caps, cutoff, flag)
+            value = lawler(problem, work, kept, values[:0], cutoff, flag)
             if stopped(flag):
                 return
             if value <= cutoff and value < values[lane]:
                 values[lane], ranks[lane] = value, rank
                 copy_order(work.order, orders[lane])
-
-
-@ParallelKernel
-def try_subsets(
-    first: int,
-    last: int,
-    problem: Problem,
-    size: int,
-    binomial: Ints,
-    share: float,
-    enough: float,
-    values: Floats,
-    ranks: Ints,
-    orders: Ints,
-    counter: Ints,
-    flag: Ints,
-) -> None:
-    """Run Algorithm 1 on every subset of `size` scenarios, until a value is low `enough`.
-
-    A run is left once it is worse than `share` of the best value so far. Each lane keeps the value,
-    the rank and the order of the best subset that it met.
-    """
-    for lane in prange(first, last):
-        _try_subsets(
-            lane, problem, size, binomial, share, enough, values, ranks, orders, counter, flag
-        )

@@ -1,19 +1,17 @@
 """Theorem 6: any criterion, by enumerating the thresholds t on the scenario costs."""
 
 import numpy as np
-from numba import prange
 
 from owasched.kernels.criterion import criterion_value
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
     Work,
     copy_order,
     lawler,
-    new_work,
     stuck_cost,
 )
 from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
-from owasched.kernels.support.jit import ParallelKernel, allocating_kernel, kernel, stopped
+from owasched.kernels.support.jit import kernel, stopped
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RuleData
 
@@ -56,10 +54,13 @@ def _note_changes(
                 following[barred] = needed[barred]
 
 
-@allocating_kernel
-def _enumerate(
+@kernel
+def enumerate_thresholds(
     lane: int,
     problem: Problem,
+    work: Work,
+    vectors: Floats,
+    scenarios: Ints,
     rule: RuleData,
     floor: Floats,
     share: float,
@@ -70,10 +71,16 @@ def _enumerate(
     counter: Ints,
     flag: Ints,
 ) -> None:
-    k, n = problem.p.shape
-    last = k - 1
-    work, ranking, minimised = new_work(problem, n), np.arange(k), np.arange(last, k)
-    t, following, needed = np.empty(k), np.empty(k), np.empty(k)
+    """Visit every t ≥ `floor` at which feasibility can change and that can beat `values`.
+
+    To beat them is to be below `share` of the least. The search ends once that is low `enough`.
+    Lanes claim the rows of `slabs`, each a range [from, to) of t_1, and move its start up as they
+    go: to ``inf`` when it is done. The last coordinate is minimised directly by Algorithm 1.
+    `vectors` is 3×K scratch, and `scenarios` is twice 0…K−1.
+    """
+    k, last = len(floor), len(floor) - 1
+    t, following, needed = vectors[0], vectors[1], vectors[2]
+    ranking, minimised = scenarios[0], scenarios[1, last:]
     while True:
         slab = claim(counter)
         if slab >= len(slabs):
@@ -113,28 +120,3 @@ def _enumerate(
             if level == 0:
                 slabs[slab, 0] = t[0]
         slabs[slab, 0] = np.inf
-
-
-@ParallelKernel
-def enumerate_thresholds(
-    first: int,
-    last: int,
-    problem: Problem,
-    rule: RuleData,
-    floor: Floats,
-    share: float,
-    enough: float,
-    slabs: Floats,
-    values: Floats,
-    orders: Ints,
-    counter: Ints,
-    flag: Ints,
-) -> None:
-    """Visit every t ≥ `floor` at which feasibility can change and that can beat `values`.
-
-    To beat them is to be below `share` of the least. The search ends once that is low `enough`.
-    Lanes claim the rows of `slabs`, each a range [from, to) of t_1, and move its start up as they
-    go: to ``inf`` when it is done. The last coordinate is minimised directly by Algorithm 1.
-    """
-    for lane in prange(first, last):
-        _enumerate(lane, problem, rule, floor, share, enough, slabs, values, orders, counter, flag)
