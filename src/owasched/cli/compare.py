@@ -4,8 +4,7 @@ import argparse
 import re
 
 import owasched as ow
-from owasched import plot
-from owasched.cli import console, outputs, report, search, source
+from owasched.cli import console, outputs, pictures, report, search, source
 from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion, bind
 from owasched.errors import real_number
@@ -54,8 +53,7 @@ def run(args: argparse.Namespace) -> int:
     finally:  # the picture is wanted even if the reader of the summary has gone
         if args.plot and not interrupted:
             lines = {", ".join(names): entries[names[0]].plain_costs for names in _alike(entries)}
-            mass = instance.probability
-            outputs.write_picture(args.plot, lambda: plot.sorted_costs(lines, probability=mass))
+            outputs.write_picture(args.plot, lambda: pictures.costs(args, instance, lines))
     return console.INTERRUPTED if interrupted else 0
 
 

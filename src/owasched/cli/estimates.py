@@ -10,7 +10,7 @@ import numpy as np
 
 import owasched as ow
 from owasched import examples
-from owasched.cli import console, orders, outputs, search, source
+from owasched.cli import console, orders, outputs, pictures, search, source
 from owasched.errors import InputError, real_number, whole_number
 from owasched.host.clock import Timer
 from owasched.model.precedence import checked_order
@@ -27,8 +27,6 @@ _UNUSED = {
     "method": "auto",
     "initial": None,
     "initial_file": None,
-    "plot": None,
-    "plot_kind": None,
 }
 _QUIET_SECONDS = 0.3
 
@@ -139,6 +137,7 @@ def _request(args: argparse.Namespace) -> "tuple[ow.Estimates, Question]":
     for flag, count in (("--scenarios", args.scenarios), ("--threads", args.threads)):
         if count is not None:
             whole_number(flag, count, 1)
+    pictures.check(args, None)
     estimates = _load(args)
     objective = search.objective(args, estimates._outline)
     criterion = "average" if isinstance(args.criterion, _DefaultText) else args.criterion
@@ -183,6 +182,8 @@ def _answer(
             console.print_json(report.fields(args, estimates, found, interrupted))
         else:
             report.summarise(args, estimates, found, interrupted)
-    finally:  # the file is wanted even if the reader of the summary has gone
+    finally:  # the files are wanted even if the reader of the summary has gone
         if args.output:
             report.write_schedule(args.output, found, args.calendar)
+        if args.plot and not interrupted:
+            pictures.write_validated(args, found)

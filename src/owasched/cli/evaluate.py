@@ -5,8 +5,7 @@ import argparse
 import numpy as np
 
 import owasched as ow
-from owasched import plot
-from owasched.cli import console, estimates, orders, outputs, report, search, source
+from owasched.cli import console, estimates, orders, outputs, pictures, report, search, source
 from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
 from owasched.model.arrays import Ints
@@ -30,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the answer").add_argument
     add("--json", action="store_true", help="print one JSON object instead of the summary")
     add("--output", "-o", metavar="PATH", help=outputs.SCHEDULE_HELP)
-    add("--plot", metavar="PATH", help="save the Gantt chart of your order: .png, .svg or .pdf")
+    pictures.add_arguments(add, tradeoffs=False)
     estimates.add_arguments(parser, "how many fresh ones to score (default: 100,000)")
     source.add_arguments(parser)
 
@@ -47,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
             np.arange(n), n, instance.precedence, lambda: instance.job_names, what
         )
     outputs.check_schedule(args.output, instance, args.file, args.order_file)
-    outputs.check_picture(args.plot, args.file)
+    pictures.check(args, instance)
 
     best, interrupted = search.run(args, instance, criterion, initial=order)
     if best is None:
@@ -78,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         if args.output:
             outputs.write_schedule(args.output, instance, order, args.calendar)
         if args.plot and not interrupted:
-            outputs.write_picture(args.plot, lambda: plot.gantt(instance, order))
+            pictures.write(args, instance, order, own.value)
     return console.INTERRUPTED if interrupted else 0
 
 

@@ -85,9 +85,10 @@ def write_picture(path: str, draw: Callable[[], object]) -> None:
 
     pyplot = require("matplotlib.pyplot", "plot")
     pyplot.switch_backend("agg")
-    draw()
-    with warnings.catch_warnings(record=True) as caught, atomic_write(path) as file:
-        pyplot.savefig(file, format=Path(path).suffix[1:].lower(), dpi=_DPI)
+    with warnings.catch_warnings(record=True) as caught:
+        draw()
+        with atomic_write(path) as file:
+            pyplot.savefig(file, format=Path(path).suffix[1:].lower(), dpi=_DPI)
     pyplot.close()
     if caught:  # a name in a script that the font lacks gives a warning for each letter
         more = f" (and {len(caught) - 1} more warnings)" if caught[1:] else ""

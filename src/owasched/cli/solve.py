@@ -3,11 +3,9 @@
 import argparse
 
 import owasched as ow
-from owasched import plot
-from owasched.cli import console, estimates, orders, outputs, report, search, source
+from owasched.cli import console, estimates, orders, outputs, pictures, report, search, source
 from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
-from owasched.errors import InputError
 
 HELP = "find the best order of the jobs"
 EXAMPLES = """\
@@ -17,8 +15,6 @@ owasched solve jobs.xlsx --objective weighted_completion --criterion cvar:0.9 --
 owasched solve jobs.csv --regret --time-limit 10 --json
 owasched solve --example boatyard --objective late_jobs
 """
-
-_TRADEOFFS = {"staircase": plot.staircase, "hurwicz": plot.hurwicz}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,8 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the answer").add_argument
     add("--json", action="store_true", help="print one JSON object instead of the summary")
     add("--output", "-o", metavar="PATH", help=outputs.SCHEDULE_HELP)
-    add("--plot", metavar="PATH", help="save a picture: .png, .svg or .pdf")
-    add("--plot-kind", choices=["gantt", "costs", *_TRADEOFFS], help="which one (default: gantt)")
+    pictures.add_arguments(add, tradeoffs=True)
     estimates.add_arguments(parser, "how many to train on (default: as the time allows)")
     source.add_arguments(parser)
 
@@ -44,11 +39,7 @@ def run(args: argparse.Namespace) -> int:
     instance = source.load(args)
     initial = orders.given(instance, "--initial", args.initial, args.initial_file)
     outputs.check_schedule(args.output, instance, args.file, args.initial_file)
-    outputs.check_picture(args.plot, args.file)
-    if args.plot_kind and not args.plot:
-        raise InputError("--plot-kind needs --plot PATH, the file for the picture")
-    if args.plot_kind in _TRADEOFFS and search.objective(args, instance) != "max_tardiness":
-        raise InputError(f"--plot-kind {args.plot_kind} is only for the objective max_tardiness")
+    pictures.check(args, instance)
 
     result, interrupted = search.run(args, instance, criterion, method=args.method, initial=initial)
     if result is None:
@@ -66,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
         if args.output:
             outputs.write_schedule(args.output, instance, result.order, args.calendar)
         if args.plot and not interrupted:
-            outputs.write_picture(args.plot, lambda: _draw(args, instance, criterion, result))
+            pictures.write(args, instance, result.order, result.value)
     return console.INTERRUPTED if interrupted else 0
 
 
@@ -93,16 +84,3 @@ def _summarise(
     console.field("method", f"{result.method}, {result.runtime:.3f} s")
     report.inexact_regret(result)
     console.flush()
-
-
-def _draw(
-    args: argparse.Namespace, instance: ow.Instance, criterion: ow.Criterion, result: ow.Result
-) -> None:
-    if args.plot_kind in _TRADEOFFS:
-        _TRADEOFFS[args.plot_kind](instance, regret=args.regret)
-    elif args.plot_kind == "costs":
-        costs = ow.evaluate(instance, result.order, search.objective(args, instance)).costs
-        name = report.criterion_name(criterion, args.regret)
-        plot.sorted_costs({name: costs}, probability=instance.probability)
-    else:
-        plot.gantt(instance, result.order)

@@ -5,6 +5,7 @@ Each function draws on `ax`, or on a new pyplot figure of a fitting size, and re
 
 from owasched.plot.cost_profile import sorted_costs
 from owasched.plot.lanes import gantt
+from owasched.plot.promises import finish_times
 from owasched.plot.tradeoff import hurwicz, staircase
 
-__all__ = ["gantt", "hurwicz", "sorted_costs", "staircase"]
+__all__ = ["finish_times", "gantt", "hurwicz", "sorted_costs", "staircase"]

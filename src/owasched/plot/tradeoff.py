@@ -60,7 +60,11 @@ def staircase(
         ax.step([*t, end], [*worst, worst[-1]], where="post", **style)
     cost = "regret" if regret else "cost"
     return finish(
-        ax, f"t: the most {cost} allowed in scenario k", f"Ψ: least worst-case {cost}", "scenario k"
+        ax,
+        "",
+        f"t: the most {cost} allowed in scenario k",
+        f"Ψ: least worst-case {cost}",
+        "scenario k",
     )
 
 
@@ -86,4 +90,4 @@ def hurwicz(instance: Instance, *, regret: bool = False, ax: "Axes | None" = Non
     margin = 0.1 * (high - low) or 0.1 * high or 1.0
     ax.set(xlim=(0, 1), ylim=(max(low - margin, 0), high + 2 * margin))
     value = "optimal Hurwicz regret" if regret else "optimal Hurwicz value"
-    return finish(ax, "alpha: the weight of the worst case", value, "alpha: best, worst case")
+    return finish(ax, "", "alpha: the weight of the worst case", value, "alpha: best, worst case")

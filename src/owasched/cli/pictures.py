@@ -1,0 +1,82 @@
+"""``--plot`` for one schedule: the flags, their checks, and which picture is drawn."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+import owasched as ow
+from owasched import plot
+from owasched.cli import console, outputs, report, search
+from owasched.criteria import as_criterion
+from owasched.errors import InputError
+from owasched.model.arrays import Floats, Ints
+from owasched.plot import canvas
+from owasched.plot.lanes import MOST_LANES
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SCHEDULES = {"gantt": plot.gantt, "finish": plot.finish_times}
+_TRADEOFFS = {"staircase": plot.staircase, "hurwicz": plot.hurwicz}
+
+
+def add_arguments(add: Any, tradeoffs: bool) -> None:
+    add("--plot", metavar="PATH", help="save a picture: .png, .svg or .pdf")
+    add(
+        "--plot-kind",
+        choices=[*_SCHEDULES, "costs", *(_TRADEOFFS if tradeoffs else ())],
+        help=f"which one (default: gantt, but finish for estimates or over {MOST_LANES} scenarios)",
+    )
+
+
+def check(args: argparse.Namespace, instance: ow.Instance | None) -> None:
+    """Refuse, before any search, a picture that cannot be made. Estimates have no `instance`."""
+    outputs.check_picture(args.plot, args.file)
+    kind = args.plot_kind
+    if kind and not args.plot:
+        raise InputError("--plot-kind needs --plot PATH, the file for the picture")
+    if instance is None:
+        if kind not in (None, "finish"):
+            raise InputError(f"--plot-kind {kind} does not apply to estimates: only finish does")
+    elif kind in _TRADEOFFS:
+        if search.objective(args, instance) != "max_tardiness":
+            raise InputError(f"--plot-kind {kind} is only for the objective max_tardiness")
+        if instance.release is not None:
+            raise InputError(f"--plot-kind {kind} cannot honour release dates. The others can")
+
+
+def write(args: argparse.Namespace, instance: ow.Instance, order: Ints, value: float) -> None:
+    """Save the picture of an order. `value` is the one in the report, and may be a regret."""
+    outputs.write_picture(args.plot, lambda: _draw(args, instance, order, value))
+
+
+def write_validated(args: argparse.Namespace, found: "ow.SampledResult | ow.Validation") -> None:
+    outputs.write_picture(args.plot, lambda: plot.finish_times(found, **_dates(args)))
+
+
+def costs(args: argparse.Namespace, instance: ow.Instance, lines: dict[str, Floats]) -> "Axes":
+    ax = plot.sorted_costs(lines, probability=instance.probability)
+    ax.set_ylabel(search.objective(args, instance))
+    return ax
+
+
+def _draw(args: argparse.Namespace, instance: ow.Instance, order: Ints, value: float) -> None:
+    kind = args.plot_kind or ("gantt" if instance.n_scenarios <= MOST_LANES else "finish")
+    objective = search.objective(args, instance)
+    if kind in _TRADEOFFS:
+        _TRADEOFFS[kind](instance, regret=args.regret)
+        return
+    if kind == "costs":
+        name = report.criterion_name(as_criterion(args.criterion), args.regret)
+        name = "your order" if "order" in args else name
+        ax = costs(args, instance, {name: ow.evaluate(instance, order, objective).costs})
+    else:
+        asked = {"objective": objective, "criterion": args.criterion}
+        ax = _SCHEDULES[kind](instance, order, **asked, **_dates(args))
+    if args.regret:
+        canvas.title(ax, f"Regret {console.number(value)}. {ax.get_title('left')}")
+
+
+def _dates(args: argparse.Namespace) -> dict[str, Any]:
+    if not (calendar := args.calendar):
+        return {}
+    return {"start": calendar.start, "unit": calendar.unit, "working_hours": calendar.hours.text}
