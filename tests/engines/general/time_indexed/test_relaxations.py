@@ -33,7 +33,8 @@ def test_every_rule_keeps_the_canonical_order(seed, slack, spread):
     rng, pricing = np.random.default_rng(seed), Pricing(jobs.p, priced_arcs(jobs, start), start)
 
     def limit(relaxation):
-        point = spread * pricing.scales * rng.normal(best / 9, best / 9, len(pricing.scales))
+        scales = spread * pricing.axes().diagonal()
+        point = scales * rng.normal(best / 20, best / 20, len(scales))
         price, base = pricing.prices(point)
         assert relaxation.cheapest(price)[0] + base <= best + pricing.rounding(point, best)
         return pricing.limit(point, best + slack)

@@ -151,6 +151,8 @@ def test_where_it_applies():
     assert not applies(ow.generate.standard(40, 3))
     assert not applies(usual.replace(processing=np.sqrt(usual.processing)))
     assert not applies(usual.replace(processing=usual.processing * 1e5 + 1))
+    assert applies(certain(40, 3, precedence="chains:10"))
+    assert not applies(certain(40, 3, precedence="chains:4"))
     assert not applies(certain(8, 3))
     assert not applies(certain(2000, 3))
 

@@ -11,6 +11,7 @@ from owasched.runtime.run import Run
 
 _MOST_CELLS = 13_000_000  # of a table: 500 jobs with times up to 100
 _MOST_EVALUATIONS = 2_000_000_000  # of job costs for one table, which is about a second
+_MANY_JOBS = 100
 _SETS_PER_TICK = 100  # the search over sets is quicker while there are fewer sets than this
 
 
@@ -23,7 +24,7 @@ def applies(run: Run) -> bool:
     clock = shared_clock(instance)
     if clock is None or clock.cells > min(_MOST_CELLS, _MOST_EVALUATIONS / k):
         return False
-    return 2**n * n > _SETS_PER_TICK * clock.cells
+    return clock.most_sets() * n > _SETS_PER_TICK * clock.cells
 
 
 def rounds_before(run: Run) -> int:
@@ -31,10 +32,12 @@ def rounds_before(run: Run) -> int:
 
     Dynasearch sees neither a convex criterion nor moves of whole chains, so those need the
     annealer's orders. And with many arcs there are few sets, so the general search may end at once.
+    With many jobs the relaxation takes seconds, and a short time limit should get a bound too.
     """
     if len(run.instance.precedence):
         return 3
-    return 0 if run.rule.linear or run.instance.n_scenarios == 1 else 1
+    mean = run.rule.linear or run.instance.n_scenarios == 1
+    return 0 if mean and run.instance.n_jobs <= _MANY_JOBS else 1
 
 
 def solve(run: Run) -> None:

@@ -22,11 +22,11 @@ class Ascent:
         The best ones so far, and their bound.
     """
 
-    def __init__(self, scales: Floats, point: Floats, boldness: float) -> None:
+    def __init__(self, axes: Floats, point: Floats, boldness: float) -> None:
         """The first step would rise by `boldness` times the gap, if the slope held."""
         self.point, self.best, self.height = point, point, -np.inf
         self.boldness = boldness
-        self.space = np.diag(scales)
+        self.space = axes
         self.slope, self.direction = np.zeros((2, len(point)))
         self.step, self.streak = 0.0, 0
 
@@ -57,7 +57,7 @@ def climb(
     flag: Ints,
 ) -> Floats:
     """The best multipliers of an ascent towards the bound `goal`, with nothing pruned."""
-    ascent = Ascent(pricing.scales, point, boldness)
+    ascent = Ascent(pricing.axes(), point, boldness)
     for _ in range(steps):
         price, base = pricing.prices(ascent.point)
         cost, path = relaxation.cheapest(price)

@@ -1,5 +1,6 @@
 """The one clock that all scenarios share where the times are certain and lie on a grid."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -40,6 +41,17 @@ class Clock:
                 before[i] = before[successors].any(axis=0)
                 before[i, successors] = True
         return before
+
+    def most_sets(self) -> int:
+        """A bound on the number of sets of jobs that can run first, from a cover by chains."""
+        if not len(self.instance.precedence):
+            return 2 ** len(self.ticks)
+        length = np.zeros(len(self.ticks), np.int64)  # of the chain that ends with each job
+        for j in self.instance._feasible_order():
+            joinable = length * self.before[:, j]
+            length[joinable.argmax()] -= joinable.max()
+            length[j] = joinable.max() + 1
+        return math.prod((length + 1).tolist())
 
 
 def shared_clock(instance: Instance) -> Clock | None:

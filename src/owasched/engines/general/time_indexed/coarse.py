@@ -11,7 +11,7 @@ from owasched.kernels.general.time_indexed.labels import earned
 from owasched.model.arrays import Floats, Ints
 
 _MEAN_TICKS = 4  # of a job on the coarse clock
-_STEPS_PER_MULTIPLIER, _MOST_STEPS = 4, 600
+_STEPS_PER_MULTIPLIER, _MOST_STEPS = 2, 400
 _OVERSHOOT = 1.25  # the first step aims this far past the order's cost
 
 

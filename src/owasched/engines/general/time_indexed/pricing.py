@@ -8,6 +8,7 @@ from owasched.model.arrays import Floats, Ints
 
 _EPSILON = float(np.finfo(float).eps)
 _ARC_SCALE = 6.0  # an arc's multiplier moves as a job's does, over this share of the horizon
+_NEARBY, _TOGETHER = 0.1, 4.0  # as a share of the horizon, and against moving alone
 
 
 def apart(jobs: Jobs) -> NDArray[np.bool_]:
@@ -38,8 +39,18 @@ class Pricing:
         self.centre = np.empty(len(p))
         self.centre[order] = np.cumsum(p[order])
         self.excess = (self.centre[self.early] + p[self.late]) - self.centre[self.late]
-        # Long jobs have larger multipliers.
-        self.scales = np.append(np.sqrt(p / p.mean()), np.full(len(arcs), _ARC_SCALE / p.sum()))
+
+    def axes(self) -> Floats:
+        """The directions, as rows, in which multipliers are about equally far from their best.
+
+        Long jobs have larger multipliers. And where time is worth more, it is so for all the jobs
+        nearby, which an ascent along single multipliers takes very long to find out.
+        """
+        n, horizon, length = self.n, self.p.sum(), self.p / self.p.mean()
+        axes = np.diag(np.append(np.sqrt(length), np.full(len(self.early), _ARC_SCALE / horizon)))
+        distance = np.abs(self.centre[:, None] - self.centre) / horizon
+        axes[:n, :n] += np.exp(-distance / _NEARBY) * length * (_TOGETHER / np.sqrt(n))
+        return axes
 
     def prices(self, point: Floats) -> tuple[Floats, float]:
         """What each job earns, as kernels take it, and what is added to a path for the bound."""
@@ -68,7 +79,7 @@ class Pricing:
 
     def slope(self, point: Floats, path: Ints) -> Floats:
         """The subgradient of the bound at `point`, where `path` is cheapest."""
-        missing = 1.0 - np.bincount(path, minlength=self.n)
+        missing: Floats = np.subtract(1.0, np.bincount(path, minlength=self.n))
         if len(point) == self.n:
             return missing
         shift = np.bincount(path, np.cumsum(self.p[path]) - self.centre[path], self.n)

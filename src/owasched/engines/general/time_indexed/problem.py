@@ -49,7 +49,9 @@ class Problem:
         """The table of any mix in the run's terms, and what every order adds to it."""
         run, ticks = self.run, self.clock.ticks
         instance, cost = run.instance, COSTS[run.objective.name]
-        due = instance.due if cost.needs_due else frozen(np.zeros(instance.weight.shape))
+        due = instance.due
+        if due is None or not cost.needs_due:
+            due = frozen(np.zeros(instance.weight.shape))
         times = self.clock.tick * np.arange(ticks.sum() + 1)
         table = np.zeros((len(ticks), len(times)))
         add_costs(cost.kind, np.array(mix), due, instance.weight, times, table, run.timer.flag)

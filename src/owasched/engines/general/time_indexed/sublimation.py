@@ -28,7 +28,7 @@ class Pace(NamedTuple):
     stall: float
 
 
-_ON_TIMELINE, _ON_NETWORK, _REFINED = Pace(0.3, 2, 0.15), Pace(0.5, 2, 0.05), Pace(0.5, 1, 0.1)
+_ON_TIMELINE, _ON_NETWORK, _REFINED = Pace(0.3, 1, 0.1), Pace(0.5, 2, 0.08), Pace(0.5, 1, 0.1)
 _ROUND = 15  # steps of an ascent between two prunings
 _CHAIN = 5  # successive jobs that dominance looks at
 _MOST_JOBS, _MOST_GROWTH = 8, 1.5  # of the network, between two ascents
@@ -59,7 +59,7 @@ class Sublimation:
         self.bound, self.work, self.path = 0.0, 0, incumbent.order
         self.arcs = priced_arcs(self.jobs, self.path)
         self.pricing = Pricing(self.jobs.p, self.arcs, self.path)
-        self.point: Floats = np.zeros(len(self.pricing.scales))
+        self.point: Floats = np.zeros(len(self.path) + len(self.arcs))
         self.relaxed = np.ones(len(self.path), np.bool_)  # the jobs that are not yet sublimated
 
     @property
@@ -109,7 +109,7 @@ class Sublimation:
 
     def _ascend(self, relaxation: OnTimeline | OnNetwork, pace: Pace) -> None:
         """Improve the multipliers. After each round, look for orders near the path and prune."""
-        ascent, heights = Ascent(self.pricing.scales, self.point, pace.boldness), []
+        ascent, heights = Ascent(self.pricing.axes(), self.point, pace.boldness), []
         while True:
             for _ in range(_ROUND):
                 self.point = ascent.point

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owasched.kernels.general.time_indexed.jobs import Jobs
+from owasched.kernels.general.time_indexed.jobs import Index, Jobs
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.kernels.support.random import Stream, below
 from owasched.model.arrays import Floats, Ints
@@ -36,7 +36,7 @@ def _carry(order: Ints, source: int, target: int) -> None:
 
 
 @kernel
-def _improve(jobs: Jobs, order: Ints, begin: int, scratch: Scratch) -> float:
+def _improve(jobs: Jobs, order: Ints, begin: Index, scratch: Scratch) -> float:
     """Apply the best set of swaps and insertions on disjoint stretches, and return the new cost.
 
     `order` is a part of the whole that starts at time `begin`. A move shifts all jobs between its
@@ -52,8 +52,8 @@ def _improve(jobs: Jobs, order: Ints, begin: int, scratch: Scratch) -> float:
         low, high = max(end - reach, 0), min(end + reach + 1, f.shape[1])
         row = f[order[k], low:high]
         old, new = shifted[k, low - end + reach :], shifted[k + 1, low - end + reach :]
-        for at in range(len(row)):
-            new[at] = old[at] + row[at]
+        for column in range(len(row)):
+            new[column] = old[column] + row[column]
         blocked[k] = n
 
     for k in range(n):
@@ -94,7 +94,7 @@ def _improve(jobs: Jobs, order: Ints, begin: int, scratch: Scratch) -> float:
 
 
 @kernel
-def _kick(jobs: Jobs, order: Ints, begin: int, stream: Stream) -> None:
+def _kick(jobs: Jobs, order: Ints, begin: Index, stream: Stream) -> None:
     """Swap neighbours at random where that is free, to cross plateaus; then move a few jobs."""
     p, f, before = jobs
     n = len(order)

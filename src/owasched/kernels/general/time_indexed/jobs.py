@@ -1,6 +1,6 @@
 """The single-machine problem that these kernels solve, and the one order that they protect."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from owasched.model.arrays import Floats, Ints
 
 Indices = NDArray[np.uint32]  # unsigned, so that Numba does not test for negative indices
+Index = Any  # one of those, or an int
 
 
 class Jobs(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from owasched.kernels.general.time_indexed.jobs import Indices
+from owasched.kernels.general.time_indexed.jobs import Index, Indices
 from owasched.kernels.support.jit import inline_kernel
 from owasched.model.arrays import Floats
 
@@ -18,21 +18,21 @@ class Labels(NamedTuple):
 
 
 @inline_kernel
-def earned(price: Floats, job: Any, end: Any) -> Any:
+def earned(price: Floats, job: Index, end: Index) -> Any:
     """What a path earns by a job: the first column of `price`, and the second times its end."""
     return price[job, 0] + price[job, 1] * end
 
 
 @inline_kernel
-def avoiding(labels: Labels, place: int, job: int) -> float:
+def avoiding(labels: Labels, place: Index, job: Index) -> Any:
     """The cheapest path to `place` that does not arrive by `job`."""
     return labels.second[place] if labels.via[place] == job else labels.best[place]
 
 
 @inline_kernel
 def merged(
-    best: float, second: float, via: int, value: float, job: int
-) -> tuple[float, float, int]:
+    best: Any, second: Any, via: Index, value: float, job: Index
+) -> tuple[float, float, Index]:
     """A label after one more path, by a job that it has not seen yet. This needs no branch."""
     worse = best if best > value else value
     return (
@@ -43,7 +43,7 @@ def merged(
 
 
 @inline_kernel
-def record(labels: Labels, place: int, value: float, job: int) -> None:
+def record(labels: Labels, place: Index, value: float, job: Index) -> None:
     best, second, via = labels
     best[place], second[place], via[place] = merged(
         best[place], second[place], via[place], value, job
