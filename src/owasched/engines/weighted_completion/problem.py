@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from owasched.engines.weighted_completion import tolerances
+from owasched.engines.weighted_completion.exact.copies import Copies
 from owasched.engines.weighted_completion.one_scenario.orders import (
     feasible_by,
     lawler,
@@ -62,6 +63,10 @@ class Problem:
     def by_job(self) -> tuple[Floats, Floats]:
         """The times and weights as n×K arrays."""
         return self.p.T.copy(), self.w.T.copy()
+
+    @cached_property
+    def copies(self) -> Copies:
+        return Copies(self.instance)
 
     @cached_property
     def tree(self) -> Ints | None:

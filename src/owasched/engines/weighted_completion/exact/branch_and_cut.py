@@ -7,17 +7,31 @@ import numpy as np
 
 from owasched.engines.weighted_completion.annealing import polish
 from owasched.engines.weighted_completion.exact.ordering import Ordering
+from owasched.engines.weighted_completion.exact.searcher import Searcher
+from owasched.engines.weighted_completion.exact.team import Team
 from owasched.engines.weighted_completion.one_scenario.orders import feasible_by
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.tolerances import GRAIN_STEP
 from owasched.kernels.weighted_completion.bounds.piece import Piece
-from owasched.kernels.weighted_completion.exact import branch_and_cut as branching
-from owasched.kernels.weighted_completion.exact import simplex
+from owasched.kernels.weighted_completion.exact.branch_and_cut import EXHAUSTED, FOUND
+from owasched.kernels.weighted_completion.exact.branching import new_pseudocosts
 from owasched.model.arrays import Ints
 
 _MOST_ROWS = 2500
-_SAVED_NUMBERS = 10_000_000
-_SLICE = 8_000_000
+_SLICE = 8_000_000  # work between yields
+_ALONE = 40_000_000  # work in the tree before other threads join
+_MOST_THREADS = 16  # each has its own basis, and all share the interpreter
+_SWEEPS = 2  # of local search, from each order found
+
+_FIRST_STRIDE = 1 / 8  # of the gap at the root
 _GROWTH = 5.0  # of the tree, from one aim to the next
+_FEW_NODES = 30  # added to each tree, since the growth of a tiny one says little
+
+
+def _next_stride(stride: float, nodes: int, nodes_before: int) -> float:
+    """The stride that would make a tree grow by `_GROWTH`, within a factor 2 of the last."""
+    growth = math.log((nodes + _FEW_NODES) / (nodes_before + _FEW_NODES), _GROWTH)
+    return stride / min(max(growth, 0.5), 2.0)
 
 
 class Brancher:
@@ -27,92 +41,48 @@ class Brancher:
     ----------
     bound
         No order that beats the best one offered is below it, whether the pairs allow it or not.
+    rounded
+        The order nearest to the relaxation's solution.
     """
 
     def __init__(self, problem: Problem, piece: Piece, ordering: Ordering, left_out: float) -> None:
         """`left_out` bounds the orders that fixing by cost has taken from the pairs."""
-        self.problem, self.piece, self.ordering = problem, piece, ordering
-        self.bound, self.left_out = -math.inf, left_out
-        size, k = ordering.change.shape
-        rows = min(size + 2, _MOST_ROWS, _SAVED_NUMBERS // k + 2)
-        nudge = 1e-10 * (1 + np.arange(size, dtype=np.float64) * 0.6180339887498949 % 1)
-        fixed = np.full(size, -1)
-        nudge[0] = fixed[0] = 0
-        self.lp = lp = simplex.Lp(
-            change=ordering.change,
-            nudge=nudge,
-            y=np.zeros(size),
-            fixed=fixed,
-            column=np.full(size, -1),
-            reduced=np.zeros(size),
-            alpha=np.zeros(size),
-            variables=np.arange(1, size),
-            keys=np.empty(size + 2),
-            items=np.empty(size + 2, np.int64),
-            triangles=np.empty((rows, 4), np.int64),
-            cuts=np.empty((rows, k)),
-            dual=np.empty(rows),
-            basic=np.empty(rows, np.int64),
-            inverse=np.empty((rows, rows | 1)),
-            spike=np.empty(rows),
-            pool=np.empty((min(size, 1000), 4), np.int64),
-            vectors=np.empty((3, k)),
-            counts=np.zeros(6, np.int64),
-            t=np.zeros(1),
-        )
-        lp.vectors[simplex.BASE], lp.counts[simplex.END] = ordering.base, size - 1
-        forbidden = np.tri(problem.n, k=-1, dtype=bool) & (ordering.model.variable.T == 0)
-        saved = min(rows * min(size, 50), _SAVED_NUMBERS // (k + 5))
-        self.tree = branching.Tree(
-            frames=np.zeros((size + 3, 6), np.int64),
-            bounds=np.zeros((size + 3, 2)),
-            saved_rows=np.empty((saved, 5), np.int64),
-            saved_cuts=np.empty((saved, k)),
-            slot=np.arange(-1, size - 1),
-            gains=np.zeros((size, 2, 2)),
-            spread=np.abs(ordering.change[:, np.unique(piece.scenario)]).mean(axis=1) + 1e-3,
-            extra=np.where(forbidden, np.inf, 0.0),
-            place=np.empty(problem.n, np.int64),
-            state=np.zeros(5, np.int64),
-        )
-        self.tree.gains[0, 0] = 0.01, 0.1
+        self.problem, self.bound, self.left_out = problem, -math.inf, left_out
+        history = new_pseudocosts(ordering.change[:, np.unique(piece.scenario)])
+        self.first = Searcher(ordering, piece, history, _MOST_ROWS)
+        self.team = Team(self.first)
         self.rounded, self.root_work, self.misplaced = ordering.reference, 0, 0
 
     @property
     def stale(self) -> bool:
         """Whether the search is long, and slowed by a reference that is far from the solutions."""
-        long = self.lp.counts[simplex.WORK] > 4 * self.root_work + _SLICE
-        return long and self.misplaced > self.problem.n
+        return self._work > 4 * self.root_work + _SLICE and self.misplaced > self.problem.n
 
-    def _explore(self, cutoff: float) -> int:
-        problem, ordering, before = self.problem, self.ordering, self.lp.counts[simplex.WORK]
-        cutoff, flag = cutoff / ordering.scale, problem.run.timer.flag
-        outcome = branching.explore(
-            self.lp, self.tree, self.piece, ordering.model, cutoff, _SLICE, flag
-        )
-        problem.work += self.lp.counts[simplex.WORK] - before
-        return outcome
+    @property
+    def _work(self) -> int:
+        return sum(member.work for member in self.team.members)
 
-    def _raise(self, scaled_bound: float) -> None:
-        self.bound = max(self.bound, min(scaled_bound * self.ordering.scale, self.left_out))
+    @property
+    def _nodes(self) -> int:
+        return sum(member.nodes for member in self.team.members)
 
-    def _order(self) -> Ints:
-        priority = np.empty(self.problem.n)
-        priority[self.ordering.reference] = self.tree.place
-        return feasible_by(self.problem.instance, priority)
+    def _order(self, searcher: Searcher) -> Ints:
+        return feasible_by(self.problem.instance, searcher.places().astype(float))
 
     def relax(self) -> Iterator[None]:
         """Solve the relaxation, and round it."""
-        problem, lp = self.problem, self.lp
-        while self._explore(problem.cutoff) != branching.ROOTED:
-            self._raise(simplex.safe_bound(lp))
+        problem, first = self.problem, self.first
+        while True:
+            bound, finished = first.relax(problem.cutoff, _SLICE, problem.run.timer.flag)
+            self.bound = max(self.bound, min(bound, self.left_out))
+            problem.work += first.work - self.root_work
+            self.root_work = first.work
+            if finished:
+                break
             yield
-        self._raise(self.tree.bounds[0, 0])
         if self.bound < problem.cutoff:
-            branching.read_places(lp, self.tree, self.ordering.model)
-            self.rounded, self.root_work = self._order(), lp.counts[simplex.WORK]
-            self.misplaced = int(lp.y.sum())
-            yield from polish(problem, self.rounded, 2)
+            self.rounded, self.misplaced = self._order(first), int(first.lp.y.sum())
+            yield from polish(problem, self.rounded, _SWEEPS)
 
     def close(self) -> Iterator[None]:
         """Search below a rising aim until it reaches the cutoff.
@@ -120,21 +90,48 @@ class Brancher:
         A low aim fixes far more pairs than a poor first schedule would, and each search that ends
         raises the bound. The aims are spaced so that each tree is a few times the one before.
         """
-        problem, state = self.problem, self.tree.state
-        stride, before = (problem.cutoff - self.bound) / 8, 0
+        problem = self.problem
+        stride, last_tree = (problem.cutoff - self.bound) * _FIRST_STRIDE, 0
         while self.bound < problem.cutoff:
-            aim, state[branching.NODES] = self.bound + stride, 0
-            if grain := problem.grain:  # just above a value that an order can have
-                aim = (max(aim // grain, self.bound // grain + 1) + 0.01) * grain
-            if not aim + stride / 2 < problem.cutoff or aim <= self.bound:
-                aim = problem.cutoff
-            while (outcome := self._explore(min(aim, problem.cutoff))) != branching.EXHAUSTED:
-                if outcome == branching.FOUND:
-                    yield from polish(problem, self._order(), 2)
-                yield
+            aim, before = self._aim(stride), self._nodes
+            yield from self._exhaust(aim)
             self.bound = min(aim, problem.cutoff)
-            nodes = state[branching.NODES]
-            growth = max((nodes + 30) / (before + 30), 1.01)
-            stride *= min(max(math.log(_GROWTH) / math.log(growth), 0.5), 2.0)
-            before = nodes
+            tree = self._nodes - before
+            stride, last_tree = _next_stride(stride, tree, last_tree), tree
+            yield
+
+    def _aim(self, stride: float) -> float:
+        aim, cutoff = self.bound + stride, self.problem.cutoff
+        if grain := self.problem.grain:  # just above a value that an order can have
+            aim = (max(aim // grain, self.bound // grain + 1) + 1 - GRAIN_STEP) * grain
+        return aim if self.bound < aim and aim + stride / 2 < cutoff else cutoff
+
+    def _exhaust(self, aim: float) -> Iterator[None]:
+        """Offer orders until none is left below both `aim` and the cutoff."""
+        problem, first, team = self.problem, self.first, self.team
+        threads = min(problem.run.threads, _MOST_THREADS)
+
+        def cutoff() -> float:
+            return min(aim, problem.cutoff)
+
+        def score(searcher: Searcher) -> None:
+            for _ in polish(problem, self._order(searcher), _SWEEPS):
+                pass
+
+        while threads == 1 or first.work < self.root_work + _ALONE:
+            before = first.work
+            outcome = first.explore(cutoff(), _SLICE, problem.run.timer.flag)
+            problem.work += first.work - before
+            if outcome == EXHAUSTED:
+                return
+            if outcome == FOUND:
+                yield from polish(problem, self._order(first), _SWEEPS)
+            yield
+
+        team.grow(threads)
+        team.busy.add(first)
+        while team.busy:
+            before = self._work
+            team.take_turn(problem.run, cutoff, score)
+            problem.work += (self._work - before) // threads  # engines share the time, not the work
             yield

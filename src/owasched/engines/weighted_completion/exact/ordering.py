@@ -7,7 +7,8 @@ import numpy as np
 from owasched.engines.weighted_completion.bounds.oracles import Closure, PairMatrix
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.kernels.weighted_completion.bounds.pairs import Flags
-from owasched.kernels.weighted_completion.exact.inversions import Inversions, drop_dominated
+from owasched.kernels.weighted_completion.exact.dominance import drop_dominated, sort_copies
+from owasched.kernels.weighted_completion.exact.inversions import Inversions
 from owasched.kernels.weighted_completion.exact.probing import forbid_inversions
 from owasched.model.arrays import Floats, Ints
 
@@ -50,16 +51,41 @@ def unordered_pairs(problem: Problem, reference: Ints) -> Flags:
     return pairs
 
 
+def with_copies_sorted(problem: Problem, order: Ints) -> Ints:
+    """The same schedule, with copies relabelled so that as a reference it settles most pairs.
+
+    Of two copies, that with fewer predecessors and more successors goes first.
+    """
+    if not (problem.has_arcs and problem.copies.exist):
+        return order
+    precedes, copies = Closure(problem).precedes, problem.copies
+    order, place, key = order.copy(), np.argsort(order), precedes.sum(0) - precedes.sum(1)
+    sort_copies(problem.instance._graph, copies.kind, key, order, place, problem.run.timer.flag)
+    for twins in copies.twins:
+        order[np.sort(place[twins], axis=0)] = twins
+    return order
+
+
+def undominated_pairs(problem: Problem, reference: Ints) -> Flags:
+    """Mark the pairs that a tidy order may invert. See `dominance` for the word and the proof."""
+    pairs, place = unordered_pairs(problem, reference), np.argsort(reference)
+    for twins in problem.copies.twins if problem.has_arcs else ():
+        places = place[twins]
+        # If the reference has each column sorted, sorting one only exchanges inverted jobs.
+        if (places[:-1] < places[1:]).all():
+            for column in places.T:
+                pairs[np.ix_(column, column)] = False
+    p, w = (values[reference] for values in problem.by_job)
+    graph, flag = problem.instance._graph, problem.run.timer.flag
+    drop_dominated(p, w, graph, np.array(reference), place, pairs, flag)
+    return pairs
+
+
 def open_pairs(
     problem: Problem, reference: Ints, prices: tuple[PairMatrix, Floats] | None
 ) -> Flags:
     """Mark the pairs that neither arcs nor dominance settle, nor reduced costs under `prices`."""
-    pairs, graph = unordered_pairs(problem, reference), problem.instance._graph
-    p, w = (values[reference] for values in problem.by_job)
-    heads, tails = (
-        np.diff(start)[reference] == 0 for start in (graph.pred_start, graph.succ_start)
-    )
-    drop_dominated(p, w, heads, tails, pairs, problem.run.timer.flag)
+    pairs = undominated_pairs(problem, reference)
     if not prices:
         return pairs
     oracle, weights = prices

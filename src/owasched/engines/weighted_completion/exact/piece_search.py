@@ -15,7 +15,11 @@ from owasched.engines.weighted_completion.bounds.oracles import (
 )
 from owasched.engines.weighted_completion.bounds.pieces import tangent
 from owasched.engines.weighted_completion.exact.branch_and_cut import Brancher
-from owasched.engines.weighted_completion.exact.ordering import build_ordering, open_pairs
+from owasched.engines.weighted_completion.exact.ordering import (
+    build_ordering,
+    open_pairs,
+    with_copies_sorted,
+)
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.kernels.weighted_completion.bounds.piece import Piece
 from owasched.model.arrays import Ints
@@ -100,6 +104,7 @@ class PieceSearch:
         problem, prices = self.problem, None
         if problem.n > MATRIX_JOBS:
             return
+        self.reference = with_copies_sorted(problem, self.reference)
         if self.dual:
             last = self.sources[-1]
             prices = (

@@ -21,7 +21,7 @@ def too_dear(extra: Floats, a: int, b: int, low: int, high: int, room: float, ti
     for c in range(low, high + 1):
         if total >= room:
             return True
-        if c in (a, b):
+        if (c == a) | (c == b):
             continue
         follows, precedes = extra[a, c], extra[c, b]
         total += min(follows, precedes)
