@@ -8,6 +8,7 @@ from owasched.engines.weighted_completion.bounds.floors import raise_crude_floor
 from owasched.engines.weighted_completion.bounds.oracles import MATRIX_JOBS
 from owasched.engines.weighted_completion.exact.best_first import search_pieces
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
+from owasched.engines.weighted_completion.exact.quick import is_shop, retry_sets, try_sets
 from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS
 from owasched.engines.weighted_completion.many_scenarios.reduce import (
     close_by_reduction,
@@ -25,6 +26,7 @@ _RACED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-sca
 _SMALL = 20_000  # K·n up to which a descent costs less than the first steps of the dual
 _LARGE = 1_000_000  # K·n from which any good bound takes a noticeable time
 _ANNEALING_SHARE = 0.2  # of the work that the exact search gets
+_SHOP_SHARE = 0.5  # the same, for the search over sets where most jobs are copies
 
 
 def solve(run: Run) -> None:
@@ -57,6 +59,8 @@ def _search(problem: Problem, floor: Floats | None) -> None:
     searches = {search_pieces(problem, floor): 1.0, anneal(problem): share}
     if problem.n <= _RACED_JOBS:
         searches[enumerate_orders(problem)] = max(share, 1.0)
+    if is_shop(problem):
+        searches[retry_sets(problem)] = _SHOP_SHARE
     problem.share(searches)
 
 
@@ -85,6 +89,12 @@ def close(problem: Problem, *, is_block: bool = False) -> str:
     elif one_scenario and not (problem.polynomial or is_block):
         run.method_name = "sidney"
         close_by_blocks(problem, partial(close, is_block=True))
+        if problem.done:
+            return run.method_name
+
+    if rule.alpha != 0:  # the floors are all that `min` needs
+        run.method_name = "branch_and_cut"
+        try_sets(problem)
         if problem.done:
             return run.method_name
 

@@ -43,6 +43,12 @@ MOVED_WEIGHT_ERROR = 1e-14
 # A mean over scenarios is a sum of sums of this many, so a million add up 2,000 roundings at most.
 MIXED_ROWS = 1024
 
+# More than all the products in a cost can lose by being too small for full precision.
+UNDERFLOW = 1e-300
+# The search over sets takes its rounding off its bound last. It aims at this share of a gap or a
+# grain, so that the bound still meets them.
+SHORT_AIM = 0.95
+
 
 def cost_rounding(k: int, n: int) -> float:
     """The relative error of a computed λ·f.
@@ -69,3 +75,17 @@ def sure_tail(rule: Rule) -> float:
     if rule.rank:
         return (rule.rank - 0.5) / k
     return rule.data.tail + negligible_mass(k) if rule.quantile else 1.0
+
+
+def negligible_weight(k: int) -> float:
+    """In the search over sets, a scenario's weight counts as none up to here."""
+    return 4 * k * EPSILON
+
+
+def set_search_rounding(k: int, n: int, steps: int) -> float:
+    """The error of a value or a bound in the search over sets, as a share of the largest cost.
+
+    A floor adds up n²/2 pairs. Each of the K weights is off by the rounding of K masses, or may be
+    neglected. λ takes two roundings from each step of the dual, and the products take a few.
+    """
+    return (n * n / 2 + k * k + 2 * steps + 16) * EPSILON + k * negligible_weight(k)

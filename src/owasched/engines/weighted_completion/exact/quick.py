@@ -1,0 +1,61 @@
+"""The search over sets of jobs, as `auto` uses it: first of all, and for copies again and again."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from owasched.engines.weighted_completion.exact.by_sets import MOST_JOBS, budget_for, search_sets
+from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.tolerances import SHORT_AIM
+
+_SHOP_SCENARIOS = 64
+_SHOP_BUDGET, _GROWTH, _MOST_BUDGET = 10_000_000, 3, 10**15
+
+
+def is_shop(problem: Problem) -> bool:
+    """Whether the jobs are mostly copies, which this search merges and branch and cut cannot.
+
+    A mean needs no help, since its relaxation has no fractional mixtures of copies to branch on.
+    """
+    if problem.n > MOST_JOBS or problem.k > _SHOP_SCENARIOS or problem.run.rule.linear:
+        return False
+    return 2 * (problem.copies.kind.max() + 1) <= problem.n
+
+
+def _search(problem: Problem, budget: int) -> None:
+    run = problem.run
+    found = search_sets(
+        problem.p[None],
+        problem.w[None],
+        run.offset[None],
+        problem.instance._graph,
+        run.rule,
+        budget,
+        run.timer.flag,
+        cutoff=run.value - SHORT_AIM * (run.value - problem.cutoff),
+        gap=SHORT_AIM * run.gap,
+        margin=SHORT_AIM * max(problem.precision.resolution, problem.slack or 0.0),
+    )
+    if np.isfinite(found.values[0]):
+        problem.offer(found.orders[0])
+    problem.raise_bound(float(found.bounds[0]))
+    problem.work += budget
+
+
+def try_sets(problem: Problem) -> None:
+    """Search for a moment, if that is likely to pay. There must be a schedule already."""
+    run = problem.run
+    budget = budget_for(problem.k, problem.n, run.rule, arcs=problem.has_arcs, gap=run.gap)
+    if budget < _SHOP_BUDGET and is_shop(problem):
+        budget = _SHOP_BUDGET
+    if budget and not problem.done:
+        _search(problem, budget)
+
+
+def retry_sets(problem: Problem) -> Iterator[None]:
+    """Search again with ever more work. It never ends."""
+    budget = _SHOP_BUDGET
+    while True:
+        budget = min(_GROWTH * budget, _MOST_BUDGET)
+        _search(problem, budget)
+        yield

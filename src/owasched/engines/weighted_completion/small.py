@@ -1,0 +1,50 @@
+"""Stacks of small instances, from arrays to proof with no Python for each."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from owasched.engines.weighted_completion.exact.by_sets import budget_for, search_sets
+from owasched.engines.weighted_completion.methods import OBJECTIVE
+from owasched.engines.weighted_completion.one_scenario.orders import smith
+from owasched.model.arrays import Floats, Ints
+from owasched.model.precedence import Graph
+from owasched.model.rule import Rule
+from owasched.result import TOLERANCE
+
+
+def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool) -> bool:
+    """Whether `solve_stack` applies, and proves most such instances faster than `solve` does."""
+    return not (release or (arcs and regret)) and budget_for(k, n, rule, arcs=arcs) > 0
+
+
+def _costs(p: Floats, w: Floats, orders: Ints) -> Floats:
+    """Σ w_j·C_j along the last axis, added up in the same sequence as `evaluate` does."""
+    finish = np.take_along_axis(p, orders, -1).cumsum(-1)
+    finish *= np.take_along_axis(w, orders, -1)
+    return finish.cumsum(-1)[..., -1]
+
+
+def solve_stack(
+    p: Floats,
+    d: Floats | None,
+    w: Floats,
+    r: Floats | None,
+    graph: Graph,
+    rule: Rule,
+    regret: bool,
+    orders: Ints,
+    costs: Floats,
+    proved: NDArray[np.bool_],
+    flag: Ints,
+) -> None:
+    """Fill `proved` for the B×K×n arrays, and where it is true, `orders` and `costs`."""
+    optima = _costs(p, w, smith(p, w)) if regret else np.zeros(p.shape[:2])
+    budget = budget_for(p.shape[1], p.shape[2], rule, arcs=bool(len(graph.pred)))
+    found = search_sets(p, w, optima, graph, rule, budget, flag)
+    orders[:] = found.orders
+    own = _costs(p, w, found.orders[:, None])
+    costs[:] = OBJECTIVE.regrets(own, optima) if regret else own
+    proved[:] = found.bounds >= found.values * (1 - TOLERANCE / 2)
+    # No value is below 0, and this many of the highest costs have no weight.
+    ignored = 0 if rule.weights is None else np.flatnonzero(rule.weights)[0]
+    proved |= np.isfinite(found.values) & (np.count_nonzero(costs, axis=1) <= ignored)
