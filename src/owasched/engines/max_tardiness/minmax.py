@@ -28,6 +28,7 @@ from owasched.model.arrays import Floats, Ints
 # guess, and each probe walks them.
 NARROW = 256
 _WIDTH_PER_ARC = 40
+_LOOSENESS = 3  # a greedy cover by chains overstates their number about so many times
 _SAMPLED = 16  # one job in this many goes into the first guess
 WINDOWED = 4000  # from this many jobs on, the guess is sharpened on a window
 _HALF_WINDOW = 16  # which reaches this fraction of them to each side
@@ -72,12 +73,23 @@ def minimise(
         on_round(outcome._replace(solved=False))
 
 
+def _narrow_width(problem: Problem) -> int | None:
+    """A bound on the number of jobs that can come last at once, if Algorithm 1 is the faster."""
+    (k, n), arcs = problem.p.shape, len(problem.pred)
+    most = NARROW * (2 if arcs else 1) + _WIDTH_PER_ARC * arcs // (k * n)
+    if n <= most:
+        return n
+    if not arcs or np.count_nonzero(np.diff(problem.succ_start) == 0) > most:
+        return None
+    if n <= _LOOSENESS * most:
+        return n
+    chains = count_chains(problem.pred_start, problem.pred, np.zeros(n, np.int64))
+    return chains if chains <= _LOOSENESS * most else None
+
+
 def _minimise_all(problem: Problem, flag: Ints, caps: Floats, any_order: bool) -> Outcome:
-    k, n = problem.p.shape
-    arcs, width = len(problem.pred), n
-    if arcs and n > NARROW:
-        width = count_chains(problem.pred_start, problem.pred, np.zeros(n, np.int64))
-    if width > NARROW * (2 if arcs else 1) + _WIDTH_PER_ARC * arcs // (k * n):
+    k, width = len(problem.offset), _narrow_width(problem)
+    if width is None:
         return _search(problem, flag, caps, any_order)
     work = new_work(problem, width)
     value = lawler(problem, work, np.arange(0 if any_order else k), caps, math.inf, flag)

@@ -13,7 +13,7 @@ from owasched.runtime.run import Run
 
 _THREAD_VALUES = 20_000  # job-scenario pairs that pay for a thread
 _LOOKS_PER_JOB = NARROW + 1  # enough for any narrow instance. Past them the search is faster.
-_MOST_SWEPT = 4000  # jobs. With more, the search is faster from the start.
+_MOST_SWEPT = 1000  # jobs. With more, the search is faster from the start.
 
 
 def alone(problem: Problem, i: int, flag: Ints) -> Outcome:

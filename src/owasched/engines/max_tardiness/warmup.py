@@ -69,7 +69,7 @@ def steps() -> Iterator[Callable[[], object]]:
     yield partial(small.solve, _run("average"))
     yield _stack
     yield partial(_wide, 1, [])
-    yield partial(_wide, 2, [(0, 1)])
+    yield partial(_wide, 2, [(j, j + 1) for j in range(minmax.WINDOWED - 1)])
     yield _searches
     yield _hurwicz
     yield partial(staircase, _CONFLICT, 0)
