@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from owasched.kernels.max_tardiness.jobs import WEIGHT, Jobs
-from owasched.kernels.max_tardiness.node import Pricing
+from owasched.kernels.max_tardiness.node import Pricing, count_contested
 from owasched.model.arrays import Floats, frozen
 from owasched.model.rule import MEAN, Rule
 
@@ -19,9 +19,10 @@ def counted_mass(rule: Rule) -> tuple[Floats, float]:
 
 def pricing_for(rule: Rule, jobs: Jobs, floor: Floats) -> Pricing:
     heaviest = jobs.data[:, WEIGHT].max(axis=1)
+    contested = count_contested(jobs, floor, np.empty_like(jobs.full))
     mass, limit = counted_mass(rule)
     if rule.quantile:
         counter = rule.data._replace(kind=MEAN, v=mass, total=1.0)
-        return Pricing(counter, True, False, limit, mass.copy(), heaviest, floor)
+        return Pricing(counter, True, False, limit, mass.copy(), heaviest, floor, contested)
     slope = mass * (np.diff(rule.data.y) / np.diff(rule.data.x)).min()
-    return Pricing(rule.data, False, rule.convex, limit, slope, heaviest, floor)
+    return Pricing(rule.data, False, rule.convex, limit, slope, heaviest, floor, contested)

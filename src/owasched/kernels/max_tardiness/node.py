@@ -43,6 +43,7 @@ class Pricing(NamedTuple):
     least_slope: Floats  # holds everywhere, for a rule that is not convex
     heaviest: Floats  # each job's largest weight
     floor: Floats  # each scenario's own optimum
+    contested: int  # the jobs from this one on, in their stored order, are free at any node
 
 
 class Node(NamedTuple):
@@ -60,6 +61,25 @@ def new_node(k: int, n: int) -> Node:
     vectors, lists = np.zeros((BRANCH_LOAD + 1, k)), np.zeros((BRANCH + 1, n), np.int64)
     load = np.empty((LOAD_ROWS, k))
     return Node(vectors, lists, load, np.arange(k), np.empty(n), np.zeros(16, np.int64))
+
+
+@kernel
+def count_contested(jobs: Jobs, floor: Floats, load: Floats) -> int:
+    """Take the jobs in their stored order, last first, up to the final one that passes the floor.
+
+    A job that breaks an arc in that order counts too. `load` is scratch.
+    """
+    contested = 0
+    copy_load(jobs.full, load)
+    for j in range(len(jobs.data)):
+        faults, total = 0, load[TOTAL]
+        for i in range(len(floor)):
+            faults += cost(jobs, total, i, j) > floor[i]
+        for arc in range(jobs.pred_span[j, 0], jobs.pred_span[j, 1]):
+            faults += jobs.pred[arc] < j
+        contested = j + 1 if faults else contested
+        unload(load, jobs.data[j, TIME])
+    return contested
 
 
 @inline_kernel
@@ -145,6 +165,10 @@ def examine(
         reach = (room if surveying else level) + noise
         for at in range(m):
             j = lists[PENDING, kept] = lists[PENDING, at]
+            if kept == 0 and j >= pricing.contested:
+                for rest in range(at, m):
+                    lists[ORDER, m - 1 - rest] = lists[PENDING, rest]
+                return branches
             kept += 1
             if memory[j] + heaviest[j] * clock > reach or lists[WAITING, j]:
                 continue
