@@ -27,6 +27,7 @@ def test_probabilities_are_the_widths_of_the_steps():
         ([[1, 2]], None, "must map"),
         ({"a": [1, 2], "b": [1]}, None, "costs of 'b'"),
         ({"a": []}, None, "costs of 'a'"),
+        ({"a": [1, np.nan]}, None, "must be finite"),
         ({"a": [1, 2]}, [1], "2 positive numbers"),
         ({"a": [1, 2]}, [1, -1], "2 positive numbers"),
     ],
@@ -34,3 +35,21 @@ def test_probabilities_are_the_widths_of_the_steps():
 def test_bad_input(schedules, probability, message):
     with pytest.raises(ow.InputError, match=message):
         plot.sorted_costs(schedules, probability=probability)
+
+
+def test_a_wild_schedule_does_not_flatten_the_others():
+    ax = plot.sorted_costs({"max": [20, 15, 10], "average": [30, 10, 9], "min": [500, 40, 0]})
+    assert 30 < ax.get_ylim()[1] < 40
+    assert [line.get_label() for line in ax.lines] == ["max", "average", "min\n(rises to 500)"]
+    assert ax.get_title("left") == "Worst cost 20 to 500: 3 schedules in 3 scenarios"
+
+
+def test_some_of_every_line_shows():
+    assert plot.sorted_costs({"a": [2, 1], "b": [900, 100]}).get_ylim()[1] > 100
+
+
+def test_a_long_label_is_whole(whole):
+    name = "max, hurwicz:0.5, average, median, cvar:0.95, regret:max, regret:average"
+    ax = plot.sorted_costs({name: [1, 2]})
+    assert ax.get_legend().texts[0].get_text().replace("\n", " ") == name
+    whole(ax)

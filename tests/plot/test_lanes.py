@@ -92,3 +92,68 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(MissingExtra, match=r"pip install .*\[plot\]"):
         plot.gantt(SMALL, [0, 1, 2])
+
+
+def texts(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+def keys(ax):
+    return [text.get_text() for text in ax.get_legend().texts]
+
+
+def test_waiting_shows_between_the_bars():
+    ax = plot.gantt(SMALL.replace(release=[1, 0, 7]), [0, 1, 2])
+    spans = [tuple(path.get_extents().intervalx) for path in ax.collections[0].get_paths()]
+    assert spans == [(1, 3), (3, 6), (7, 8)]
+    assert [bar.get_width() for bar in ax.patches] == [8, 8] and ax.get_xlim()[1] > 8
+    assert "waiting for a release" in keys(ax)
+    assert not plot.gantt(SMALL.replace(release=[0, 2, 0]), [0, 1, 2]).patches
+
+
+def test_bands_leave_waiting_open():
+    release = np.where(np.arange(200) < 100, 0, 200)
+    instance = ow.Instance(np.ones(200), due=np.full(200, 150), release=release)
+    band = plot.gantt(instance, range(200)).images[0].get_array()[0]
+    assert band[:500].max() == 0 and band[500:1000].mask.all()
+    assert band[1000:].filled(0).min() == pytest.approx(1)
+
+
+def test_a_job_is_late_only_if_the_cost_says_so():
+    instance = ow.Instance([1, 1, 1], due=[1, 2 - 4e-15, 3 - 1e-13])
+    ax = plot.gantt(instance, [0, 1, 2], objective="late_jobs")
+    assert [*map(is_orange, ax.collections[0].get_facecolors())] == [False, False, True]
+    assert ax.get_title("left") == "Cost 1: late_jobs"
+
+
+@pytest.mark.parametrize(
+    ("objective", "costs", "value"),
+    [
+        ("max_tardiness", ["5", "5"], 5),
+        ("total_tardiness", ["5", "7"], 6),
+        ("late_jobs", ["5", "6"], 5.5),
+        ("weighted_completion", ["33", "35"], 34),
+    ],
+)
+def test_the_costs_are_those_of_the_objective(objective, costs, value):
+    ax = plot.gantt(SMALL, [0, 1, 2], objective=objective, criterion="average")
+    assert ax.get_title("left") == f"Cost {value}: {objective}, average over 2 scenarios"
+    assert texts(ax)[-2:] == costs
+    assert bool(ax.lines) == (objective == "max_tardiness")
+
+
+def test_long_names_are_wrapped_or_keyed_but_never_cut(whole):
+    names = ["Total knee replacement", "Laparoscopic cholecystectomy", "Bypass graft"]
+    ax = plot.gantt(ow.Instance([14, 5, 81], job_names=names), [0, 1, 2])
+    assert texts(ax)[:3] == ["Total knee\nreplacement", "#2", "Bypass graft"]
+    assert "#2 Laparoscopic cholecystectomy" in "".join(texts(ax))
+    whole(ax)
+    assert "#1" not in "".join(texts(plot.gantt(SMALL, [0, 1, 2])))
+
+
+def test_of_very_many_scenarios_an_even_choice_is_drawn():
+    ax = plot.gantt(ow.Instance(np.arange(1.0, 100_001)[:, None]), [0])
+    assert ax.images[0].get_array().shape[0] == 400
+    lanes = [tick.get_text() for tick in ax.get_yticklabels()]
+    assert (lanes[0], lanes[-1]) == ("S100000", "S1")
+    assert ax.get_ylabel() == "400 evenly ranked of 100,000 scenarios, worst first"

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,6 @@ from owasched.cli import console, orders, outputs, pictures, search, source
 from owasched.errors import InputError, real_number, whole_number
 from owasched.host.clock import Timer
 from owasched.model.precedence import checked_order
-from owasched.runtime.progress import Display
 
 if TYPE_CHECKING:
     from owasched.sampling.validation import Question
@@ -28,7 +26,6 @@ _UNUSED = {
     "initial": None,
     "initial_file": None,
 }
-_QUIET_SECONDS = 0.3
 
 
 class _DefaultText(str):
@@ -85,29 +82,22 @@ def solve(args: argparse.Namespace) -> int:
     if question.measure.kind == "extremes" and args.scenarios is not None:
         raise InputError(f"--scenarios does not apply to {question.criterion}, which is exact")
     outputs.check_schedule(args.output, estimates._outline, args.file)
-    watched = not args.no_progress and sys.stderr is not None and sys.stderr.isatty()
-    display, interrupted = Display(), False
-
-    def progress(state: ow.Progress) -> None:
-        if watched and state.runtime > _QUIET_SECONDS:
-            display(state)
-
+    interrupted = False
     try:
-        plan = ow.solve_sampled(
-            estimates,
-            question.objective.name,
-            question.criterion,
-            n_scenarios=args.scenarios,
-            time_limit=_time_limit(args),
-            confidence=question.confidence,
-            seed=args.seed,
-            threads=args.threads,
-            progress=progress,
-        )
+        with search.watching(args) as progress:
+            plan = ow.solve_sampled(
+                estimates,
+                question.objective.name,
+                question.criterion,
+                n_scenarios=args.scenarios,
+                time_limit=_time_limit(args),
+                confidence=question.confidence,
+                seed=args.seed,
+                threads=args.threads,
+                progress=progress,
+            )
     except KeyboardInterrupt as interrupt:
         plan, interrupted = getattr(interrupt, "result", None), True  # type: ignore[assignment]
-    finally:
-        display.close()
     if plan is None:
         console.note("interrupted before there was a schedule")
         return console.INTERRUPTED

@@ -80,16 +80,23 @@ def write_schedule(path: str, instance: Instance, order: Ints, calendar: Any = N
 
 
 def write_picture(path: str, draw: Callable[[], object]) -> None:
-    """Save the pyplot figure that `draw` makes, without opening a window."""
+    """Save the pyplot figure that `draw` makes, or the part that Ctrl-C left. No window opens."""
     from owasched.io.output.atomic import atomic_write
 
     pyplot = require("matplotlib.pyplot", "plot")
     pyplot.switch_backend("agg")
+    stop = None
     with warnings.catch_warnings(record=True) as caught:
-        draw()
+        try:
+            draw()
+        except KeyboardInterrupt as interrupt:
+            if getattr(stop := interrupt, "result", None) is None:
+                raise
         with atomic_write(path) as file:
             pyplot.savefig(file, format=Path(path).suffix[1:].lower(), dpi=_DPI)
     pyplot.close()
     if caught:  # a name in a script that the font lacks gives a warning for each letter
         more = f" (and {len(caught) - 1} more warnings)" if caught[1:] else ""
         warnings.warn(f"{path}: {caught[0].message}{more}", stacklevel=1)
+    if stop:
+        raise stop

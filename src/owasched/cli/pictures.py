@@ -63,7 +63,9 @@ def _draw(args: argparse.Namespace, instance: ow.Instance, order: Ints, value: f
     kind = args.plot_kind or ("gantt" if instance.n_scenarios <= MOST_LANES else "finish")
     objective = search.objective(args, instance)
     if kind in _TRADEOFFS:
-        _TRADEOFFS[kind](instance, regret=args.regret)
+        with search.watching(args) as progress:
+            limit = args.time_limit
+            _TRADEOFFS[kind](instance, regret=args.regret, time_limit=limit, progress=progress)
         return
     if kind == "costs":
         name = report.criterion_name(as_criterion(args.criterion), args.regret)

@@ -2,12 +2,14 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import owasched as ow
 from owasched.criteria import CriterionLike
 from owasched.engines.table import OBJECTIVES
-from owasched.runtime.progress import Display
+from owasched.runtime.progress import Callback, Display
 
 CRITERIA = (
     "max, min, average, median, linear, kth:2, hurwicz:0.7, owa:0.5,0.3,0.2, var:0.9 or cvar:0.9"
@@ -68,22 +70,31 @@ def run(
     options = {
         name: getattr(args, name) for name in ("regret", "time_limit", "gap", "threads", "seed")
     }
+    try:
+        with watching(args) as progress:
+            asked = objective(args, instance), criterion
+            result = ow.solve(instance, *asked, progress=progress, **(options | changes))
+    except KeyboardInterrupt as interrupt:
+        return Outcome(getattr(interrupt, "result", None), True)
+    return Outcome(result, False)
+
+
+@contextmanager
+def watching(args: argparse.Namespace) -> Iterator[Callback]:
+    """Yield the callback that shows progress on a terminal.
+
+    It is wanted even where nothing is shown: with a callback every search runs on a worker thread,
+    so that Ctrl-C is seen while its kernels compile.
+    """
     watched = not args.no_progress and sys.stderr is not None and sys.stderr.isatty()
     display = Display() if watched else None
 
-    # Given even where nothing is shown: with a callback every search runs on a worker thread, so
-    # that Ctrl-C is seen while its kernels compile.
     def progress(state: ow.Progress) -> None:
         if display and state.runtime > _QUIET_SECONDS:
             display(state)
 
     try:
-        result = ow.solve(
-            instance, objective(args, instance), criterion, progress=progress, **(options | changes)
-        )
-    except KeyboardInterrupt as interrupt:
-        return Outcome(getattr(interrupt, "result", None), True)
+        yield progress
     finally:
         if display:
             display.close()
-    return Outcome(result, False)

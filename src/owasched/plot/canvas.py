@@ -19,7 +19,6 @@ LINE = 1.25 * FONT
 GAP = 10.0  # between columns of text
 
 _AROUND = 86.0  # above and below the axes: the title, the legend and the time axis
-_TITLE_PAD = 20.0
 _MARKERS = "osD^vP"
 _DASHES = ("-", "--", "-.", ":")
 _MARKED_POINTS = 30
@@ -74,7 +73,7 @@ def title(ax: "Axes", text: str, keys: "Sequence[Artist]" = ()) -> None:
             handlelength=1.4,
             handletextpad=0.5,
         )
-    ax.set_title(text, loc="left", fontsize="medium", pad=_TITLE_PAD)
+    ax.set_title(text, loc="left", fontsize="medium", pad=20 if ax.get_legend() else 8)
 
 
 def column(
@@ -82,7 +81,7 @@ def column(
 ) -> None:
     """Write text beside some rows, ending `right` of the axes. Rows in `alarms` stand out."""
     look: dict[str, Any] = {"textcoords": "offset points", "ha": "right", "fontsize": FONT}
-    ax.annotate(heading, (1, 1), (right, 3), "axes fraction", va="bottom", color="0.35", **look)
+    ax.annotate(heading, (1, 1), (right, 5), "axes fraction", va="bottom", color="0.35", **look)
     loud = set(alarms)
     for row, text in cells.items():
         ink = {"color": ALARM, "weight": "bold"} if row in loud else {}

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from owasched.errors import InputError
 from owasched.model.arrays import Floats, as_floats
 from owasched.plot.canvas import axes, finish, line_style
-from owasched.plot.text import count, label, number, printable
+from owasched.plot.text import count, label, number, printable, span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,8 +73,8 @@ def sorted_costs(
     worst = [costs.max() for costs in lines.values()]
     if max(worst) > top:
         ax.set_ylim(bottom - 0.05 * (top - bottom), top + 0.15 * (top - bottom))
-    span = " to ".join(dict.fromkeys(map(number, (min(worst), max(worst)))))
-    title = f"Worst cost {span}: {count(len(lines), 'schedule')} in {count(k, 'scenario')}"
+    size = f"{count(len(lines), 'schedule')} in {count(k, 'scenario')}"
+    title = f"Worst cost {span(min(worst), max(worst))}: {size}"
     return finish(ax, title, f"{x_label}, worst first", "cost", "schedule")
 
 

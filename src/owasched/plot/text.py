@@ -29,12 +29,18 @@ def number(value: float) -> str:
     return f"{value:.0f}" if 1e8 <= abs(value) < 1e16 else f"{value:.8g}"
 
 
+def span(low: float, high: float) -> str:
+    return " to ".join(dict.fromkeys((number(low), number(high))))
+
+
 def count(size: int, noun: str) -> str:
     return f"{size:,} {noun}{'' if size == 1 else 's'}"
 
 
 def rounded(value: float, digits: int = _DIGITS) -> str:
-    """To `digits` digits, or to the unit."""
+    """To `digits` digits, or to the unit. Only a number too long to read gets an exponent."""
+    if value and not 1e-9 < abs(value) < 1e16:
+        return f"{value:.{digits}g}"
     near = float(f"{value:.{digits}g}") if value < 10**digits else round(value, 0)
     return np.format_float_positional(near, trim="-")
 
