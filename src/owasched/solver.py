@@ -47,7 +47,7 @@ def solve(
     Parameters
     ----------
     objective
-        ``"max_tardiness"`` or ``"weighted_completion"``.
+        ``"max_tardiness"``, ``"weighted_completion"``, ``"total_tardiness"`` or ``"late_jobs"``.
     criterion
         A criterion object, a string such as ``"hurwicz:0.7"``, or K OWA weights.
     method
@@ -76,37 +76,12 @@ def solve(
         On Ctrl-C. Its ``result`` attribute holds the best schedule so far, or None.
     """
     check_progress(progress)
-    run = new_run(instance, objective, criterion, regret, time_limit)
-    run.gap = min(real_number("gap", gap), 1.0)
-    run.seed = whole_number("seed", seed, 0)
-    run.method_name = method
     if threads is not None:
         whole_number("threads", threads, 1)
-    engine = find_engine(objective, instance)
-    chosen = engine.choose(method, run)
-    first = None if initial is None else _checked(run, initial, "initial")
-    attempt = Attempt(run, engine, chosen, first)
-
-    if not (regret or progress) and chosen.instant(run):
-        attempt.work()
-        return attempt.result()
-
-    run.threads = thread_count(threads)
-    display = Display() if progress and not callable(progress) else None
-    callback = progress if callable(progress) else display
-    reporter = Reporter(callback, attempt.progress, run.timer) if callback else None
-    try:
-        supervise(attempt.work, run.timer, reporter.tick if reporter else None)
-        result = attempt.result()
-        if callback:
-            refuse_awaitable(callback(last_progress(result)))
-    except KeyboardInterrupt as interrupt:
-        interrupt.result = None if run.order is None else attempt.result()  # type: ignore[attr-defined]
-        raise
-    finally:
-        if display:
-            display.close()
-    return result
+    attempt = new_attempt(
+        instance, objective, criterion, method, time_limit, gap, regret, initial, seed
+    )
+    return carry_out(attempt, threads, progress)
 
 
 def evaluate(
@@ -129,6 +104,53 @@ def evaluate(
     low, exact = regret_baseline(run)
     costs = run.objective.regrets(costs, low)
     return Evaluation(costs, value_of(run.rule, costs), exact)
+
+
+def new_attempt(
+    instance: Instance,
+    objective: str,
+    criterion: CriterionLike,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    regret: bool = False,
+    initial: Iterable[Any] | None = None,
+    seed: int = 0,
+) -> Attempt:
+    """Check a request and pick its method. The time limit runs from here."""
+    run = new_run(instance, objective, criterion, regret, time_limit)
+    run.gap = min(real_number("gap", gap), 1.0)
+    run.seed = whole_number("seed", seed, 0)
+    run.method_name = method
+    engine = find_engine(objective, instance)
+    chosen = engine.choose(method, run)
+    first = None if initial is None else _checked(run, initial, "initial")
+    return Attempt(run, engine, chosen, first)
+
+
+def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback | None) -> Result:
+    """Run an attempt to its result, on a worker thread unless it takes only a moment."""
+    run = attempt.run
+    if not (run.regret or progress) and attempt.method.instant(run):
+        attempt.work()
+        return attempt.result()
+
+    run.threads = thread_count(threads)
+    display = Display() if progress and not callable(progress) else None
+    callback = progress if callable(progress) else display
+    reporter = Reporter(callback, attempt.progress, run.timer) if callback else None
+    try:
+        supervise(attempt.work, run.timer, reporter.tick if reporter else None)
+        result = attempt.result()
+        if callback:
+            refuse_awaitable(callback(last_progress(result)))
+    except KeyboardInterrupt as interrupt:
+        interrupt.result = None if run.order is None else attempt.result()  # type: ignore[attr-defined]
+        raise
+    finally:
+        if display:
+            display.close()
+    return result
 
 
 def regret_baseline(run: Run) -> tuple[Floats, bool]:

@@ -3,6 +3,8 @@ import pytest
 
 import owasched as ow
 from owasched.batch import stack
+from owasched.batch.compiled import CompiledPath
+from owasched.engines.table import OBJECTIVES
 from tests import naive
 
 pytestmark = pytest.mark.kernels
@@ -41,6 +43,43 @@ def test_every_instance_agrees_with_enumeration(objective, spec, regret):
         naive.check(instance, objective, spec, one(stacked, at), regret)
     assert stacked.status.tolist() == ["optimal"] * 4
     assert stacked.regret_exact.all() if regret else stacked.regret_exact is None
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("spec", ["max", "min", "cvar:0.3", "median"])
+@pytest.mark.parametrize(("regret", "released"), [(False, False), (True, False), (True, True)])
+def test_the_compiled_path_agrees_with_enumeration(objective, spec, regret, released):
+    p, d, w = arrays(9, 3, 4)
+    r = np.where(np.isinf(d), 0, d - 2) if released else None
+    shared = {"precedence": [(3, 1)] * released, "probability": [1, 2, 4]}
+    request = {"objective": objective, "criterion": spec, "regret": regret}
+    stacked = ow.solve_stacked(p, d, w, release=r, **shared, **request)
+    instances = [
+        ow.Instance(p[at], d[at], w[at], release=r[at] if released else None, **shared)
+        for at in range(9)
+    ]
+    results = ow.solve_many(instances, **request)
+    assert stacked.status.tolist() == [result.status for result in results] == ["optimal"] * 9
+    for at, instance in enumerate(instances):
+        naive.check(instance, objective, spec, one(stacked, at), regret)
+        assert results[at].value == naive.close(stacked.value[at])
+        assert results[at].regret_exact is (True if regret else None)
+    scores = ow.evaluate_many(instances[0], stacked.order, **request)
+    assert scores.value[0] == naive.close(stacked.value[0])
+
+
+def test_an_unproved_instance_goes_on_to_solve(monkeypatch):
+    def giving_up(self, *arguments):
+        values = solve(self, *arguments)
+        values[::3] = np.nan
+        return values
+
+    solve, data = CompiledPath.solve, arrays(20, 3, 6)
+    whole = ow.solve_stacked(*data, objective="max_tardiness", criterion="average")
+    monkeypatch.setattr(CompiledPath, "solve", giving_up)
+    mixed = ow.solve_stacked(*data, objective="max_tardiness", criterion="average")
+    many = ow.solve_many(map(ow.Instance, *data), "max_tardiness", "average")
+    assert mixed.value == naive.close(whole.value) == [result.value for result in many]
 
 
 @pytest.mark.parametrize("spec", ["max", [1, 0, 0, 0, 0], "cvar:0.9"])

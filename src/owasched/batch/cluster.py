@@ -15,6 +15,7 @@ from owasched.batch.pool import Collector, Task, attempt
 from owasched.errors import InputError
 from owasched.extras import require
 from owasched.host.clock import Timer, now
+from owasched.host.supervisor import supervise
 from owasched.instance import Instance
 
 _MOST_ITEMS = 256  # in a chunk
@@ -109,7 +110,7 @@ def run_on_cluster(
             for item, outcome in zip(chunk, outcomes, strict=False):
                 collect(item, outcome)
             unbegun.extend(chunk[len(outcomes) :])
-            size = min(2 * len(outcomes), _MOST_ITEMS)
+            size = min(max(2 * len(outcomes), 1), _MOST_ITEMS)
     finally:
         if flying and client.status == "running":
             with suppress(OSError):  # the error that brought us here matters more
@@ -122,14 +123,18 @@ def _bytes(instance: Instance) -> int:
 
 
 def _run_chunk(task: Task, chunk: list[Any], batch: str) -> list[Any]:
-    """Return the outcomes of the first items of `chunk`, at least one."""
+    """Return the outcomes of the first items of `chunk`: at least one, unless it is stopped."""
     timer, outcomes, deadline = Timer(), [], now() + _CHUNK_SECONDS
-    _running[timer] = batch
-    try:
+
+    def work() -> None:
         for item in chunk:
             outcomes.append(attempt(task, item, timer))
             if now() > deadline or not timer.remaining:
                 break
+
+    _running[timer] = batch
+    try:
+        supervise(work, timer, None)
     finally:
         del _running[timer]
     return outcomes

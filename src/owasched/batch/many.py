@@ -7,6 +7,7 @@ from typing import Any
 from owasched.batch.bar import Bar
 from owasched.batch.cluster import checked_client, run_on_cluster
 from owasched.batch.failures import raise_for
+from owasched.batch.groups import solve_groups
 from owasched.batch.pool import checked_threads, run_on_threads
 from owasched.batch.relay import Relay, solve_watched
 from owasched.batch.request import Request
@@ -74,6 +75,9 @@ def solve_many(
     try:
         with bar:
             if client is None:
+                if not callback:
+                    solve_groups(request, items, collect, lanes)
+                    items = [item for item in items if results[item[0]] is None]
                 task = partial(_solve, request, callback, threads_each(lanes, len(items)))
                 run_on_threads(task, items, collect, lanes)
             elif callback:

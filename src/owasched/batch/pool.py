@@ -77,15 +77,12 @@ def run_on_threads(task: Task, items: Iterable[Any], collect: Collector, threads
         raise errors[0]
 
 
-def run_on_slices(work: Callable[[slice], None], count: int, size: int, threads: int) -> None:
-    """Call `work` on slices of `size` that cover `count` places. Each must take only a moment."""
+def run_on_slices(task: Task, count: int, size: int, threads: int) -> None:
+    """Do `task` for slices of `size` that cover `count` places, and raise its first error."""
 
     def check(_: slice, outcome: Exception | None) -> None:
         if outcome is not None:
             raise outcome
 
     slices = (slice(at, min(at + size, count)) for at in range(0, count, size))
-    if count > size:
-        run_on_threads(lambda part, timer: work(part), slices, check, threads)
-    elif count:
-        work(slice(0, count))
+    run_on_threads(task, slices, check, threads if count > size else 1)

@@ -1,24 +1,26 @@
 """What a batch asks of every instance, and a solve that the batch can stop."""
 
 import inspect
+import math
 from collections.abc import Iterator
 from typing import Any
 
-from owasched.criteria import CriterionLike, as_criterion, bind
+from owasched.criteria import CriterionLike, as_criterion
 from owasched.engines.table import find_engine
 from owasched.errors import InputError, real_number, seconds, whole_number
 from owasched.host.clock import Timer
 from owasched.instance import Instance
-from owasched.result import Progress, Result
+from owasched.result import Result
 from owasched.runtime.progress import Callback
-from owasched.runtime.run import Run
-from owasched.solver import check_regret, solve
+from owasched.solver import carry_out, check_regret, new_attempt, solve
 
 _SOLVE = inspect.signature(solve)
+# Up to this K·n, `auto` has no step that outlasts a stop, so it needs no thread to watch it.
+_PROMPT_VALUES = 1000
 
 
 class Request:
-    """The arguments of `solve` other than the instance and `progress`.
+    """The arguments of `solve` other than the instance, `threads` and `progress`.
 
     What would be wrong for any instance is refused here, once.
     """
@@ -36,30 +38,22 @@ class Request:
             known = ", ".join(methods)
             raise InputError(f"{objective} has no method {self.method!r:.60}. Choose from: {known}")
         check_regret(self.regret)
-        if options.get("time_limit") is not None:
-            seconds("time_limit", options["time_limit"])
+        limit = options.get("time_limit")
+        self.seconds = math.inf if limit is None else seconds("time_limit", limit)
         real_number("gap", options.get("gap", 0.0))
         whole_number("seed", options.get("seed", 0), 0)
         if isinstance(options.get("initial"), Iterator):
             options["initial"] = list(options["initial"])
 
     def solve(
-        self, instance: Instance, timer: Timer, callback: Callback | None = None, **changes: Any
+        self, instance: Instance, timer: Timer, callback: Callback | None = None, threads: int = 1
     ) -> Result:
-        """Solve `instance`, and give up soon after `timer` is stopped."""
-
-        def watch(state: Progress) -> object:
-            return not timer.remaining or (callback and callback(state))
-
-        # Watching takes a thread, which costs more than an instant solve.
-        progress = watch if callback or not self._instant(instance, timer) else False
-        options = self.options | changes
-        return solve(instance, self.objective, self.criterion, progress=progress, **options)
-
-    def _instant(self, instance: Instance, timer: Timer) -> bool:
-        if self.regret:
-            return False
-        engine = find_engine(self.objective, instance)
-        engine.objective.check(instance)
-        run = Run(instance, engine.objective, bind(self.criterion, instance), timer)
-        return engine.choose(self.method, run).instant(run)
+        """Solve `instance`, and give up soon after the supervised `timer` is stopped."""
+        attempt = new_attempt(instance, self.objective, self.criterion, **self.options)
+        with timer.including(attempt.run.timer):
+            if callback or self.method != "auto" or instance.processing.size > _PROMPT_VALUES:
+                return carry_out(attempt, threads, callback)
+            attempt.run.threads = threads
+            attempt.run.timer.tick()
+            attempt.work()
+            return attempt.result()

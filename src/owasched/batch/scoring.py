@@ -9,9 +9,11 @@ import numpy as np
 from owasched.batch.pool import checked_threads, run_on_slices
 from owasched.criteria import CriterionLike
 from owasched.errors import InputError
+from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import checked_order
+from owasched.runtime.run import values_of
 from owasched.solver import new_run, regret_baseline
 
 _SLICE_STEPS = 2**21  # jobs × scenarios × orders: a few milliseconds of work
@@ -49,19 +51,25 @@ def evaluate_many(
     costs, values = np.empty((len(table), k)), np.empty(len(table))
     p, d, w = instance.processing, instance.due, instance.weight
 
-    def score(part: slice) -> None:
-        if objective == "max_tardiness":
+    def score(part: slice, timer: Timer | None = None) -> None:
+        # Each objective adds up its costs exactly as the engine behind `evaluate` does.
+        if instance.release is None and objective == "max_tardiness":
             assert d is not None
             batch.tardiness_costs(p, d, w, table[part], costs[part])
-        elif objective == "weighted_completion":
+        elif instance.release is None and objective == "weighted_completion":
             batch.completion_costs(p, w, table[part], costs[part])
         else:
-            raise NotImplementedError(f"{objective} has no kernel for many orders")
+            from owasched.engines.general.scoring import COSTS, score_orders
+
+            score_orders(COSTS[objective], instance, table[part], costs[part])
         if low is not None:
             costs[part] = run.objective.regrets(costs[part], low)
-        batch.criterion_values(run.rule.data, costs[part], np.arange(k), values[part])
+        values[part] = values_of(run.rule, costs[part])
 
-    run_on_slices(score, len(table), max(_SLICE_STEPS // (k * n), 1), lanes)
+    if len(table) * k * n <= _SLICE_STEPS:
+        score(slice(None))
+    else:
+        run_on_slices(score, len(table), max(_SLICE_STEPS // (k * n), 1), lanes)
     return StackedEvaluation(costs, values, exact)
 
 

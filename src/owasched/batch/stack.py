@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owasched.criteria import Criterion, Max, bind
+from owasched.batch.compiled import TABLES
+from owasched.criteria import Criterion, Hurwicz, KthLargest, Max, Min
 from owasched.errors import InputError
 from owasched.instance import LARGEST, Instance
 from owasched.model.arrays import Floats, as_floats, as_written
@@ -30,10 +31,11 @@ class Stack:
         weight: ArrayLike | None,
         precedence: Iterable[Any],
         probability: ArrayLike | None,
+        release: ArrayLike | None,
     ) -> None:
         if processing is None:
             raise InputError("processing is required")
-        given = {"processing": processing, "due": due, "weight": weight}
+        given = {"processing": processing, "due": due, "weight": weight, "release": release}
         arrays = {name: _real(name, data) for name, data in given.items() if data is not None}
         self.shape = b, k, n = _common_shape(arrays)
         arrays.setdefault("weight", np.ones(n))
@@ -47,9 +49,8 @@ class Stack:
                 raise InputError(f"probability must be K or B×K, {(b, k)}, not {mass.shape}")
             self.probabilities, probability = mass, None
         zeros = np.zeros((k, n))
-        self.template = Instance(
-            zeros, None if due is None else zeros, precedence=precedence, probability=probability
-        )
+        tables: dict[str, Any] = dict.fromkeys(arrays, zeros)
+        self.template = Instance(**tables, precedence=precedence, probability=probability)
 
     def instance(self, at: int) -> Instance:
         tables: dict[str, Any] = {
@@ -59,27 +60,29 @@ class Stack:
         mass = shared if self.probabilities is None else self.probabilities[at]
         return Instance(**tables, precedence=self.template.precedence, probability=mass)
 
-    def is_worst_case(self, criterion: Criterion) -> bool:
-        """Whether `criterion` is the largest cost in every instance."""
-        if self.probabilities is not None:
-            return criterion == Max()
-        return bind(criterion, self.template).rank == 1
+    def shares_rule(self, criterion: Criterion) -> bool:
+        """Whether `criterion` means the same in every instance."""
+        return self.probabilities is None or isinstance(criterion, (Max, Min, Hurwicz, KthLargest))
 
-    def sound_block(self, part: slice) -> tuple[Floats, Floats, Floats] | None:
-        """Return a slice's times, due dates and weights, if `Instance` is sure to accept them."""
-        p, d, w = (
-            np.ascontiguousarray(array[part] if len(array) > 1 else array, dtype=np.float64)
-            for array in (self.arrays[name] for name in ("processing", "due", "weight"))
-        )
-        n = self.shape[2]
+    def sound_block(self, part: slice) -> list[Floats | None] | None:
+        """Return a slice's `TABLES`, if `Instance` is sure to accept them."""
+        block = {
+            name: np.ascontiguousarray(array[part] if len(array) > 1 else array, dtype=np.float64)
+            for name, array in self.arrays.items()
+        }
+        p, w, n = block["processing"], block["weight"], self.shape[2]
+        d, r = (block.get(name, np.zeros(1)) for name in ("due", "release"))
         # NaN fails every comparison, and in Python's floats an overflow is a quiet infinity.
-        sound = p.min() >= 0 and w.min() >= 0 and (earliest := float(d.min())) >= -LARGEST
+        earliest = float(d.min())
+        sound = p.min() >= 0 and w.min() >= 0 and earliest >= -LARGEST and r.min() > -np.inf
         if sound:
-            span, weight = n * float(p.max()) - min(earliest, 0), n * float(w.max())
-            sound = max(span, 1) * max(weight, 1) <= LARGEST / 2
+            span = n * float(p.max()) - min(earliest, 0) + max(float(r.max()), 0)
+            sound = max(span, 1) * max(n * float(w.max()), 1) <= LARGEST / 2
         if sound and self.probabilities is not None:
             sound = self.probabilities[part].min() > 0 and self.probabilities[part].max() < np.inf
-        return (p, d, w) if sound else None
+        if "release" in block:
+            block["release"] = np.maximum(r, 0)
+        return [block.get(name) for name in TABLES] if sound else None
 
 
 def _real(name: str, data: Any) -> np.ndarray:

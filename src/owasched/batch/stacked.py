@@ -2,29 +2,25 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from owasched.batch.compiled import CompiledPath
 from owasched.batch.failures import raise_for
 from owasched.batch.many import threads_each
 from owasched.batch.pool import checked_threads, run_on_slices, run_on_threads
 from owasched.batch.request import Request
 from owasched.batch.stack import Stack
-from owasched.criteria import CriterionLike, bind
+from owasched.criteria import CriterionLike
 from owasched.engines.table import find_engine
 from owasched.errors import InputError
 from owasched.host.clock import Timer, now
-from owasched.model.arrays import Floats, Ints, frozen
-from owasched.model.rule import kth_largest
+from owasched.model.arrays import Floats, Ints
 from owasched.result import TOLERANCE, Result
 from owasched.runtime.progress import check_progress
-
-# The stacked kernel takes O(Kn²) an instance and cannot be stopped. Past this K·n², the engine
-# behind `solve` is the better one, and the cost of a Python object no longer shows.
-_MOST_WORK = 10**7
-_SLICE_VALUES = 2**16  # of each array: few enough to stay in the cache from check to solve
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,16 +77,17 @@ def solve_stacked(
     criterion: CriterionLike = "max",
     precedence: Iterable[Any] = (),
     probability: ArrayLike | None = None,
+    release: ArrayLike | None = None,
     threads: int | None = None,
     **options: Any,
 ) -> StackedResult:
     """Solve B instances of one size.
 
-    Small min-max tardiness instances go through one compiled loop, with no object for each.
+    Small instances go through one compiled loop, with no object for each.
 
     Parameters
     ----------
-    processing, due, weight
+    processing, due, weight, release
         Arrays that broadcast to B×K×n: B×1×n is certain, K×n is the same in every instance, and
         a vector of length n is both. At least one has three axes.
     precedence
@@ -111,15 +108,14 @@ def solve_stacked(
     if callback and not callable(callback):
         raise InputError("solve_stacked has no progress bar: progress must be a function")
     request, lanes = Request(objective, criterion, **options), checked_threads(threads)
-    stack = Stack(processing, due, weight, precedence, probability)
+    stack = Stack(processing, due, weight, precedence, probability, release)
     find_engine(objective).objective.check(stack.template)
-    bind(request.criterion, stack.template)
+    path = CompiledPath(request, stack.template)
     filling, started = _Filling(stack, request), now()
     try:
-        if not callback and filling.is_small_minmax():
-            _, k, n = stack.shape
-            size = max(min(_SLICE_VALUES // (k * n), 4 * _MOST_WORK // (k * n * n)), 1)
-            run_on_slices(filling.solve_minmax, stack.shape[0], size, lanes)
+        if path.applies and not callback and stack.shares_rule(request.criterion):
+            size = path.slice_size(stack.shape[0], lanes)
+            run_on_slices(partial(filling.solve_slice, path), stack.shape[0], size, lanes)
         if len(left := np.flatnonzero(np.isnan(filling.value))):
             each = threads_each(lanes, len(left))
 
@@ -146,27 +142,12 @@ class _Filling:
         self.exact = np.zeros(b, bool)
         self.errors: dict[int, Exception] = {}
 
-    def is_small_minmax(self) -> bool:
-        request, (_, k, n) = self.request, self.stack.shape
-        plain = not request.regret and request.options.get("initial") is None
-        return (
-            plain
-            and (request.objective, request.method) == ("max_tardiness", "auto")
-            and k * n * n <= _MOST_WORK
-            and self.stack.is_worst_case(request.criterion)
-        )
-
-    def solve_minmax(self, part: slice) -> None:
+    def solve_slice(self, path: CompiledPath, part: slice, timer: Timer) -> None:
         """Solve a slice of the stack, unless it holds a value that `Instance` might refuse."""
-        from owasched.engines.max_tardiness.small import solve_stack
-
         if (block := self.stack.sound_block(part)) is not None:
-            orders, costs, (_, k, n) = self.order[part], self.costs[part], self.stack.shape
-            p, d, w = (frozen(np.broadcast_to(a, (len(orders), k, n)).copy()) for a in block)
-            request = self.stack.template._graph, kth_largest(1, k), False
-            proved = np.empty(len(orders), bool)
-            solve_stack(p, d, w, None, *request, orders, costs, proved, Timer().flag)
-            self.bound[part] = self.value[part] = self.costs[part].max(axis=1)
+            values = path.solve(block, self.order[part], self.costs[part], timer)
+            self.exact[part] = ~np.isnan(values)
+            self.bound[part] = self.value[part] = values
 
     def collect(self, at: int, outcome: Result | Exception) -> None:
         if isinstance(outcome, Exception):

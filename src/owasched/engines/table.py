@@ -1,7 +1,8 @@
 """Which engine serves an objective."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 
 from owasched.errors import InputError
@@ -45,3 +46,12 @@ def _general(objective: str) -> Engine:
         return engine
     others = [name for name in _dedicated(objective).methods if name not in engine.methods]
     return replace(engine, methods={**engine.methods, **dict.fromkeys(others, _NO_RELEASES)})
+
+
+@cache
+def find_small(objective: str, released: bool) -> tuple[Callable[..., bool], Callable[..., None]]:
+    """Return `fits` and `solve_stack` of the engine's compiled path for small instances."""
+    home = _GENERAL if released else OBJECTIVES[objective]
+    with clock.compiling():
+        small = import_module("..small", home)
+    return small.fits, partial(small.solve_stack, *[objective] * (home == _GENERAL))

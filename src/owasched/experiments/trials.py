@@ -51,7 +51,7 @@ def tickets(trials: Iterable[Trial]) -> Iterator[Ticket]:
             source, loaded = (block.name, trial.file), _load(trial)
         arguments = trial.parameters | ({"seed": trial.seed} if block.generator in seeded else {})
         options = {"method": trial.method, "regret": trial.regret, "seed": trial.seed}
-        limits = {"time_limit": block.time_limit, "gap": block.gap, "threads": 1}
+        limits = {"time_limit": block.time_limit, "gap": block.gap}
         request = (trial.objective, trial.criterion, options | limits)
         yield Ticket(trial.number, loaded, block.generator, arguments, *request)
 

@@ -8,7 +8,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 
@@ -92,8 +92,8 @@ class Timer:
 
     __slots__ = ("_children", "_clock", "deadline", "flag")
 
-    def __init__(self, seconds: float = math.inf, clock: Clock | None = None) -> None:
-        self._clock = clock or _own.clock
+    def __init__(self, seconds: float = math.inf) -> None:
+        self._clock = _own.clock
         self.deadline = self._clock.read() + seconds
         self.flag: Ints = np.zeros(1, np.int64)
         self._children: list[Timer] = []
@@ -115,10 +115,13 @@ class Timer:
         for child in tuple(self._children):
             child.tick()
 
-    @contextmanager
-    def limited(self, seconds: float) -> Iterator["Timer"]:
+    def limited(self, seconds: float) -> AbstractContextManager["Timer"]:
         """A timer that runs out after `seconds` or with this one."""
-        child = Timer(min(seconds, self.remaining), self._clock)
+        return self.including(Timer(min(seconds, self.remaining)))
+
+    @contextmanager
+    def including(self, child: "Timer") -> Iterator["Timer"]:
+        """Within this block `child` ticks and stops with this timer."""
         self._children.append(child)
         try:
             if not self.remaining:

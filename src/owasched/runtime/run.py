@@ -2,40 +2,55 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from owasched.host.clock import Timer
+from owasched.host.clock import Timer, compiling
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RANKED, Rule
 from owasched.result import TOLERANCE
 from owasched.runtime.objective import Objective
 
-MANY_SCENARIOS = 256  # from here NumPy's vectorised sort beats the kernel
+_MANY_SCENARIOS = 256  # from here NumPy's vectorised sort beats the kernel
 
 
 @cache
-def _criterion_kernel() -> Callable[..., float]:
-    from owasched.kernels.criterion import criterion_value
-
-    return criterion_value
+def _kernels() -> ModuleType:
+    with compiling():
+        return import_module("owasched.kernels.criterion")
 
 
 def value_of(rule: Rule, costs: Floats) -> float:
     """The criterion of K finite costs."""
     k = len(costs)
-    if rule.rank and k < MANY_SCENARIOS:
-        return sorted(costs.tolist())[-rule.rank]
+    if k >= _MANY_SCENARIOS and rule.data.kind == RANKED:
+        return float(values_of(rule, costs[None])[0])
     if rule.rank:
-        return float(np.partition(costs, k - rule.rank)[k - rule.rank])
-    if rule.data.kind == RANKED and k >= MANY_SCENARIOS:
-        return float((np.sort(costs)[::-1] * rule.data.v).sum() / rule.data.total)
-    return _criterion_kernel()(rule.data, np.array(costs), np.arange(k))
+        return sorted(costs.tolist())[-rule.rank]
+    return _kernels().criterion_value(rule.data, np.array(costs), np.arange(k))
+
+
+def values_of(rule: Rule, costs: Floats) -> Floats:
+    """`value_of` for each row of an M×K array."""
+    count, k = costs.shape
+    if rule.rank == 1:
+        return costs.max(axis=1)
+    if rule.rank:
+        return np.partition(costs, k - rule.rank)[:, k - rule.rank]
+    if k >= _MANY_SCENARIOS and rule.data.kind == RANKED:
+        return (np.sort(costs)[:, ::-1] * rule.data.v).sum(axis=1) / rule.data.total
+    from owasched.kernels.batch import criterion_values
+
+    values = np.empty(count)
+    criterion_values(rule.data, costs, np.arange(k), values)
+    return values
 
 
 class Run:

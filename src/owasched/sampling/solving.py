@@ -5,7 +5,7 @@ import math
 from owasched.criteria import CriterionLike
 from owasched.errors import InputError, real_number, whole_number
 from owasched.host.clock import now
-from owasched.runtime.progress import Callback, Display
+from owasched.runtime.progress import Callback, Display, check_progress
 from owasched.sampling.corners import corner_scenarios
 from owasched.sampling.estimates import Estimates
 from owasched.sampling.gap import gap_limit
@@ -13,7 +13,6 @@ from owasched.sampling.results import SampledResult
 from owasched.sampling.searches import Searches
 from owasched.sampling.training import Ladder, least_size
 from owasched.sampling.validation import FRESH_SCENARIOS, Answer, ask, on_fresh
-from owasched.solver import check_progress
 
 DEFAULT_SECONDS = 10.0
 
