@@ -1,81 +1,111 @@
-"""Compiling every kernel ahead of time, by solving instances that reach them all."""
+"""Compiling every kernel ahead of time, on all cores.
 
+Numba compiles one kernel at a time in a process. So other processes go through the same steps from
+other places in the list, and this one finds their kernels in the cache when it gets there.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from itertools import product
-from typing import Any
+from importlib import import_module
 
 import numpy as np
 
-import owasched as ow
-from owasched.batch.bar import Bar
-from owasched.engines.table import OBJECTIVES, find_engine
-from owasched.errors import InputError
-from owasched.model.rule import kth_largest
+from owasched.batch.bar import progress_bar
+from owasched.batch.scoring import evaluate_many
+from owasched.engines.table import OBJECTIVES
+from owasched.host.clock import Timer
+from owasched.host.notice import notice
+from owasched.host.supervisor import supervise
+from owasched.host.threads import thread_count
+from owasched.instance import Instance
 
-_CRITERIA = ("max", "min", "hurwicz:0.5", "kth:2", "linear")
-_UNCERTAIN = (("processing", "due"), ("processing", "due", "weight"))
-_SCENARIOS = 4
-# Numbers of jobs, on each side of those at which `auto` changes its engine.
-_TINY, _SMALL, _LARGE, _HUGE = 6, 18, 300, 20_000
-_GAP = 0.01  # ends the large searches soon
-# For each solve, compiling aside. Local search proves nothing, and so uses all that it is given.
-_SECONDS, _LOCAL_SECONDS = 0.4, 0.03
+# Each has a module `warmup`, whose `steps()` reach all of the package's kernels.
+_PACKAGES = (
+    "engines.max_tardiness",
+    "engines.weighted_completion",
+    "sampling",
+    "engines.general.time_indexed",
+    "engines.general",
+)
+_MOST_PROCESSES = 4
+_HELP = """
+import json, sys
+sys.path[:] = json.loads(sys.argv[1])
+from owasched.precompile import work_backwards
+work_backwards(float(sys.argv[2]))
+"""
 
 
 def warmup(*, progress: bool = False) -> None:
     """Compile all kernels into the on-disk cache, so that no later call waits for the compiler.
 
-    `progress` shows a bar on standard error.
+    `progress` shows a bar on standard error. Further processes share the work, and end with it.
     """
-    steps = [*_solves(), *_other_calls(), _late_kernels]
-    with Bar(len(steps), shown=progress) as bar:
+    with ExitStack() as stack:
+        others = min(thread_count(None), _MOST_PROCESSES) - 1
+        for number in range(others):
+            with suppress(OSError):  # this process can do all of it alone
+                stack.enter_context(_other_process(1 - number / others))
+        steps = _steps()
+        advance = stack.enter_context(progress_bar(len(steps), shown=progress))
+        stack.callback(setattr, notice, "silent", notice.silent)
+        notice.silent = progress
         for step in steps:
-            step()
-            bar.advance()
+            _watched(step)
+            advance()
 
 
-def _solves() -> Iterator[Callable[[], None]]:
-    for n, uncertain in product((_TINY, _SMALL, _LARGE), _UNCERTAIN):
-        for shape in (None, "series_parallel", f"random:{4 / n}"):
-            instance = ow.generate.standard(n, _SCENARIOS, uncertain=uncertain, precedence=shape)
-            for objective in OBJECTIVES:
-                methods = find_engine(objective).methods if n == _SMALL else ["auto"]
-                for method, criterion in product(methods, _CRITERIA):
-                    yield partial(_solve, instance, objective, criterion, method)
-                yield partial(_solve, instance, objective, "max", regret=True)
-    huge = ow.generate.standard(_HUGE, _SCENARIOS, uncertain=_UNCERTAIN[0])
-    for objective, criterion in product(OBJECTIVES, _CRITERIA):
-        yield partial(_solve, huge, objective, criterion)
+def _steps() -> list[Callable[[], object]]:
+    instance, orders = Instance([[1, 2], [2, 1]], [1, 1]), np.arange(2)[None]
+    steps: list[Callable[[], object]] = [
+        partial(evaluate_many, instance, orders, name, "average") for name in OBJECTIVES
+    ]
+    for package in _PACKAGES:
+        steps += import_module(f"owasched.{package}.warmup").steps()
+    return steps
 
 
-def _solve(
-    instance: ow.Instance, objective: str, criterion: str, method: str = "auto", **options: Any
-) -> None:
-    options["gap"] = _GAP if instance.n_jobs >= _LARGE else 0.0
-    options["time_limit"] = _LOCAL_SECONDS if method == "local_search" else _SECONDS
-    # A callback puts even an instant solve on a worker thread, where Ctrl-C need not wait for it.
-    options["progress"] = lambda state: False
-    with suppress(InputError):  # the method does not apply to this request
-        ow.solve(instance, objective, criterion, method=method, **options)
+def _watched(step: Callable[[], object]) -> None:
+    """Take a step on a worker thread, so that Ctrl-C need not wait for the compiler."""
+
+    def work() -> None:
+        step()
+
+    supervise(work, Timer(), None)
 
 
-def _other_calls() -> Iterator[Callable[[], object]]:
-    instance = ow.generate.standard(_TINY, _SCENARIOS)
-    orders = np.arange(instance.n_jobs)[None]
-    stack = instance.processing[None], instance.due, instance.weight
-    yield partial(ow.staircase, instance, 0)
-    yield partial(ow.hurwicz_intervals, instance)
-    yield partial(ow.schedule_within, instance, [1e9] * _SCENARIOS)
-    for objective in OBJECTIVES:
-        yield partial(ow.evaluate_many, instance, orders, objective)
-        yield partial(ow.solve_stacked, *stack, objective=objective)
+@contextmanager
+def _other_process(share: float) -> Iterator[None]:
+    import numba
+
+    if not sys.executable or getattr(sys, "frozen", False) or numba.config.DISABLE_JIT:
+        raise OSError("there is no interpreter to start, or nothing to compile")
+    command = [sys.executable, "-c", _HELP, json.dumps(list(map(str, sys.path))), str(share)]
+    settings = os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(
+        command, env=settings, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet
+    ) as process:
+        try:
+            yield
+        finally:
+            process.kill()
 
 
-def _late_kernels() -> None:
-    """Call the kernels that a search needs only after it has run for a long time."""
-    from owasched.kernels.criterion import criterion_weights
+def work_backwards(share: float) -> None:
+    """In a helping process: take the first `share` of the steps, last first."""
 
-    k = _SCENARIOS
-    criterion_weights(kth_largest(1, k).data, np.zeros(k), np.arange(k), np.empty(k))
+    def end_with_parent() -> None:
+        os.read(0, 1)
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    steps = _steps()
+    for step in reversed(steps[: round(share * len(steps))]):
+        step()

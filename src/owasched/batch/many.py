@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from owasched.batch.bar import Bar
+from owasched.batch.bar import progress_bar
 from owasched.batch.cluster import checked_client, run_on_cluster
 from owasched.batch.failures import raise_for
 from owasched.batch.groups import solve_groups
@@ -61,7 +61,6 @@ def solve_many(
     items = list(enumerate(instances))
     results: list[Any] = [None] * len(items)
     errors: dict[int, Exception] = {}
-    bar = Bar(len(items), shown=bool(progress) and not callback)
 
     def collect(item: tuple[int, Instance], outcome: Result | Exception) -> None:
         if isinstance(outcome, Exception):
@@ -70,10 +69,10 @@ def solve_many(
             results[item[0]] = outcome
             if callback and client is not None:
                 refuse_awaitable(callback(last_progress(outcome)))
-        bar.advance()
+        advance()
 
     try:
-        with bar:
+        with progress_bar(len(items), shown=bool(progress) and not callback) as advance:
             if client is None:
                 if not callback:
                     solve_groups(request, items, collect, lanes)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from owasched.batch.bar import Bar
+from owasched.batch.bar import progress_bar
 from owasched.batch.cluster import checked_client, run_on_cluster
 from owasched.batch.pool import checked_threads, run_on_threads
 from owasched.errors import InputError
@@ -62,11 +62,11 @@ def run_experiment(
 
     with Journal(path, grid, trials.columns(grid)) as journal:
         todo = trials.tickets(grid.trial(at) for at in range(grid.size) if not journal.done[at])
-        with Bar(grid.size, int(journal.done.sum()), shown=progress) as bar:
+        with progress_bar(grid.size, int(journal.done.sum()), shown=progress) as advance:
 
             def collect(ticket: trials.Ticket, outcome: dict[str, Any] | Exception) -> None:
                 journal.append(ticket.number, trials.row(grid.trial(ticket.number), outcome))
-                bar.advance()
+                advance()
 
             if client is None:
                 run_on_threads(trials.Worker(), todo, collect, lanes)
