@@ -94,7 +94,7 @@ def test_instances_are_solved_side_by_side():
 
 def test_the_bar_counts_instances(capsys):
     ow.solve_many(MIXED, "max_tardiness", progress=True)
-    lines = [line for line in capsys.readouterr().err.splitlines() if line.startswith("[")]
+    lines = [line for line in capsys.readouterr().err.splitlines() if "%|" in line]
     assert "0/8" in lines[0] and "8/8" in lines[-1]
 
 
