@@ -1,11 +1,14 @@
 import os
 import re
+import shlex
 from pathlib import Path
 
 import matplotlib
 import pytest
 
 import owasched as ow
+from owasched.cli import main
+from owasched.experiments.plan import load_plan
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,11 +42,22 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", line).replace(" ", "-") for line in headings]
 
 
-def test_the_tests_that_the_docs_name_exist():
-    named = {name for page in PAGES for name in re.findall(r"\btest_\w+\b(?!\.py)", text(page))}
-    source = "".join(map(text, (ROOT / "tests").rglob("test_*.py")))
-    assert named
-    assert not named - set(re.findall(r"def (test_\w+)", source))
+def test_the_commands_of_the_generators_and_of_plans_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plans = text(ROOT / "docs/experiments.md")
+    Path("plan.toml").write_text(re.search(r"```toml\n(.*?)```", plans, re.DOTALL)[1], "utf-8")
+    Path("plant").mkdir()
+    ow.write(ow.example("workshop"), "plant/week.csv")
+    both = text(ROOT / "docs/generators.md") + plans
+    commands = re.findall(r"^owasched (?!.*--scheduler)(.*)", both, re.MULTILINE)
+    assert len(commands) > 2
+    for command in commands:
+        assert main(shlex.split(command, comments=True)) == 0, command
+
+
+def test_the_plan_of_the_guarantees_is_sound():
+    path = ROOT / re.search(r"owasched experiment (\S+)", text(ROOT / "docs/algorithms.md"))[1]
+    assert load_plan(path, Path("guarantees.csv")).size == 2200
 
 
 def test_every_public_name_is_in_the_reference():
