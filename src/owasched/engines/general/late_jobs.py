@@ -26,11 +26,12 @@ def solve(run: Run) -> None:
         run.raise_bound(run.offer(found.orders[0]))
 
 
-def solve_all(cost: Cost, arrays: Arrays, flag: Ints) -> Found:
-    """Solve B instances of one scenario each."""
+def solve_all(cost: Cost, arrays: Arrays, flag: Ints, threads: int = 1) -> Found:
+    """Solve B instances of one scenario each, in the share of the room of one of `threads`."""
     d = searched_due(cost, arrays)[0][:, 0]
     by_due, late = np.argsort(d, axis=1), np.zeros(d.shape, np.int64)
-    states, links = np.empty((2, _MOST_STATES)), np.empty(_MOST_STATES, np.int64)
+    room = _MOST_STATES // threads
+    states, links = np.empty((2, room)), np.empty(room, np.int64)
     least = np.full(len(d), -1.0)
     p, d, w = (frozen(table.view()) for table in (arrays.p[:, 0], d, arrays.w[:, 0]))
     keep_on_time(p, d, w, by_due, states, links, late, least, flag)

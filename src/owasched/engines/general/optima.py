@@ -47,7 +47,7 @@ class _Optima:
         """Work until all are proved or the run stops: in compiled loops, then one by one."""
         run, cost, flag = self.run, COSTS[self.run.objective.name], self.run.timer.flag
         if late_jobs.applies(run):
-            self._in_chunks(lambda arrays: late_jobs.solve_all(cost, arrays, flag))
+            self._in_chunks(lambda arrays: late_jobs.solve_all(cost, arrays, flag, run.threads))
         elif run.instance.n_jobs <= _MOST_STACKED:
             request = run.instance.precedence, kth_largest(1, 1), None, small.WORK, flag
             self._in_chunks(lambda arrays: small.search_all(cost, arrays, *request))

@@ -12,6 +12,7 @@ from owasched.host.clock import now
 from owasched.runtime.run import Run
 
 _GROWTH = 2.5
+_LIKELY_PROVED, _SELDOM_PROVED = 40, 50  # in jobs, where twice the scenarios count as two more
 _FIRST_BOUND_WORK = 5 * 10**7  # at most, so that a huge instance soon gets to its annealing
 _LADDER_FROM = 5 * 10**7  # a search that is likely to end gets this much work before a ladder
 
@@ -37,8 +38,12 @@ def take_rounds(
         return
     annealer, pricing, pairing, ladder = Annealer(task), Pricing(task), Pairing(task), Ladder(task)
     exact = exact and can_search(task)
-    hopeful = task.n + 2 * math.log2(task.blocks) <= 40
+    size = task.n + 2 * math.log2(task.blocks)
+    hopeful = size <= _LIKELY_PROVED
+    open_ended = math.isinf(run.timer.remaining) and not run.gap
     least_share, most_share = (4, 16) if hopeful else (1 / 16, 2)
+    if size > _SELDOM_PROVED and not open_ended:
+        most_share = 1 / 4
     tree, work, share, took = None, float(annealer.first_work), least_share, 0.0
     for at in islice(count(), most):
         pricing.improve(work / 4 if at else min(work / 4, _FIRST_BOUND_WORK))

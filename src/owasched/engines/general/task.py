@@ -1,14 +1,16 @@
 """A run, with its instance packed and what the parts of the engine tell each other."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from owasched.engines.general.packing import Arrays, granule, pack
+from owasched.engines.general.packing import Arrays, arc_sets, granule, pack
 from owasched.kernels.general.costs import COSTS
 from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.general.prices import Prices
 from owasched.kernels.general.problem import Problem
+from owasched.kernels.general.tree.ties import add_ties
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import build_graph
 from owasched.runtime.run import Run, value_of
@@ -52,6 +54,13 @@ class Task:
     def best(self) -> Ints:
         """A copy of the best order so far."""
         return self.position[self.run.order]
+
+    @cached_property
+    def ties(self) -> Ints:
+        arcs = arc_sets(self.arcs, np.arange(self.n)[None])[0]
+        ties = np.empty_like(arcs)
+        add_ties(self.problem, self.released, arcs, ties)
+        return ties
 
     def offer(self, order: Ints) -> float:
         return self.run.offer(self.labels[order])

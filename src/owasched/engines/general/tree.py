@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from owasched.engines.general.bounds import empty_prices
-from owasched.engines.general.packing import arc_sets, padded
+from owasched.engines.general.packing import padded
 from owasched.engines.general.task import GRANULE_MARGIN, Task
 from owasched.host.threads import thread_map
 from owasched.kernels.general.lanes import WIDTH
@@ -15,7 +15,6 @@ from owasched.kernels.general.problem import BITS
 from owasched.kernels.general.tree import state
 from owasched.kernels.general.tree.memory import Memory, rechain
 from owasched.kernels.general.tree.search import cutoff_below, restart, search
-from owasched.kernels.general.tree.ties import add_ties
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RANKED, Rule
 from owasched.result import TOLERANCE
@@ -80,13 +79,10 @@ class Tree:
         half = max(size - threads * _path_bytes(task), 0) / 2
         self.paths = [new_path(n, task.k, half / threads) for _ in range(threads)]
         self.memory = new_memory(n, run.rule, task.cost.summed, task.released, half, 1)
-        arcs = arc_sets(task.arcs, np.arange(n)[None])[0]
-        ties = np.empty_like(arcs)
-        add_ties(task.problem, task.released, arcs, ties)
         vectors = np.array([padded(run.offset), padded(task.floors), padded(task.mix, 0.0)])
         step = task.granule * (1 - GRANULE_MARGIN)
         prices = empty_prices(0, 0, 0)[0]
-        self.guide = new_guide(run.rule, vectors, ties, prices, priced=False, step=step)
+        self.guide = new_guide(run.rule, vectors, task.ties, prices, priced=False, step=step)
         for path in self.paths:
             restart(self.guide, path, task.cost.summed)
             path.jobs[state.BEST] = task.best

@@ -24,7 +24,7 @@ from owasched.model.rule import MEAN, RuleData
 # A draw, a move and a criterion take about as long as this many steps of `replay`.
 _MOVE_WORK, _CRITERION_WORK_PER_SCENARIO = 30, 6
 # The share by which one accepted worse move cools the walk.
-_STEERING = 0.01
+_STEERING = 0.06
 _LEAST_HEAT = 1e-300  # above 0, from where no factor could raise it
 
 HEAT, BEST_VALUE = range(2)  # the cells of a walk's `state`
