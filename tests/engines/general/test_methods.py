@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.engines.general import optima
+from owasched.engines.general import local_search, optima
 from owasched.kernels.general.costs import COSTS
 from tests import naive
 from tests.engines.general import cases
@@ -25,9 +25,10 @@ def test_every_claim_holds_against_enumeration(request, method, regret):
 @pytest.mark.parametrize("objective", COSTS)
 @pytest.mark.parametrize(
     ("k", "criterion", "arcs"),
-    [(1, "max", None), (5, "max", "chains:3"), (6, "median", "random:0.2"), (300, "var:0.8", None)],
+    [(1, "max", None), (5, "max", "chains:3"), (6, "median", "random:0.2"), (600, "var:0.8", None)],
 )
-def test_local_search_alone_reaches_small_optima(objective, k, criterion, arcs):
+def test_local_search_alone_reaches_small_optima(objective, k, criterion, arcs, monkeypatch):
+    monkeypatch.setattr(local_search, "_ROUNDS", 2)
     instance = cases.standard(7, k, release_range=0.4, precedence=arcs)
     result = ow.solve(instance, objective, criterion, method="local_search", threads=1)
     best = cases.optimum(instance, objective, criterion)
@@ -89,3 +90,16 @@ def test_a_large_instance_gets_a_feasible_order_and_a_bound(objective):
     assert result.gap < 0.8
     again = ow.solve(instance, objective, "cvar:0.5", initial=result.order, time_limit=0.01)
     assert again.value <= result.value
+
+
+@pytest.mark.parametrize("objective", COSTS)
+@pytest.mark.parametrize(("time", "weight"), [(1e-140, 1e-140), (1e100, 1e-90), (1e-9, 1e140)])
+def test_units_change_no_optimum(objective, time, weight):
+    plain = cases.standard(9, 3, release_range=0.3)
+    times = {name: getattr(plain, name) * time for name in ("processing", "due", "release")}
+    scaled = plain.replace(**times, weight=plain.weight * weight)
+    unit = weight if objective == "late_jobs" else weight * time
+    for criterion in ("average", "median"):
+        result = ow.solve(scaled, objective, criterion, method="branch_and_bound")
+        assert result.value / unit == naive.close(ow.solve(plain, objective, criterion).value)
+        assert result.status == "optimal"

@@ -37,11 +37,12 @@ class _Optima:
         self.high = first.costs
         self.low = np.minimum(floors, self.high)
         self.stacked = np.zeros(len(floors), bool)  # whose turn in a compiled loop is over
+        self.ended = np.zeros(len(floors), bool)  # whose own search is over, even if unproved
         self.orders: dict[int, Ints | None] = {}
 
     @property
     def open(self) -> Ints:
-        return np.flatnonzero(self.low < self.high)
+        return np.flatnonzero((self.low < self.high) & ~self.ended)
 
     def close(self) -> None:
         """Work until all are proved or the run stops: in compiled loops, then one by one."""
@@ -82,5 +83,6 @@ class _Optima:
             run.offer(order)
         with run.phase(seconds):
             auto.solve(run)
+            self.ended[i] = not run.stopped
         self.orders[i], self.high[i] = run.order, min(self.high[i], run.value)
         self.low[i] = self.high[i] if run.bound >= run.target else min(run.bound, self.high[i])
