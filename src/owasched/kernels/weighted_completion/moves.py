@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from owasched.kernels.criterion import criterion_value, criterion_weights
-from owasched.kernels.support.jit import kernel, summing_kernel
+from owasched.kernels.support.jit import inline_kernel, kernel, summing_kernel
 from owasched.kernels.support.random import Stream, uniform
 from owasched.kernels.weighted_completion.tails import mass_from
 from owasched.model.arrays import Floats, Ints
@@ -86,7 +86,7 @@ def _scan(
     return chosen, limit
 
 
-@kernel
+@inline_kernel
 def _carry(walk: Walk, at: int, end: int) -> None:
     order, way, count = walk.order, 1 if end > at else -1, 0
     for place in range(at, end + way, way):

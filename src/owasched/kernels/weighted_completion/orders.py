@@ -1,8 +1,6 @@
 """The costs of an order, and the feasible order nearest to a list of priorities."""
 
-import numpy as np
-
-from owasched.kernels.support.jit import allocating_kernel, inline_kernel, kernel, summing_kernel
+from owasched.kernels.support.jit import inline_kernel, kernel, summing_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 
@@ -45,36 +43,39 @@ def sift_down(keys: Floats, items: Ints, size: int, at: int) -> None:
     keys[at], items[at] = key, item
 
 
-@allocating_kernel
-def list_schedule(graph: Graph, priority: Floats) -> Ints:
-    """Always place next the job of least priority among those whose predecessors are placed."""
-    n = len(priority)
-    order, waiting = np.empty(n, np.int64), np.empty(n, np.int64)
-    keys, ready = np.empty(n), np.empty(n, np.int64)
-    size = 0
-    for j in range(n):
-        waiting[j] = graph.pred_start[j + 1] - graph.pred_start[j]
-        if not waiting[j]:
-            keys[size], ready[size] = priority[j], j
-            size += 1
-    for at in range(size // 2 - 1, -1, -1):
-        sift_down(keys, ready, size, at)
-    for position in range(n):
-        j = order[position] = ready[0]
-        size -= 1
-        keys[0], ready[0] = keys[size], ready[size]
-        sift_down(keys, ready, size, 0)
-        for e in range(graph.succ_start[j], graph.succ_start[j + 1]):
-            after = graph.succ[e]
-            waiting[after] -= 1
-            if not waiting[after]:
-                at = size
-                while at and keys[(at - 1) // 2] > priority[after]:
-                    keys[at], ready[at] = keys[(at - 1) // 2], ready[(at - 1) // 2]
-                    at = (at - 1) // 2
-                keys[at], ready[at] = priority[after], after
+@kernel
+def list_schedule(
+    graph: Graph, priority: Floats, orders: Ints, waiting: Ints, keys: Floats, ready: Ints
+) -> None:
+    """For each row, always place next the job of least priority whose predecessors are placed.
+
+    The last three arrays are scratch, of n entries. O(n log n + arcs) a row.
+    """
+    n = len(waiting)
+    for i in range(len(orders)):
+        size = 0
+        for j in range(n):
+            waiting[j] = graph.pred_start[j + 1] - graph.pred_start[j]
+            if not waiting[j]:
+                keys[size], ready[size] = priority[i, j], j
                 size += 1
-    return order
+        for at in range(size // 2 - 1, -1, -1):
+            sift_down(keys, ready, size, at)
+        for position in range(n):
+            j = orders[i, position] = ready[0]
+            size -= 1
+            keys[0], ready[0] = keys[size], ready[size]
+            sift_down(keys, ready, size, 0)
+            for e in range(graph.succ_start[j], graph.succ_start[j + 1]):
+                after = graph.succ[e]
+                waiting[after] -= 1
+                if not waiting[after]:
+                    at = size
+                    while at and keys[(at - 1) // 2] > priority[i, after]:
+                        keys[at], ready[at] = keys[(at - 1) // 2], ready[(at - 1) // 2]
+                        at = (at - 1) // 2
+                    keys[at], ready[at] = priority[i, after], after
+                    size += 1
 
 
 @kernel

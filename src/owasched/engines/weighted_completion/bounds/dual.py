@@ -8,10 +8,10 @@ from owasched.engines.weighted_completion.bounds.oracles import Oracle
 from owasched.engines.weighted_completion.bounds.pieces import tangent
 from owasched.engines.weighted_completion.one_scenario.orders import feasible_by, ratios
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.tables import mix
 from owasched.kernels.weighted_completion.bounds.bundle import Bundle, proximal_step
 from owasched.kernels.weighted_completion.bounds.piece import Piece
-from owasched.kernels.weighted_completion.orders import blend
-from owasched.model.arrays import Floats, Ints
+from owasched.model.arrays import Floats, Ints, frozen
 
 _MOST_STORED = 20_000_000  # completion times or costs, over all planes
 _STEP_WORK = 4_000_000
@@ -112,9 +112,7 @@ class Dual:
 
     def finish_times(self) -> Floats:
         """The jobs' completion times in the mixture of the orders met: the C* of Theorem 12."""
-        finish = np.empty(self.problem.n)
-        blend(self.bundle.mixture[: self.size], self.finish[: self.size], finish)
-        return finish
+        return mix(self.bundle.mixture[: self.size], frozen(self.finish[: self.size]))
 
     def rounded(self) -> Ints:
         """An order near the relaxed solution."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from owasched.engines.weighted_completion.tolerances import MOVED_WEIGHT_ERROR, SHORTEST_TIME
 from owasched.instance import Instance
-from owasched.kernels.weighted_completion.one_scenario.pooling import list_schedules, pool_ratios
+from owasched.kernels.weighted_completion.one_scenario.pooling import pool_ratios
 from owasched.kernels.weighted_completion.one_scenario.series_parallel import (
     Blocks,
     find_runs,
@@ -89,16 +89,18 @@ def pooled(
     weight = shifted()
     shortfall = np.minimum(weight, 0)
     weight -= shortfall
-    keys, orders = ratios(p, weight), np.empty(p.shape, np.int64)
+    keys = ratios(p, weight)
     bound = own_costs(p, weight, np.argsort(keys)) + (moved * p[:, arcs[:, 1]]).sum(axis=1)
     # No job ends after the total time. That prices a negative weight, and rounding in the moves.
     bound += p.sum(axis=1) * (shortfall.sum(axis=1) - MOVED_WEIGHT_ERROR * moved.sum(axis=1))
-    list_schedules(instance._graph, keys, orders)
-    return orders, bound
+    return feasible_by(instance, keys), bound
 
 
 def feasible_by(instance: Instance, priority: Floats) -> Ints:
     """Jobs by rising priority, as far as the arcs allow."""
-    if len(instance.precedence):
-        return list_schedule(instance._graph, priority)
-    return np.argsort(priority)
+    if not len(instance.precedence):
+        return np.argsort(priority)
+    n, orders = instance.n_jobs, np.empty(priority.shape, np.int64)
+    scratch = np.empty(n, np.int64), np.empty(n), np.empty(n, np.int64)
+    list_schedule(instance._graph, priority.reshape(-1, n), orders.reshape(-1, n), *scratch)
+    return orders

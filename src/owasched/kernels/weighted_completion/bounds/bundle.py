@@ -7,6 +7,8 @@ from owasched.kernels.weighted_completion.bounds.piece import Piece, project
 from owasched.model.arrays import Floats
 
 _ACCURACY = 0.03  # the step is solved to this share of the gain that it predicts
+_LEVELLED = 0.1  # a secant search ends once two planes differ by this share of what they did
+_SECANT_STEPS, _LONGEST_SECANT = 4, 30.0  # the second as a multiple of the step before
 
 
 class Bundle(NamedTuple):
@@ -63,7 +65,7 @@ def proximal_step(
             change = planes[low, scenario[member]] - planes[high, scenario[member]]
             curvature += reach * change * change * piece.mass[member]
         step = slope / curvature
-        for _ in range(4):
+        for _ in range(_SECANT_STEPS):
             step = max(min(step, mixture[high]), -mixture[low])
             mixture[high] -= step
             mixture[low] += step
@@ -72,10 +74,10 @@ def proximal_step(
                 z[member] += reach * step * change
             project(piece, z, bundle.density, bundle.pools, weights)
             left = dot(planes[high], weights) - dot(planes[low], weights)
-            if abs(left) <= 0.1 * (highest - lowest) or (left > 0 and not mixture[high]):
+            if abs(left) <= _LEVELLED * (highest - lowest) or (left > 0 and not mixture[high]):
                 break
             if (slope - left) * step > 0:
-                step *= min(left / (slope - left), 30.0)
+                step *= min(left / (slope - left), _LONGEST_SECANT)
             else:
-                step *= 30.0
+                step *= _LONGEST_SECANT
             slope = left

@@ -15,6 +15,7 @@ Flags = NDArray[np.bool_]
 TILE = 512  # jobs at a time, so that their K rows stay in the cache
 ACTIVE_SWEEPS = 15
 _OVERSHOOT = 1.7  # over-relaxation; anything below 2 converges
+_NEAR_TIE = 0.02  # of the two sides' sum. It shapes only the priorities, never the bound.
 
 
 @summing_kernel
@@ -152,7 +153,7 @@ def pair_bound(c: Floats, precedes: Flags, p: Floats, w: Floats, lateness: Float
                 cost, ahead = c[b, a], 0.0
             else:
                 cost = min(c[a, b], c[b, a])
-                blur = 0.02 * (abs(c[a, b]) + abs(c[b, a])) + 1e-300
+                blur = _NEAR_TIE * (abs(c[a, b]) + abs(c[b, a])) + 1e-300
                 ahead = min(max(0.5 + (c[b, a] - c[a, b]) / blur, 0.0), 1.0)
             row += cost
             lateness[b] += ahead * p[a] - (1 - ahead) * w[a]

@@ -7,7 +7,7 @@ bit mask over the places in the block.
 import math
 from typing import NamedTuple
 
-from owasched.kernels.support.jit import kernel
+from owasched.kernels.support.jit import inline_kernel, kernel
 from owasched.kernels.weighted_completion.one_scenario.sidney import Network, split
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
@@ -34,7 +34,7 @@ class Ideals(NamedTuple):
     place: Ints  # by job
 
 
-@kernel
+@inline_kernel
 def _order_block(
     ideals: Ideals, graph: Graph, jobs: Ints, home: Ints, p: Floats, w: Floats
 ) -> bool:

@@ -1,9 +1,7 @@
 """A bound for one scenario under any order, in O(arcs) a sweep."""
 
-from owasched.kernels.support.jit import allocating_kernel, kernel
-from owasched.kernels.weighted_completion.orders import list_schedule
+from owasched.kernels.support.jit import kernel
 from owasched.model.arrays import Floats, Ints
-from owasched.model.precedence import Graph
 
 
 @kernel
@@ -26,12 +24,3 @@ def pool_ratios(arcs: Ints, p: Floats, w: Floats, moved: Floats, sweeps: int) ->
                 moved[i, e] += amount
                 w[i, a] += amount
                 w[i, b] -= amount
-
-
-@allocating_kernel
-def list_schedules(graph: Graph, priority: Floats, orders: Ints) -> None:
-    """Apply `list_schedule` to each row."""
-    for i in range(len(orders)):
-        order = list_schedule(graph, priority[i])
-        for at in range(len(order)):
-            orders[i, at] = order[at]

@@ -7,6 +7,8 @@ the set starts with it. To find one, excess flows to predecessors as far as defi
 
 from typing import NamedTuple
 
+import numpy as np
+
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
@@ -92,7 +94,7 @@ def _discharge(net: Network, graph: Graph, j: int, size: int, count: int) -> int
     return count
 
 
-@kernel
+@inline_kernel
 def _drain(net: Network, graph: Graph, low: int, high: int, flag: Ints) -> None:
     """Push and relabel (Goldberg and Tarjan, 1988) until no excess can reach a deficit."""
     size, work = high - low, 0
@@ -143,7 +145,7 @@ def _reach(net: Network, graph: Graph, first: int, part: int) -> int:
     return count
 
 
-@kernel
+@inline_kernel
 def _cut(net: Network, graph: Graph, low: int, high: int) -> None:
     """After `_drain`, cut the set where the flow shows that it may be."""
     jobs, part, at = net.order[low:high], net.height, low
@@ -174,7 +176,7 @@ def _cut(net: Network, graph: Graph, low: int, high: int) -> None:
 @kernel
 def split(net: Network, graph: Graph, p: Floats, w: Floats, flag: Ints) -> bool:
     """Cut sets until none has a denser start. Return False if `flag` rose first."""
-    low = 0
+    low = int(np.int64(0))  # a literal would have each callee compiled a second time
     while low < len(p):
         high, time, weight = net.end[low], 0.0, 0.0
         for j in net.order[low:high]:
