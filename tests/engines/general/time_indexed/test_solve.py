@@ -155,6 +155,7 @@ def test_where_it_applies():
     assert not applies(certain(40, 3, precedence="chains:4"))
     assert not applies(certain(8, 3))
     assert not applies(certain(2000, 3))
+    assert not time_indexed.applies(new_run(certain(400, 1), "late_jobs", "max", False, 0.5))
 
 
 @pytest.mark.parametrize(

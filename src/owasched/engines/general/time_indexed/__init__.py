@@ -11,6 +11,7 @@ from owasched.runtime.run import Run
 
 _MOST_CELLS = 13_000_000  # of a table: 500 jobs with times up to 100
 _MOST_EVALUATIONS = 2_000_000_000  # of job costs for one table, which is about a second
+_SECONDS_PER_CELL, _SECONDS_PER_EVALUATION = 2e-7, 1e-9  # about the least before a first bound
 _MANY_JOBS = 100
 _SETS_PER_TICK = 100  # the search over sets is quicker while there are fewer sets than this
 
@@ -23,6 +24,8 @@ def applies(run: Run) -> bool:
         return False
     clock = shared_clock(instance)
     if clock is None or clock.cells > min(_MOST_CELLS, _MOST_EVALUATIONS / k):
+        return False
+    if run.timer.remaining < clock.cells * (_SECONDS_PER_CELL + k * _SECONDS_PER_EVALUATION):
         return False
     return clock.most_sets() * n > _SETS_PER_TICK * clock.cells
 

@@ -9,7 +9,7 @@ from owasched.kernels.general.time_indexed.labels import Labels, earned
 from owasched.model.arrays import Floats, Ints
 
 # A network of this size, its double after a sublimation and their scratch stay under 1.2 GB.
-_MOST_BYTES = 360e6
+_MOST_BYTES = 300e6
 _NODE_BYTES, _ARC_BYTES = 100, 4
 _WORD = 63  # jobs in one pass of propagation
 

@@ -87,6 +87,8 @@ class Sublimation:
         if self.over:
             return None
         self.point = first_multipliers(self.jobs, self.arcs, self.incumbent.order, self.flag)
+        if self.over:
+            return None
         line = OnTimeline(self.jobs, self.cutoff)
         self._ascend(line, _ON_TIMELINE)
         return None if self.over else line.linked(*self._limit(), self.flag)
