@@ -78,6 +78,9 @@ def test_the_ladder_closes_the_gap_of_the_best_mix(objective, seed, monkeypatch)
     arcs = "random:0.1" if seed % 3 == 0 else None
     instance = certain(9, 3, seed, spread=0.8, precedence=arcs)
     instance = instance.replace(weight=instance.weight * [1, np.pi][seed % 2])
+    if seed % 3 < 2:  # copies, which arcs may tell apart
+        tables = instance.processing, instance.due, instance.weight
+        instance = ow.Instance(*(t[:, np.arange(9) % 5] for t in tables), instance.precedence)
     monkeypatch.setattr(ladder, "_FIRST_MIXES", [2, 32][seed // 3])
     monkeypatch.setattr(ladder, "_FIRST_SETS", 16)
     run = alone(instance, objective, "max")

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from owasched.engines.general.task import GRANULE_MARGIN
 from owasched.engines.general.time_indexed.floors import set_floors
@@ -95,6 +96,16 @@ class Ladder:
             self.mixes.append(mix)
         self.costs, self.bits = costs, 1 << np.arange(costs.shape[1])
         self.free = ~costs.any(axis=2) @ self.bits
+        self.successors = (self.problem.jobs.before | self._twins()) @ self.bits
+
+    def _twins(self) -> NDArray[np.bool_]:
+        """Whether nothing tells i from j, and i < j. The order that is kept has i first."""
+        p, _, before = self.problem.jobs
+        twins = np.triu(p[:, None] == p, 1)
+        for i, j in np.argwhere(twins):
+            tables = before, before.T, self.costs.swapaxes(0, 1)
+            twins[i, j] = all(np.array_equal(table[i], table[j]) for table in tables)
+        return twins
 
     def _rung(self, floors: sets.Floors, cutoff: float, step: float, best: Ints) -> float:
         """As `sets.search_sets`, from listing the sets on."""
@@ -123,8 +134,8 @@ class Ladder:
                 head=np.empty(arcs, np.uint32),
             )
             graph.members[0], graph.end[0], graph.after[0] = self.bits.sum(), jobs.p.sum(), 0.0
-            table, successors = np.zeros(2 * room, np.uint32), jobs.before @ self.bits
-            count = sets.list_sets(jobs, successors, self.free, floors, cutoff, graph, table, flag)
+            table, known = np.zeros(2 * room, np.uint32), (jobs, self.successors, self.free, floors)
+            count = sets.list_sets(*known, cutoff, graph, table, flag)
             if not 0 <= 4 * count < room:  # the next rung is larger
                 self.room = min(4 * room, _MOST_SETS)
             if count >= 0 or flag[0] or room == _MOST_SETS:
