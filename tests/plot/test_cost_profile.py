@@ -53,3 +53,7 @@ def test_a_long_label_is_whole(whole):
     ax = plot.sorted_costs({name: [1, 2]})
     assert ax.get_legend().texts[0].get_text().replace("\n", " ") == name
     whole(ax)
+
+
+def test_the_figure_grows_with_its_legend(whole):
+    whole(plot.sorted_costs({f"cvar:0.{at}, regret:cvar:0.{at}, max": [at, 1] for at in range(16)}))

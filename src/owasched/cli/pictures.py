@@ -1,6 +1,7 @@
 """``--plot`` for one schedule: the flags, their checks, and which picture is drawn."""
 
 import argparse
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import owasched as ow
@@ -15,7 +16,7 @@ from owasched.plot.lanes import MOST_LANES
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SCHEDULES = {"gantt": plot.gantt, "finish": plot.finish_times}
+_SCHEDULES: "dict[str, Callable[..., Axes]]" = {"gantt": plot.gantt, "finish": plot.finish_times}
 _TRADEOFFS = {"staircase": plot.staircase, "hurwicz": plot.hurwicz}
 
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 ON_TIME, LATE, ALARM = "#bcd7ec", "#f29d5c", "#8c1d04"
 INCH = 72.0
+HEIGHT = 4.2 * INCH
 FONT = 8.0
 LINE = 1.25 * FONT
 GAP = 10.0  # between columns of text
@@ -29,7 +30,7 @@ class Room(NamedTuple):
     height: float
 
 
-def axes(ax: "Axes | None", width: float = 8 * INCH, height: float = 4.2 * INCH) -> "Axes":
+def axes(ax: "Axes | None", width: float = 8 * INCH, height: float = HEIGHT) -> "Axes":
     """Return `ax`, or the axes of a new figure of this size."""
     if ax is None:
         pyplot = require("matplotlib.pyplot", "plot")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from owasched.errors import InputError
 from owasched.model.arrays import Floats, as_floats
-from owasched.plot.canvas import axes, finish, line_style
+from owasched.plot.canvas import HEIGHT, LINE, axes, finish, line_style
 from owasched.plot.text import count, label, number, printable, span
 
 if TYPE_CHECKING:
@@ -54,7 +54,8 @@ def sorted_costs(
             raise InputError(f"costs of {name!r} must be finite")
     mass = np.ones(k) if probability is None else _checked_mass(probability, k)
 
-    ax = axes(ax)
+    legend_lines = sum(_wrapped(name).count("\n") + 2 for name in lines)
+    ax = axes(ax, height=max(HEIGHT, (legend_lines + 6) * LINE * 1.1))
     by_rank = not np.ptp(mass)
     bottom, top = _cost_range(lines.values())
     for series, (name, costs) in enumerate(lines.items()):
