@@ -43,7 +43,7 @@ def axes_between(ax: "Axes | None", wanted: Room, margins: float) -> "tuple[Axes
     """Return axes for rows along time, and their size. New ones get `margins` for text beside."""
     if ax is None:
         return axes(None, wanted.width + margins + 2 * GAP, wanted.height + _AROUND), wanted
-    return ax, Room(*ax.bbox.size * INCH / ax.figure.dpi)
+    return ax, Room(*np.multiply(ax.bbox.size, INCH / ax.figure.dpi))
 
 
 def width_of(texts: Iterable[str]) -> float:

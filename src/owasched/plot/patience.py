@@ -31,7 +31,7 @@ class Patience:
         self, question: Callable[..., list], *arguments: Any, **options: Any
     ) -> tuple[list, bool]:
         """Give a search the time that is left. Return its parts, and whether they are all."""
-        found = []
+        found: list = []
         try:
             if seconds := self.timer.remaining:
                 options |= {"time_limit": seconds, "progress": self._report}
