@@ -1,0 +1,58 @@
+"""Compiling every kernel ahead of time, on all cores.
+
+Numba compiles one kernel at a time in a process. So other processes go through the same steps from
+other places in the list, and this one finds their kernels in the cache when it gets there.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from importlib import import_module
+
+import numpy as np
+
+from owasched.batch.bar import progress_bar
+from owasched.batch.scoring import evaluate_many
+from owasched.engines.table import OBJECTIVES
+from owasched.host.clock import Timer
+from owasched.host.notice import notice
+from owasched.host.supervisor import supervise
+from owasched.host.threads import thread_count
+from owasched.instance import Instance
+from owasched.precompile.processes import other_process
+from owasched.precompile.steps import all_steps
+
+_MOST_PROCESSES = 4
+
+
+def warmup(*, progress: bool = False) -> None:
+    """Compile all kernels into the on-disk cache, so that no later call waits for the compiler.
+
+    `progress` shows a bar on standard error. Further processes share the work, and end with it.
+    """
+    with ExitStack() as stack:
+        others = min(thread_count(None), _MOST_PROCESSES) - 1
+        for number in range(others):
+            with suppress(OSError):  # this process can do all of it alone
+                stack.enter_context(other_process(1 - number / others))
+        steps = all_steps()
+        advance = stack.enter_context(progress_bar(len(steps), shown=progress))
+        stack.callback(setattr, notice, "silent", notice.silent)
+        notice.silent = progress
+        for step in steps:
+            _watched(step)
+            advance()
+
+
+def _watched(step: Callable[[], object]) -> None:
+    """Take a step on a worker thread, so that Ctrl-C need not wait for the compiler."""
+
+    def work() -> None:
+        step()
+
+    supervise(work, Timer(), None)
