@@ -4,26 +4,15 @@ Numba compiles one kernel at a time in a process. So other processes go through 
 other places in the list, and this one finds their kernels in the cache when it gets there.
 """
 
-import json
-import os
-import subprocess
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
-from importlib import import_module
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 
-import numpy as np
 
 from owasched.batch.bar import progress_bar
-from owasched.batch.scoring import evaluate_many
-from owasched.engines.table import OBJECTIVES
 from owasched.host.clock import Timer
 from owasched.host.notice import notice
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count
-from owasched.instance import Instance
 from owasched.precompile.processes import other_process
 from owasched.precompile.steps import all_steps
 
