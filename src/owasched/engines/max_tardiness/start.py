@@ -16,7 +16,7 @@ from owasched.runtime.run import Run, value_of
 _SECONDS_PER_COST = 3e-7  # a few times what min-max takes for each job and scenario
 _BLOCK_VALUES = 2**16  # job-scenario pairs that NumPy takes at once
 _OWN_SCHEDULES = 5  # scoring every scenario's own would take K²
-_AVERAGED = 1000  # scenarios that make the mean scenario
+_MANY = 1000  # scenarios. A sample of this size makes the mean scenario.
 
 
 class Start(NamedTuple):
@@ -70,12 +70,12 @@ def solve_max(run: Run) -> float:
             run.raise_bound(run.rule.weights[0] * outcome.bound)
         _offer(run, outcome)
 
-    def record_first(outcome: Outcome) -> None:
-        if run.order is None or run.rule.rank == 1:
-            record(outcome)
+    def record_round(outcome: Outcome) -> None:
+        wanted = run.order is None or run.rule.rank == 1
+        record(outcome if wanted else outcome._replace(order=None))
 
     first_look(run)
-    outcome = minimise(by_scenario(run.instance, run.offset), run.timer.flag, on_round=record_first)
+    outcome = minimise(by_scenario(run.instance, run.offset), run.timer.flag, on_round=record_round)
     record(outcome)
     return outcome.bound
 
@@ -84,7 +84,7 @@ def solve_min(run: Run) -> None:
     """Min-min is the best of the scenarios' own optima (Section 3)."""
     first_look(run)
     problem = by_scenario(run.instance, run.offset)
-    if len(run.offset) > _AVERAGED:  # the optima may take a while
+    if len(run.offset) > _MANY:  # the optima may take a while
         _offer(run, alone(_mean_scenario(problem), 0, run.timer.flag))
     floor = _floor(run)
     run.raise_bound(floor.min())
@@ -98,20 +98,28 @@ def _floor(run: Run) -> Floats:
 
 
 def _mean_scenario(problem: Problem) -> Problem:
-    step = len(problem.offset) // _AVERAGED + 1
+    step = len(problem.offset) // _MANY + 1
     p, d, w = (frozen(array[::step].mean(axis=0, keepdims=True)) for array in problem[:3])
     return Problem(p, d, w, np.zeros(1), *problem[4:])
 
 
 def start(run: Run) -> Start:
     """Offer the schedules of min-max, of the mean scenario and of a few scenarios alone."""
-    minmax, floor = solve_max(run), _floor(run)
+    problem, k = by_scenario(run.instance, run.offset), len(run.offset)
+    tall = k > _MANY and run.instance.n_jobs <= NARROW
+    if tall:  # min-max then says little, so it comes last
+        _offer(run, alone(_mean_scenario(problem), 0, run.timer.flag))
+        floor = _floor(run)
+        _raise_bound(run, floor, 0.0)
+        minmax = 0.0 if run.stopped else solve_max(run)
+    else:
+        minmax, floor = solve_max(run), _floor(run)
     _raise_bound(run, floor, minmax)
     if run.done:
         return Start(floor, minmax)
-    problem, k = by_scenario(run.instance, run.offset), len(floor)
     spread = np.linspace(0, k - 1, min(k, _OWN_SCHEDULES)).astype(np.int64)
-    parts = [(_mean_scenario(problem), 0), *((problem, i) for i in np.argsort(floor)[spread])]
+    parts = [] if tall else [(_mean_scenario(problem), 0)]
+    parts += [(problem, i) for i in np.argsort(floor)[spread]]
 
     def solve(part: tuple[Problem, int]) -> Outcome:
         return Outcome(0.0, None, False) if run.done else alone(*part, run.timer.flag)
