@@ -39,13 +39,13 @@ class Timetable(NamedTuple):
             np.subtract(finish, due, out=tardiness, where=is_late(finish, due, len(order)))
         return cls(start, finish, instance.weight[scenarios][:, order], due, release, tardiness)
 
-    def dates(self, calendar: "Calendar") -> dict[str, list[str]]:
+    def dates(self, calendar: "Calendar", seconds: bool = False) -> dict[str, list[str]]:
         """Return the dates of those columns that are moments, row after row."""
         moments = {name: getattr(self, name) for name in ("start", "finish", "due", "release")}
         # A job that takes no time ends when it starts, also where that is after a break.
         resumes = {"start": True, "finish": self.finish == self.start, "release": True}
         return {
-            name: calendar.texts(times, begins=resumes.get(name, False))
+            name: calendar.texts(times, begins=resumes.get(name, False), seconds=seconds)
             for name, times in moments.items()
             if times is not None
         }

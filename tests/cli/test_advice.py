@@ -25,6 +25,10 @@ CASES = [
     ("job,p,due / a,1,6 / b,1,20270104", "as digits", "due", [6, 16]),
     ("job,p mean,p std / a,4,1", "--estimates", "processing", [4]),
     ("job,Mean (h),SD (h) / a,4,1", "read_estimates", "processing", [4]),
+    ("job,p (min),p (max) / a,1,4 / b,2,3", "--estimates", "processing", [1, 2, 4, 3]),
+    ("job,p,due mean,due sd / a,1,4,1", "statistics", "due", [4], [4, 1]),
+    ("scenario,job,p / mean,a,4 / sd,a,1", "statistics", "processing", [4, 1]),
+    ("job,p (h),due (dni) / a,1,4", "that is known", "due", [4]),
     ("job,Min,Max / a,1,4", "--estimates", "processing", [1, 4]),
     ("Task,Optimistic,Most likely,Pessimistic / a,2,3,6", "estimates", "processing", [2, 3, 6]),
     (
@@ -35,7 +39,7 @@ CASES = [
     ),
     ("job,p a,p b,p total / a,4,6,10", "sums up", "processing", [4, 6, 10]),
     (
-        "job,p a,p b,p c / a,4,6,10 / b,1,2,3 / c,2,2,4",
+        "job,p a,p b,p ab / a,4,6,10 / b,1,2,3 / c,2,2,4",
         "looks like a total",
         "processing",
         [4, 1, 2, 6, 2, 2],

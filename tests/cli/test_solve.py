@@ -151,3 +151,12 @@ def test_a_schedule_too_long_for_a_worksheet_is_refused_first(tmp_path, no_searc
 def test_known_answers(criterion, value, data_dir):
     found = run_json("solve", data_dir / "wt40_61-65.csv", "--criterion", criterion)
     assert (found["value"], found["status"]) == (value, "optimal")
+
+
+@pytest.mark.parametrize("kind", ["csv", "json"])
+def test_a_schedule_is_the_same_written_in_blocks(jobs, tmp_path, monkeypatch, kind):
+    command = ["solve", jobs, "--unit", "seconds", "--start", "2027-01-04", "--output"]
+    run(*command, whole := tmp_path / f"whole.{kind}")
+    monkeypatch.setattr("owasched.cli.outputs._BLOCK_ROWS", 1)
+    run(*command, parts := tmp_path / f"parts.{kind}")
+    assert parts.read_text() == whole.read_text()

@@ -204,3 +204,15 @@ def test_data_frames():
     )
     found = ow.read_estimates(history, unit="hours", start="2027-01-04 08:00")
     assert found == ow.Estimates(ow.Observed([[0.5, 1.5], [1]]), [2, 3], job_names=NAMES[:2])
+
+
+def test_a_column_between_low_and_high_is_not_passed_over(read):
+    assert read("job,low,typical,high" + ROWS, "'typical' was taken").processing == ow.PERT(*POINTS)
+    with pytest.raises(ow.InputError, match="'Plan' stands beside"):
+        read("job,low,Plan,high" + ROWS)
+
+
+def test_a_variance_and_a_standard_error_are_no_sd(read):
+    assert read("job,mean,var\ncut,4,9").processing == ow.Lognormal([4], [3])
+    with pytest.raises(ow.InputError, match="a mean with an sd"):
+        read("job,mean,SE\ncut,4,1")

@@ -18,6 +18,7 @@ SCHEDULE_HELP = (
     "write start, finish and tardiness of each job in each scenario: .csv, .tsv, .xlsx or .json"
 )
 _SHEET_ROWS = 1_048_576
+_BLOCK_ROWS = 2**14  # of a schedule are in memory at a time
 _DPI = 110
 
 
@@ -57,26 +58,35 @@ def check_picture(path: str | None, *inputs: str | None) -> None:
 
 def write_schedule(path: str, instance: Instance, order: Ints, calendar: Any = None) -> None:
     """Write a row for each job in each scenario, in the order of the schedule."""
-    from owasched.io.output.cells import short_numbers
-    from owasched.io.output.tables import write_table
+    from owasched.io.output.tables import write_blocks
 
-    k, n = instance.n_scenarios, instance.n_jobs
-    times = Timetable.of(instance, order)
+    step = max(_BLOCK_ROWS // instance.n_jobs, 1)
+    blocks = [slice(first, first + step) for first in range(0, instance.n_scenarios, step)]
+    # A column's dates have one form, and those of a later block may need seconds.
+    seconds = len(blocks) > 1
+    write_blocks(path, (_rows(instance, order, part, calendar, seconds) for part in blocks))
+
+
+def _rows(
+    instance: Instance, order: Ints, scenarios: slice, calendar: Any, seconds: bool
+) -> dict[str, Any]:
+    times = Timetable.of(instance, order, scenarios)
+    k, n = times.start.shape
     numbers = {"start": times.start, "finish": times.finish, "weight": times.weight}
     if times.due is not None:
         numbers |= {"due": times.due, "tardiness": times.tardiness}
         numbers["weighted_tardiness"] = times.weight * times.tardiness
     if times.release is not None:
         numbers["release"] = times.release
-    columns: dict[str, list] = {
-        "scenario": np.repeat(np.array(instance.scenario_names, object), n).tolist(),
-        "position": [*range(1, n + 1)] * k,
+    columns = {
+        "scenario": np.repeat(np.array(instance.scenario_names[scenarios], object), n).tolist(),
+        "position": np.tile(np.arange(1, n + 1), k),
         "job": [instance.job_names[job] for job in order.tolist()] * k,
     }
-    columns |= {name: short_numbers(values.ravel()) for name, values in numbers.items()}
+    columns |= {name: values.ravel() for name, values in numbers.items()}
     if calendar:
-        columns |= {f"{name}_date": dates for name, dates in times.dates(calendar).items()}
-    write_table(path, columns)
+        columns |= {f"{name}_date": dates for name, dates in times.dates(calendar, seconds).items()}
+    return columns
 
 
 def write_picture(path: str, draw: Callable[[], object]) -> None:

@@ -52,6 +52,10 @@ class _NoSuchFile(FileNotFoundError, InputError):
     """Caught by those who expect either."""
 
 
+class NoTable(InputError):
+    """The columns option was given for a format that holds no table."""
+
+
 class InputWarning(UserWarning):
     """Part of a file was left out, or something about it had to be assumed."""
 
@@ -195,7 +199,7 @@ def write(instance: Instance, path: str | os.PathLike[str]) -> None:
             else:
                 columns = instance_columns(instance)
                 limits.check(len(columns) * (len(columns["job"]) + 1), limits.CELLS, "cells")
-                dump_table(file, columns, kind)
+                dump_table(file, [columns], kind)
             limits.check(file.tell(), limits.BYTES, "bytes")
 
 
@@ -240,7 +244,8 @@ def _load(
 def _refuse_options(given: dict[str, Any], allowed: Sequence[str], what: str) -> None:
     for name in given:
         if name not in (*allowed, *TIME_OPTIONS):
-            raise InputError(f"the {name} option does not apply to {what}")
+            kind = NoTable if name == "columns" else InputError
+            raise kind(f"the {name} option does not apply to {what}")
 
 
 def _checked_path(path: Any) -> Path:

@@ -10,7 +10,8 @@ from owasched.io.times.options import TimeOptions
 
 PARAMETERS = ("processing", "due", "weight", "release")
 PER_SCENARIO = (*PARAMETERS, "probability")
-ROLES = ("scenario", "job", *PARAMETERS, "predecessors", "successors", "probability")
+LINKS = ("predecessors", "successors")
+ROLES = ("scenario", "job", *PARAMETERS, *LINKS, "probability")
 FILLS = ("mean", "min", "max")
 REPEATS = (*FILLS, "sum", "first", "last")
 TOTALS = ("keep", "drop")
@@ -66,6 +67,8 @@ def _source(role: Any, source: Any) -> tuple[str, Source]:
         return role, None if source is None else str(source)
     pairs = source.items() if isinstance(source, Mapping) else ((item, item) for item in source)
     spread = {str(scenario): str(header) for scenario, header in pairs}
+    if role in LINKS and spread:
+        return role, " + ".join(spread.values())
     if role not in PER_SCENARIO or not spread:
         given = listing(spread.values()) or "none"
         raise InputError(f"the columns option must give one header for {role}, not {given}")

@@ -166,3 +166,20 @@ def test_a_sheet_for_each_scenario(load, refusal):
         ([["job", "p1", "p2"], ["a", 1, 1]], "scenarios of its own"),
     ):
         assert message in refusal(workbook(A=calm, B=other), "a.xlsx", sheet=["A", "B"])
+
+
+def test_a_unit_in_the_number_format(load, refusal):
+    def book(**units):
+        def edit(book):
+            for cell, unit in units.items():
+                book["s"][cell].number_format = f'0.0\\ "{unit}"'
+
+        return workbook(edit, s=[["job", "p", "due", "w"], ["a", 90, 2, 1], ["b", 30, 40, 1]])
+
+    content = book(B2="min", B3="min", C2="h", C3="h")
+    assert "is in minutes, but" in refusal(content, "a.xlsx")
+    instance = load(content, "a.xlsx", unit="hours")
+    assert (instance.processing.tolist(), instance.due.tolist()) == ([[1.5, 0.5]], [[2, 40]])
+    assert "row 3, column 'p': its number format" in refusal(book(B2="min", B3="h"), "a.xlsx")
+    with pytest.warns(InputWarning, match="'kg' is no unit of importance"):
+        load(book(D2="kg", D3="kg"), "a.xlsx")

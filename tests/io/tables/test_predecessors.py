@@ -56,3 +56,9 @@ def test_numbers_that_fit_both_names_and_ids_are_doubted(load):
 def test_other_links_are_refused_by_name(refusal, cell, message):
     text = refusal(f"ID,Name,Duration,Predecessors\n1,Cut,3,\n2,Weld,4,{cell}")
     assert "row 3, column 'Predecessors'" in text and message in text
+
+
+@pytest.mark.parametrize("source", ["First + Second", "First,Second", ["First", "Second"]])
+def test_predecessors_in_several_columns(load, source):
+    text = "job,p,First,Second\na,1,,\nb,1,,\nc,1,a,b"
+    assert arcs(load(text, columns={"predecessors": source})) == [[0, 2], [1, 2]]

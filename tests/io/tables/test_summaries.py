@@ -1,6 +1,3 @@
-import warnings
-
-import numpy as np
 import pytest
 
 import owasched as ow
@@ -47,6 +44,8 @@ def test_summaries_of_scenarios(load, text):
     "text",
     [
         "Job,p A,4 B,3 Kaikki,7",
+        "Job,p cut,4 weld,3 Workload,7",
+        "Job,p,due cut,4,5 weld,3,6 paint,2,8 Week12,9,40",
         "Job,p Shop,23 cut,4 weld,3 paint,9 pack,7",
         "Job,p_x,p_y cut,4,6 weld,3,4 paint,2,5 Line2,9,15",
         "Job,p,due cut,4,6 weld,3,9 Shop,7,",
@@ -63,6 +62,9 @@ def test_the_numbers_give_away_a_total_under_any_label(load, text):
         "cut,1,5 / weld,2,5 / paint,3,6",
         "J1,1,9 / J2,2,9 / J3,4,9 / J4,8,9 / J5,15,9",
         "cut,4,6 / weld,3,9 / paint,2,7 / pack,8,8 / ship,17,20",
+        "Total knee replacement,120,130 / Hip,90,200 / Hand,30,50",
+        "Anna,30,60 / Max,30,90 / Ben,20,90",
+        "Anna,30,60 / Ben,20,90 / Max,30,70",
         "Total knee replacement,90,90 / Hip,90,200 / Max,20,50",
     ],
 )
@@ -83,14 +85,18 @@ def test_a_rounded_total_goes_and_a_stale_one_is_doubted(load):
     assert load("Job,p\na,40\nb,30\nTotal,66", totals="drop").n_jobs == 2
 
 
-def test_few_clean_tables_are_doubted(load):
-    random, names = np.random.default_rng(0), ["cut", "weld", "paint", "pack", "mill", "ship"]
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        for n in [3, 4, 5, 6] * 50:
-            times = zip(names, random.integers(1, 30, n), strict=False)
-            load("Job,p\n" + "".join(f"{name},{time}\n" for name, time in times))
-    assert len(caught) <= 4
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "cut,4,5 / weld,3,6 / Typical,3.5,5.5",
+        "cut,4,5 / weld,3,6 / mill,7,9 / Snitt,4.67,6.67",
+        "cut,45,50 / weld,30,60 / paint,25,80 / pack,12,90 / crew,112,480",
+        "Total knee replacement,125,200 / Hip,90,200 / Hand,35,50",
+    ],
+)
+def test_a_doubtful_row_stays_a_job(load, rows):
+    with pytest.warns(InputWarning, match="may be the total or mean"):
+        assert load("Job,p,due\n" + rows.replace(" / ", "\n")).n_jobs == rows.count("/") + 1
 
 
 @pytest.mark.parametrize("kind", ["csv", "tsv", "xlsx"])

@@ -16,7 +16,7 @@ from tests.io.samples import SHOP, WIDE_BODY
         "job,processing,,due,,weight,predecessors\n,normal,rush,normal,rush,,",
         "Plan\n,processing,,due,,,\njob,normal,rush,normal,rush,weight,predecessors",
         ",normal,rush,normal,rush,,\njob,p,p,d,d,weight,predecessors",
-        "job,p normal,p rush,d normal,d rush,weight,predecessors\n,h,h,h,h,kg,",
+        "job,p normal,p rush,d normal,d rush,weight,predecessors\n,h,h,h,h,€,",
     ],
 )
 def test_headers_name_a_parameter_and_a_scenario(load, header):

@@ -8,8 +8,9 @@ from owasched.errors import InputError
 from owasched.io.account import spelled
 from owasched.io.estimates.build import build
 from owasched.io.estimates.forms import DISTRIBUTIONS, header_options, named_parts
-from owasched.io.files import read_with
+from owasched.io.files import NoTable, read_with
 from owasched.io.options import one_of
+from owasched.io.tables.layout import NoTimes
 from owasched.sampling.estimates import Estimates
 
 
@@ -42,13 +43,10 @@ def read_estimates(path: str | os.PathLike[str] | Any, **options: Any) -> Estima
     builder = partial(build, parts, "processing" in others, distribution)
     try:
         found = read_with(builder, path, options)
-    except InputError as error:
-        # A format that holds no table refuses the columns option, which is always given here.
-        if "the columns option does not apply" in str(error):
-            raise InputError(f"{path}: it holds scenarios, not a table of estimates") from None
-        if "no processing column" in str(error):
-            low = spelled(columns={"low": "Best", "mode": "Usual", "high": "Worst"})
-            raise InputError(f"{error}. The parts of an estimate are named as in {low}") from None
-        raise
+    except NoTable:  # the columns option is always given here
+        raise InputError(f"{path}: it holds scenarios, not a table of estimates") from None
+    except NoTimes as error:
+        low = spelled(columns={"low": "Best", "mode": "Usual", "high": "Worst"})
+        raise InputError(f"{error}. The parts of an estimate are named as in {low}") from None
     assert isinstance(found, Estimates)
     return found if correlation is None else found.replace(correlation=correlation)

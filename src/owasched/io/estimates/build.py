@@ -16,12 +16,13 @@ from owasched.instance import Instance
 from owasched.io import account
 from owasched.io.account import spelled
 from owasched.io.estimates.forms import SPREADS, Form, form_of, with_unit
-from owasched.io.options import PARAMETERS, TableOptions
+from owasched.io.options import LINKS, PARAMETERS, TableOptions
 from owasched.io.tables.assemble import assemble, job_rows, names_of
 from owasched.io.tables.header import split_unit, squash
 from owasched.io.tables.layout import Layout, layout_of
 from owasched.io.tables.numerals import NumberReader
 from owasched.io.tables.table import Table, as_text, is_blank
+from owasched.io.times.units import unit_named
 from owasched.model.arrays import Floats
 from owasched.sampling.distributions import PERT, Lognormal, Observed, Triangular, Uniform
 from owasched.sampling.estimates import Estimates
@@ -118,7 +119,8 @@ def _mean_and_spread(
     instance = assemble(others, _changed(options, totals="keep"), notes)
     mean = instance.processing[0]
 
-    unit = split_unit(headers[kind])[1] or layout.units.get(centre)
+    shown = next(filter(None, map(unit_named, table.shown_units(column))), None)
+    unit = split_unit(headers[kind])[1] or shown or layout.units.get(centre)
     units = layout.units | ({column: unit} if unit and kind == "sd" else {})
     signs = np.array(["%" in as_text(cell) for cell in table.columns[column]])
     if kind == "cv" and signs.any():
@@ -178,7 +180,7 @@ def _observations(
             )
     if max(map(len, values)) == 1:
         notes.append("each job has one observed time, so nothing is uncertain")
-    for column, role in layout.roles((*PARAMETERS[1:], "predecessors", "successors")).items():
+    for column, role in layout.roles((*PARAMETERS[1:], *LINKS)).items():
         if role in PARAMETERS:
             _check_agreement(table, column, numbers.read(column, role, allow_empty=True), job)
         table = _filled_down(table, column, job)

@@ -23,6 +23,9 @@ _NEEDS = {
 }
 # The textbooks' letters for low, mode and high. They count only where all three are there.
 _LETTERS = (("a", "m", "b"), ("o", "m", "p"), ("o", "ml", "p"), ("to", "tm", "tp"))
+# The first two could be an sd or half a range, and the others are the error of a mean.
+_NO_SD = re.compile(r"tolerance|spread|err|(?<![a-z])sem?(?![a-z])", re.IGNORECASE)
+_MIDDLE = re.compile("expected|typical|usual|normal|nominal|medium|guess")
 _LAST_WORD = re.compile(r"(.+?)[\W_]+(?:in[\W_]+)?([^\W_]+)\.?")
 _FIRST_PARTS = (
     "optimistic",
@@ -87,12 +90,10 @@ def form_of(
     ranged = {"low", "high"} <= found.keys()
     if distribution == "observed" or not (distribution or found):
         return Form("observed", {})
-    if (
-        ranged
-        and centre is not None
-        and not ("mode" in found or spread or distribution == "uniform")
-    ):
-        found["mode"] = _as_mode(headers[centre], centre, notes)
+    if ranged and not ("mode" in found or spread or distribution == "uniform"):
+        middle = _middle(free, found["low"], found["high"]) if centre is None else centre
+        if middle is not None:
+            found["mode"] = _as_mode(headers[middle], middle, notes)
     forms: dict[str, dict[str, int]] = {}
     if ranged and "mode" in found:
         forms["pert"] = forms["triangular"] = {part: found[part] for part in PARTS[:3]}
@@ -113,9 +114,18 @@ def form_of(
     )
 
 
+def _middle(headers: Sequence[str], low: int, high: int) -> int | None:
+    """The column that sounds like a likely time, or else the one between the low and the high."""
+    free = [at for at, text in enumerate(headers) if text and not meaning(text)]
+    free = [at for at in free if at not in (low, high)]
+    sounding = [at for at in free if _MIDDLE.search(squash(headers[at]))]
+    between = [at for at in free if abs(at - low) == abs(at - high) == 1]
+    return next(iter(sounding + between), None)
+
+
 def _as_mode(header: str, column: int, notes: list[str]) -> int:
     """Take a time that stands beside a low and a high for the mode, as planning tools mean it."""
-    if "expected" not in squash(header):
+    if not _MIDDLE.search(squash(header)):
         raise InputError(
             f"column {header!r} stands beside a low and a high time. If it is the most likely "
             f"time, use {spelled(columns={'mode': header})}. To leave it out, use "
@@ -186,6 +196,6 @@ def _part_in(header: str) -> str | None:
         return "cv"
     if kind != "spread":
         return kind
-    if "tolerance" in name or "spread" in name:  # these could be an sd or half a range
+    if _NO_SD.search(header):
         return None
-    return "variance" if "variance" in name else "cv" if "cv" in name else "sd"
+    return "variance" if "var" in name else "cv" if "cv" in name else "sd"

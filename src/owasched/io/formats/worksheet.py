@@ -8,7 +8,7 @@ from typing import Any
 
 from owasched.extras import require
 from owasched.io import limits
-from owasched.io.tables.table import Unusable, is_blank
+from owasched.io.tables.table import Unusable, WithUnit, is_blank
 
 Rows = list[list[Any]]
 
@@ -17,6 +17,7 @@ _NO_RESULT = f"is a formula with no saved result. {_RESAVE}"
 _PLACEHOLDER = f"was never calculated: the workbook asks for that on loading. {_RESAVE}"
 _ERROR = "is not a number or a name, but the spreadsheet's error value. Mend the cell"
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|0020|005[Ff])_")
+_UNIT = re.compile(r'\A[^;"]*[0#l][\\ ]*"([^"]+)"')
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)""")
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
 
@@ -48,6 +49,9 @@ def _value(cell: Any) -> Any:
         return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value).replace("\r\n", "\n")
     if type(value) is int and re.fullmatch("00+", cell.number_format):
         return f"{value:0{len(cell.number_format)}}"  # shown as 007
+    if type(value) in (int, float) and (shown := _UNIT.search(cell.number_format)):
+        value = WithUnit(value)
+        value.unit = shown[1].strip()
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value if "h" in cell.number_format.lower() else value.date()
     return value

@@ -20,7 +20,8 @@ from owasched.io.tables.predecessors import read_links
 from owasched.io.tables.summary_columns import summary_columns
 from owasched.io.tables.summary_rows import summary_rows
 from owasched.io.tables.table import Coded, Table, as_texts, distinct, is_blank
-from owasched.io.times.scale import MOMENTS
+from owasched.io.times.scale import MOMENTS, TIMES
+from owasched.io.times.units import unit_named
 from owasched.model.arrays import Floats, Ints
 
 _LISTED_COLUMNS = 30
@@ -52,7 +53,7 @@ def assemble(table: Table, options: TableOptions, notes: list[str]) -> Instance:
         fields["probability"] = rows.probability(numbers, notes)
     arcs, keys = [], {}
     for role, step in (("predecessors", 1), ("successors", -1)):
-        for column in layout.columns(role):
+        for column in layout.roles([role]):
             pairs, keys[role] = read_links(table, column, rows.jobs, rows.job, notes)
             arcs.append(pairs[:, ::step])
     if arcs:
@@ -72,6 +73,10 @@ def job_rows(
 ) -> tuple[Table, NumberReader]:
     """Return the table without its blank rows and totals, and a reader for its numbers."""
 
+    for at in layout.roles(TIMES):
+        if unit := _formats_unit(table, at, layout.units.get(at)):
+            layout.units.setdefault(at, unit)
+
     def reader() -> NumberReader:
         return NumberReader(table, layout.roles(PER_SCENARIO), options, notes, layout.units)
 
@@ -83,6 +88,20 @@ def job_rows(
     if not len(table.rows):
         raise InputError("the table has a header, but no jobs under it")
     return table, numbers
+
+
+def _formats_unit(table: Table, column: int, stated: str | None) -> str | None:
+    """Return the unit of time that a workbook shows after the numbers of a column."""
+    shown = table.shown_units(column)
+    units = {unit: row for text, row in shown.items() if (unit := unit_named(text))}
+    first = stated or next(iter(units), None)
+    for unit, row in units.items():
+        if unit != first:
+            cause = f"its number format shows {unit}, but the column is in {first}. Give the "
+            raise table.error(
+                row, column, cause + "column one unit, or type each cell's, as in 2 h"
+            )
+    return first
 
 
 def _described(table: Table, layout: Layout, keys: dict[str, int | None]) -> list[str]:

@@ -10,8 +10,8 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.io import limits
 from owasched.io.names import trim
-from owasched.io.options import PER_SCENARIO, Source
-from owasched.io.tables.header import LEVELS, is_unit, meaning, roles_in
+from owasched.io.options import PARAMETERS, PER_SCENARIO, Source
+from owasched.io.tables.header import LEVELS, is_measure, is_unit, meaning, roles_in
 from owasched.io.tables.labels import estimate_columns
 from owasched.io.tables.layout import missing_column
 from owasched.io.tables.table import Column, Table, as_text
@@ -44,6 +44,7 @@ class Header(NamedTuple):
 
 # The two roles that every table has outweigh the rest in `Header.roles`.
 _PROCESSING, _JOB = 16, 8
+_NO_UNIT = {"", "-", "--", "–", "—"}
 
 
 def find_header(rows: Iterable[Sequence[Any]], mapping: dict[str, Source]) -> Header:
@@ -58,10 +59,11 @@ def find_header(rows: Iterable[Sequence[Any]], mapping: dict[str, Source]) -> He
         header, titles = _judged(row, at, mapping), above
         roles = roles_in(row, mapping)
         job = roles.index("job") if "job" in roles else None
-        if job is not None and following and not any(following[1][job : job + 1]):
+        if job is not None and following:
             below, lower = following
-            pair = _stacked(row, lower, below, job, mapping)
-            header = pair or _with_units(row, lower, below, mapping) or header
+            nameless = not any(lower[job : job + 1])
+            pair = _stacked(row, lower, below, job, mapping) if nameless else None
+            header = pair or _with_units(row, lower, below, job, mapping) or header
         partial = above and (not header.complete or _repeats(row, roles))
         if job is not None and partial and (pair := _stacked(above[-1][1], row, at, job, mapping)):
             header, titles = pair, above[:-1]
@@ -111,16 +113,29 @@ def _repeats(cells: list[str], roles: list[str | None]) -> bool:
 
 
 def _with_units(
-    top: list[str], bottom: list[str], row: int, mapping: dict[str, Source]
+    top: list[str], bottom: list[str], row: int, job: int, mapping: dict[str, Source]
 ) -> Header | None:
-    """Join the header and a row of units under it."""
-    units = any(map(is_unit, bottom)) or {cell.strip("()[]") for cell in bottom} <= {"", "-"}
-    if not units or any(map(str.isdigit, "".join(bottom))):
+    """Join the header and a row of units under it. The job's cell may say what the row is."""
+    if any(map(str.isdigit, "".join(bottom))):
         return None
-    joined = [
-        f"{name} ({unit.strip('()[]')})" if is_unit(unit) and name else name
-        for name, unit in zip_longest(top, bottom, fillvalue="")
-    ]
+    cells = [cell.strip("()[] ") for cell in bottom]
+    label, cells = "".join(cells[job : job + 1]), [*cells[:job], "", *cells[job + 1 :]]
+    roles = roles_in(top, mapping)
+    units = any(
+        is_unit(cell) or is_measure(cell)
+        for cell, role in zip(cells, roles, strict=False)
+        if role in (*PER_SCENARIO, None)
+    )
+    if not (units or {label, *cells} <= _NO_UNIT):
+        return None
+    if label not in _NO_UNIT and not any(map(is_unit, cells)):
+        return None
+    joined = []
+    for name, unit, role in zip_longest(top, cells, roles, fillvalue=""):
+        guess = meaning(name)
+        plain = role in PARAMETERS and guess and not guess.label and unit not in _NO_UNIT
+        stated = name and (is_unit(unit) or (plain or (role in PARAMETERS and is_measure(unit))))
+        joined.append(f"{name} ({unit})" if stated else name)
     return _judged(joined, row, mapping)
 
 

@@ -44,6 +44,10 @@ _LINKS = re.compile(
     r"(?:immediate|direct|uniqueid|wbs|task|activity|job)?(?:(pre(?:decessors?|ceding))|successors?)"
     r"(?:ids?|names?|tasks?|jobs?|activity|activities|details|list|numbers?|nos?)?"
 )
+_MEASURE = re.compile(
+    r"\b(?:[kmµ]?g|kgs|kilo(?!met)\w*|gram\w*|t|tons?|tonne\w*|tonelada\w*|lbs?|pounds?|oz|ounces?|"
+    r"[kcm]m|[mk]?l|m[23²³]|lit(?:re|er)s?|pcs?|pieces?|qty|gross|net|mass|кг|г|т|千克|公斤|吨)\b"
+)
 _LONGEST = 200  # a longer cell is no header that we know
 
 
@@ -85,7 +89,7 @@ def meaning(header: str) -> Meaning | None:
         unit = unit_named(note)
         if not found.label:
             return found._replace(label=note, bracketed=True, unit=unit)
-        if unit:
+        if unit or is_measure(note):
             return found._replace(unit=unit)
     if known := _KNOWN.get(squash(header)):
         return Meaning(*known)
@@ -109,6 +113,11 @@ def is_plain(found: Meaning) -> bool:
 
 def is_unit(text: str) -> bool:
     return unit_named(text.strip("()[]")) is not None
+
+
+def is_measure(text: str) -> bool:
+    """Tell a unit of mass, size or quantity. In ``€/t``, t is rather a unit of time."""
+    return _MEASURE.search(text.casefold().partition("/")[0]) is not None
 
 
 def split_unit(header: str) -> tuple[str, str | None]:

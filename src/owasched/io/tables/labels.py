@@ -16,18 +16,28 @@ STATISTICS = _kinds(
     sum="total totals subtotal subtotals grandtotal tot ttl sum sums overall altogether combined "
     "all summary σ ∑ summe gesamt gesamtsumme insgesamt zwischensumme ergebnis gesamtergebnis "
     "somme totale totaal totalt totales suma soma summa razem celkem toplam yhteensä итого всего "
-    "合计 总计 小计 合計 小計 합계",
-    mean="average avg mean mittelwert durchschnitt moyenne promedio ø",
+    "合计 总计 小计 合計 小計 総計 總計 합계 총계 összesen σύνολο summen totaux totali subtotaal "
+    "subtotale teilsumme teilergebnis totalsumme ukupno skupaj spolu kokku viso kopā ogółem "
+    "łącznie jumlah tổng итог разом всього сумма общо المجموع योग รวม",
+    mean="average averages avg mean mittelwert mittel durchschnitt moyenne promedio média "
+    "gemiddelde medel średnia průměr ortalama среднее 平均 평균 ø",
     max="max maximum longest",
     min="min minimum shortest",
-    count="count",
+    count="count anzahl",
     other="median sd std stdev stddev deviation",
 )
 _FILLERS = frozenset(
     _kinds(
         _="grand sub of for in the per job jobs task tasks activities orders time times duration "
-        "processing work h hr hrs hours mins minutes days standard dev value"
+        "processing work h hr hrs hours mins minutes days standard dev value number no row rows"
     )
+)
+# Words that suit a summary, though a job might have them too.
+_HINTS = _kinds(
+    sum="workload effort makespan everything both together cumulative aggregate whole entire "
+    "project backlog capacity shift day week month sprint result results bottom needed required "
+    "planned booked",
+    mean="typical expected media",
 )
 _WORD = re.compile(r"[^\W\d_]+|∑")
 
@@ -37,33 +47,75 @@ _ESTIMATES = _kinds(
     high="pessimistic pess high hi upper max maximum worst worstcase longest",
     mean="mean average avg expected mu μ",
     spread="sd std stdev stddev stdv standarddeviation stddeviation deviation sigma σ cv variance "
-    "spread tolerance",
+    "spread tolerance var se sem stderr standarderror stabw",
 )
 _AROUND_ESTIMATE = re.compile(r"duration|processing|time|estimate|\(\w\)")
 _TIME_OR_DATE = re.compile(r"\b(?:time|date)\b", re.IGNORECASE)
 
 # What the labels of a role's columns can be in place of scenarios.
 _LABELS = _kinds(
-    scenario="normal nominal usual typical base good bad best worst rush calm morning evening "
-    "spring",
-    parts="setup changeover prep preparation run cycle operation teardown cleanup load unload "
-    "travel transport move queue wait inspection turnover machine labour labor manual assembly",
-    stages="original remaining actual elapsed spent completed done atcompletion todate revised",
+    scenario="normal nominal usual typical good bad best worst rush calm storm wet rain morning "
+    "evening spring low medium mid high fast slow optimistic pessimistic",
+    parts="setup changeover prep preparation cycle teardown cleanup unload travel transport "
+    "transit queue wait waiting inspection turnover labour labor fixed variable buffer overhead "
+    "allowance contingency extra additional delay rüsten ruesten rüstzeit bearbeitung fertigung "
+    "réglage préparation preparación preparazione",
+    # One of these may name a scenario, as in "dry" and "humid", but two are steps of the work.
+    steps="run load move machine manual assembly cut weld paint drill mill turn grind polish sand "
+    "wash rinse dry clean mix bake cook cool heat cure pack pick ship drive install build compile "
+    "test deploy design develop dev review write edit print bind fold check repair service "
+    "surgery anaesthesia anesthesia recovery procedure upload download read compute",
+    stages="original remaining actual elapsed spent completed done atcompletion todate revised "
+    "used left ist soll rest",
     measures="count samples iqr range error percent share perunit perpiece unit each gross net "
-    "tare earliness tardiness",
+    "tare earliness tardiness diff difference delta ratio factor",
     window="earliest latest early late min max from to until start end finish open close soft hard "
-    "windowstart windowend requested promised confirmed internal customer",
+    "windowstart windowend requested promised confirmed internal customer lower upper lb ub first "
+    "last begin stop opens closes notbefore notafter von bis ab frühestens spätestens début fin "
+    "desde hasta inicio",
 )
+_NUMBERED_STEP = re.compile(r"(?:step|stage|phase|op|operation|part|pass|leg|schritt)(?:\d+|[a-f])")
+_QUANTILE = re.compile(r"(?:[pq]|pct|percentile|quantile)\d\d|\d\d(?:th)?(?:pct|percentile)|median")
+_ENDS = {"min", "max", "minimum", "maximum", "shortest", "longest", "lower", "upper"}
 
 
 def kinds_of(labels: Sequence[str]) -> set[str]:
-    """Return which of "parts", "stages", "measures" and "window" some labels suggest."""
-    words = [squash(_TIME_OR_DATE.sub("", label)) for label in labels]
-    kinds = {_LABELS[word] for word in words if word in _LABELS}
-    if "scenario" in kinds:
-        return set()
-    activities = sum(word.endswith("ing") and word not in _LABELS for word in words)
-    return kinds | {"parts"} if activities > 1 else kinds
+    """Return which kinds of `_LABELS` some labels suggest, and "statistics"."""
+    texts = [_TIME_OR_DATE.sub("", label).casefold() for label in labels]
+    wholes = list(map(squash, texts))
+    words = [set(_WORD.findall(text)) for text in texts]
+    # "Machine A" and "Machine B" differ in nothing that is known.
+    shared = set.intersection(*words)
+    known = [
+        _LABELS.get(whole) or next((_LABELS[w] for w in sorted(own - shared) if w in _LABELS), "")
+        for whole, own in zip(wholes, words, strict=True)
+    ]
+    if "scenario" in known:
+        return {"scenario"}
+    kinds = set(known) - {"", "steps"}
+    steps = [
+        kind == "steps" or (not kind and whole.endswith("ing"))
+        for kind, whole in zip(known, wholes, strict=True)
+    ]
+    if sum(steps) > 1 or "run" in wholes or all(map(_NUMBERED_STEP.fullmatch, wholes)):
+        kinds.add("parts")
+    if all(whole in _ENDS or _QUANTILE.fullmatch(whole) for whole in wholes):
+        kinds.add("statistics")
+    return kinds
+
+
+def sounds_like(kind: str, label: str) -> bool:
+    """Tell a label that suits a "sum" or a "mean" and names no work, as "Week 12" or "Hours"."""
+    words = _WORD.findall(label.casefold())
+    hints = {_HINTS.get(word) or STATISTICS.get(word) for word in words if word not in _FILLERS}
+    return bool(words) and (hints or {"sum"}) == {kind}
+
+
+def may_be_work(label: str) -> bool:
+    """Tell "Total knee replacement" from "Total for the paint shop" and "Paint shop total"."""
+    first, *rest = _WORD.findall(label.casefold()) or [""]
+    own = [word for word in rest if len(word) > 1 and not sounds_like("sum", word)]
+    return first in STATISTICS and bool(own) and rest[0] in own
 
 
 def statistic_in(label: str) -> tuple[str | None, bool]:
@@ -73,6 +125,8 @@ def statistic_in(label: str) -> tuple[str | None, bool]:
     """
     words = _WORD.findall(label.casefold())
     kinds = [STATISTICS[word] for word in words if word in STATISTICS]
+    if words[:2] == ["number", "of"]:
+        kinds.append("count")
     if not kinds:
         return None, False
     bare = all(word in STATISTICS or word in _FILLERS for word in words)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from owasched.errors import InputError
 from owasched.io.account import spelled
 from owasched.io.names import trim
-from owasched.io.options import PER_SCENARIO, ROLES, Source, listing
+from owasched.io.options import LINKS, PER_SCENARIO, ROLES, Source, listing
 from owasched.io.tables.header import (
     VAGUE,
     Meaning,
@@ -21,6 +21,10 @@ from owasched.io.tables.header import (
 from owasched.io.tables.labels import advice_on_estimates, estimate_columns
 from owasched.io.times.scale import TIMES
 from owasched.io.times.units import unit_named
+
+
+class NoTimes(InputError):
+    """A table has no column of processing times."""
 
 
 @dataclass
@@ -91,7 +95,7 @@ def missing_column(role: str, headers: Sequence[str], where: str = "") -> InputE
             f"Choose one with {spelled(columns={role: times[0]})}, or add them up with "
             f"{spelled(columns={role: ' + '.join(times)})}"
         )
-    return InputError(
+    return (NoTimes if role == "processing" else InputError)(
         f"no {role} column among the headers{where}: {listing(filter(None, headers))}. {advice}"
     )
 
@@ -120,7 +124,7 @@ def _mapped(
         return found[0]
 
     def pieces(text: str, mark: str, role: str) -> list[str]:
-        whole = role not in PER_SCENARIO or having(text) or having(split_unit(text)[0])
+        whole = role in ("scenario", "job") or having(text) or having(split_unit(text)[0])
         return [text] if whole else text.split(mark)
 
     def parts(text: str, role: str) -> list[int]:
@@ -129,7 +133,7 @@ def _mapped(
     spread = {}
     for role, source in mapping.items():
         if isinstance(source, str) and len(several := pieces(source, ",", role)) > 1:
-            source = {trim(text): text for text in several}
+            source = "+".join(several) if role in LINKS else {trim(x): x for x in several}
         if isinstance(source, str):
             layout.single[role], *layout.added[role, 0] = parts(source, role)
         elif source is not None:

@@ -5,10 +5,11 @@ import numpy as np
 from owasched.instance import Instance
 from owasched.io.account import spelled
 from owasched.io.options import TableOptions
+from owasched.io.tables import chance
 from owasched.io.tables.header import meaning
 from owasched.io.tables.layout import Layout
 from owasched.io.tables.table import Table
-from owasched.io.times.dates import dates_among
+from owasched.io.times.dates import DIGITS, dates_among
 from owasched.io.times.scale import MOMENTS, Scale, advice_on_start
 from owasched.model.arrays import Floats
 
@@ -16,21 +17,28 @@ _WIDE = 5  # times and due dates that are this many times apart may be in differ
 
 
 def about_dates(
-    instance: Instance, scale: Scale, places: dict[str, str], notes: list[str], only: str = ""
+    instance: Instance, scale: Scale, places: dict[str, str], notes: list[str], sure: bool = False
 ) -> bool:
-    """Doubt due and release dates that look like calendar dates. Return whether any do."""
+    """Doubt due and release dates that look like calendar dates. Return whether any do.
+
+    To be `sure`, it takes dates written as digits, or several that lie within two years.
+    """
     total = _WIDE * instance.processing.sum(axis=1).max()
     before = len(notes)
     for role in MOMENTS:
         values = None if role in scale.explicit else getattr(instance, role)
         found = values is not None and dates_among(values, total)
-        if found and only in found.kind:
+        if found and (not sure or found.kind == DIGITS or _are_close(found.dates)):
             notes.append(
                 f"{places[role]} was read as times from the start, far past the end of all work, "
                 f"but may hold {found.kind}: {getattr(instance, role)[found.where][0]:.0f} would "
                 f"be {found.dates[0].astype('M8[D]')}. {advice_on_start(scale.unit)}"
             )
     return len(notes) > before
+
+
+def _are_close(dates: np.ndarray) -> bool:
+    return bool(np.timedelta64(1, "h") <= np.ptp(dates) < np.timedelta64(730, "D"))
 
 
 def about_margins(
@@ -49,13 +57,15 @@ def about_margins(
         return
     with np.errstate(over="ignore"):
         ratios = (instance.due / end[:, None])[finite]
+    # Due dates that lie anywhere in the schedule are all this early only by a rare chance.
+    early = min(1 / _WIDE, chance.WARN ** (1 / instance.n_jobs))
     if ratios.min() > _WIDE or (
         (ratios.min() >= 1 or _are_day_fractions(p))
         and np.median(ratios) > _WIDE * (1 if _are_day_fractions(p) else 2)
     ):
         cause = "no order can be late" if ratios.min() >= 1 else "hardly a job can be late"
         units = ("days", "hours") if p.max() < 1 else ("hours", "minutes")
-    elif ratios.min() > 0 and ratios.max() < 1 / _WIDE and (instance.due < p)[finite].all():
+    elif ratios.min() > 0 and ratios.max() < early and (instance.due < p)[finite].all():
         cause, units = "every job is late in every order", ("minutes", "hours")
     else:
         return

@@ -18,7 +18,7 @@ _IDS = re.compile(
 )
 _LINK = re.compile(
     r"(?P<job>.*?[^\s:(])[\s:(]*(?P<type>FS|SS|FF|SF)?\s*"
-    r"(?P<lag>(?(type)[+-]?|\+)\s*\d[\d.,]*\s*[a-z%]*\??)?\)?",
+    r"(?P<lag>(?(type)[+-]?|(?:\+|-(?=[\d.,\s]+[a-z%])))\s*\d[\d.,]*\s*[a-z%]*\??)?\)?",
     re.IGNORECASE,
 )
 _TYPES = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}

@@ -9,7 +9,7 @@ from owasched.errors import InputError
 from owasched.io.account import spelled
 from owasched.io.options import PARAMETERS, TableOptions, listing
 from owasched.io.tables.header import meaning
-from owasched.io.tables.labels import statistic_in
+from owasched.io.tables.labels import kinds_of, statistic_in
 from owasched.io.tables.numerals import NumberReader
 from owasched.io.tables.table import Table
 from owasched.model.arrays import Floats
@@ -29,6 +29,9 @@ def summary_columns(table: Table, options: TableOptions, notes: list[str]) -> se
         fellows = [i for i, guess in guesses.items() if guess.role == role and i not in kinds]
         if len(fellows) < 2 or kind == "count":
             continue
+        named = "scenario" in kinds_of([guesses[i].label for i in fellows])
+        if kind != "sum" and named and min(fellows) < at < max(fellows):
+            continue  # good, average and bad
         with suppress(InputError):  # it comes again when the columns are read in earnest
             numbers = NumberReader(table, dict.fromkeys([at, *fellows], role), options, [])
             values = np.array([numbers.read(i, role, allow_empty=True) for i in (at, *fellows)])

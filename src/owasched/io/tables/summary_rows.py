@@ -2,13 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from owasched.io import account
 from owasched.io.account import spelled
 from owasched.io.options import TableOptions, listing
-from owasched.io.tables.labels import STATISTICS, statistic_in
+from owasched.io.tables import chance
+from owasched.io.tables.labels import STATISTICS, kinds_of, may_be_work, statistic_in
 from owasched.io.tables.layout import Layout
 from owasched.io.tables.numerals import NumberReader
 from owasched.io.tables.summary_columns import ROUNDING, agree
@@ -17,12 +19,9 @@ from owasched.model.arrays import Floats, Ints
 
 Mask = np.ndarray
 
-_ANY_STATISTIC = re.compile("|".join(STATISTICS))
+_ANY_STATISTIC = re.compile("|".join([*STATISTICS, "number"]))
 _STALE = 0.2  # relative: a row called Total that is this near may be a total that is out of date
-# An unlabelled row that is the sum of the others is dropped, warned of or mentioned in the
-# report, where the chance of that among real jobs is below these.
-_DROP, _WARN, _MENTION = 1 / 200, 1 / 50, 1 / 5
-_SIGN = 1 / 20  # what each further sign of a total does to that chance
+_PAST_ALL = 5
 
 
 def summary_rows(
@@ -41,14 +40,18 @@ def summary_rows(
     if not guessing:  # a job that we wrote is a job, whatever it is called
         mentioned, found, doubted = found & ~rows.nameless, found & rows.nameless, doubted & False
     else:
-        whole, chance = rows.unlabelled(found | doubted)
-        found, doubted = found | whole & (chance < _DROP), doubted | whole & (chance < _WARN)
-        mentioned = whole & (chance < _MENTION)
+        whole, odds = rows.unlabelled(found | doubted)
+        found, doubted = (
+            found | whole & (odds < chance.DROP),
+            doubted | whole & (odds < chance.WARN),
+        )
+        mentioned = whole & (odds < chance.MENTION)
+        doubted |= rows.last_if_mean(found | doubted)
     if options.totals == "drop":
         return np.flatnonzero(found | doubted | mentioned).tolist()
     doubted &= ~found
     if found.any():
-        keep = f". If that is a job, use {spelled(totals='keep')}"
+        keep = f". To read it after all, use {spelled(totals='keep')}"
         notes.append(
             f"ignored {rows.named(found)}, which holds totals{rows.called(found)}"
             + keep * bool((found & ~rows.nameless).any())
@@ -56,7 +59,7 @@ def summary_rows(
     if (unsure := doubted | mentioned & ~found).any():
         (notes if doubted.any() else account.current().remarks).append(
             f"{rows.named(unsure)}{rows.called(unsure)} was read as a job, but may be the total "
-            f"of the others. Say which with {spelled(totals='drop')} or {spelled(totals='keep')}"
+            f"or mean of others. Say which: {spelled(totals='drop')} or {spelled(totals='keep')}"
         )
     return np.flatnonzero(found).tolist()
 
@@ -79,23 +82,30 @@ class _Rows:
 
     def called(self, rows: Mask) -> str:
         names = [self._jobs[job] for job in np.unique(self._job[rows & ~self._no_job])]
+        if (scenarios := _in_all(rows, self._scenario) & ~self.nameless).any():
+            names = [self._scenarios[at] for at in np.unique(self._scenario[scenarios])]
         return f" ({listing(names, 4)})" if names else ""
 
     def labelled(self) -> tuple[Mask, Mask]:
         """Return the rows whose label the numbers confirm, and those that they nearly confirm."""
         kind, bare = (labels[self._job] for labels in _statistics(self._jobs))
-        summed = np.zeros_like(bare)
-        if "scenario" in self._layout.single:
-            summed = (_statistics(self._scenarios)[0] == "sum")[self._scenario]
+        for rows in self._namesakes(kind, bare):
+            kind[rows], bare[rows] = "", False
+        across = _statistics(self._scenarios)[0] if "scenario" in self._layout.single else [""]
+        summed = (np.asarray(across) == "sum")[self._scenario]
         found = self.nameless & (summed | (kind != "") & bare)
         kind[self._no_job], bare[self._no_job] = "sum", True
+        if across[-1] == "mean" and "scenario" not in kinds_of(self._scenarios):
+            last = self._scenario == len(across) - 1
+            means = self._confirmed("mean", (self._job, self._job), ~last & ~summed, least=2)
+            found |= last & means[last].all()
         if not (summed.any() or (kind != "").any()):
             return found, found & False
         if summed.any():  # a scenario that is the sum of the others
             plain = ~summed & ~self.nameless
             sums = self._confirmed("sum", (self._job, self._job), plain, least=2)
             found |= summed & _in_all(sums | self.nameless, self._scenario)
-        # "Total knee replacement" is first tested as a total, and failing that is among the jobs.
+        # "Paint shop total" is first tested as a total, and failing that is among the jobs.
         for asked, least in (((kind != "") & ~bare, 2), (bare, 1)):
             plain = ~found & ~bare & ~asked
             run = np.cumsum(~plain)
@@ -109,6 +119,19 @@ class _Rows:
         sums = _by_group("sum", times, self._scenario, ~found & ~bare)[:, self._scenario]
         near = (np.abs(times - sums) <= _STALE * sums).all(axis=0)
         return found, near & bare & (kind == "sum") & ~found & ~self.nameless
+
+    def _namesakes(self, kind: np.ndarray, bare: Mask) -> Iterator[Mask]:
+        """Yield the rows of jobs such as "Max" and "Total knee replacement".
+
+        Such a label is a summary's only in the company of its like. Max may be one as the last row.
+        """
+        works = np.unique(self._job[(kind != "") & ~bare])
+        if len(works) == 1 and may_be_work(self._jobs[works[0]]):
+            yield self._job == works[0]
+        if len(np.unique(self._job[bare])) == 1 and kind[bare][0] in ("max", "min", "count"):
+            rest = np.flatnonzero(~bare & (self._scenario == self._scenario[-1]))
+            if not bare[-1] or self._cell_signs(len(bare) - 1, rest, kind[-1]) > 1:
+                yield bare.copy()
 
     def unlabelled(self, left_out: Mask) -> tuple[Mask, float]:
         """Return the rows of jobs that are sums of the others, and the chance of that."""
@@ -130,36 +153,56 @@ class _Rows:
         sums = _by_group("sum", times, group, summed)[:, group[own]]
         if not np.allclose(times[:, own], sums, ROUNDING, 0):
             return own & False, 1.0
-        chance = math.prod(_chance(times[0, rows[members]]) for _, members in groups)
+        odds = math.prod(chance.of_sum(times[0, rows[members]]) for _, members in groups)
         head, first = groups[0][0], rows[groups[0][1]]
-        whole, part = (
-            times[:, self._job == self._job[row]].ravel() for row in (rows[head], first[0])
-        )
-        if whole.size == part.size and not np.allclose(part * whole[0], part[0] * whole):
-            chance **= 2  # it holds in scenarios that are not mere multiples of each other
+        odds **= self._patterns(times, rows[head], first[0])
         if len(groups) == 1 and 0 < head < len(rows) - 1:
-            chance *= len(rows)
+            odds *= len(rows)
         own |= plain & np.isin(self._job, self._job[rows[grand]])
-        return own, max(chance, 1e-99) * self._other_signs(rows[head], first)
+        return own, max(odds, 1e-99) * self._other_signs(rows[head], first)
 
-    def _other_signs(self, row: int, rest: Ints) -> float:
+    def last_if_mean(self, left_out: Mask) -> Mask:
+        """Return the rows of the last job, if it is the mean of the others and hardly by chance."""
+        plain = ~left_out
+        rows = np.flatnonzero(plain & (self._scenario == self._scenario[plain.argmax()]))
+        if len(rows) < 3:
+            return left_out & False
+        own = plain & (self._job == self._job[rows[-1]])
+        if not self._confirmed("mean", (self._scenario,) * 2, plain & ~own, least=2)[own].all():
+            return own & False
+        times = self._times()
+        odds = chance.of_mean(times[0, rows[:-1]], times[0, rows[-1]])
+        odds **= self._patterns(times, rows[-1], rows[0])
+        return own & (odds * self._other_signs(rows[-1], rows[:-1], "mean") < chance.WARN)
+
+    def _patterns(self, times: Floats, row: int, other: int) -> int:
+        """Count the scenarios, up to three, in which two jobs are not in the same proportion."""
+        whole, part = (times[:, self._job == self._job[at]].ravel() for at in (row, other))
+        if whole.size != part.size:
+            return 1
+        return min(len(np.unique(np.arctan2(part, whole).round(6))), 3)
+
+    def _other_signs(self, row: int, rest: Ints, kind: str = "sum") -> float:
         """Return the factor on the chance from a row's name and from its other cells."""
-        names = (self._jobs[job].strip() for job in self._job[[row, *rest]])
-        shape, *shapes = (re.sub(r"\d+|\A\w\Z", "0", name) for name in names)
-        factor = math.inf if shape in shapes else _SIGN if len(set(shapes)) == 1 else 1.0
+        name, *names = (self._jobs[job] for job in self._job[[row, *rest]])
+        factor = chance.of_name(name, names, kind)
+        if kind == "sum" and may_be_work(name):
+            factor = chance.WEAK
+        return factor * self._cell_signs(row, rest, kind)
+
+    def _cell_signs(self, row: int, rest: Ints, kind: str) -> float:
+        factor = 1.0
         for role in ("due", "weight", "release", "predecessors"):
             for at in self._layout.columns(role)[:1]:
                 blank = is_blank(self._table.columns[at][row])
                 if role == "predecessors":
                     factor *= 1.0 if blank else math.inf
-                elif blank:
-                    factor *= _SIGN
+                    continue
+                values = self._numbers.read(at, role, allow_empty=True)
+                if blank:
+                    factor *= 1.0 if np.isnan(values[rest]).any() else chance.STRONG
                 else:
-                    values = self._numbers.read(at, role, allow_empty=True)
-                    if np.isclose(values[row], np.nansum(values[rest])):
-                        factor *= _SIGN
-                    elif values[row] not in (0, np.inf, np.fmax.reduce(values[rest])):
-                        factor *= math.inf  # it has a value of its own
+                    factor *= _sign_in(values[row], values[rest][np.isfinite(values[rest])], kind)
         return factor
 
     def _times(self) -> Floats:
@@ -207,11 +250,18 @@ def _groups(times: Floats) -> tuple[list[tuple[int, Ints]], list[int]]:
     return [], []
 
 
-def _chance(times: Floats) -> float:
-    """Of m + 1 numbers drawn from 1 to M, the last is the sum of the others once in m! M."""
-    hundredths = np.rint(np.minimum(100 * times, 1e15)).astype(np.int64)
-    steps = max(hundredths.sum(dtype=float) / max(np.gcd.reduce(hundredths), 1), 1)
-    return 1 / (math.factorial(min(int(np.count_nonzero(times)), 20)) * steps)
+def _sign_in(value: float, others: Floats, kind: str) -> float:
+    """Return the factor on the chance from a summary's due date, weight or release."""
+    if not len(others) or value in (0, np.inf):
+        return 1.0
+    if kind == "sum" and np.count_nonzero(others) > 1 and math.isclose(value, others.sum()):
+        return chance.of_sum(others)
+    if kind == "mean" and np.ptp(others) and math.isclose(value, others.mean(), rel_tol=ROUNDING):
+        return chance.of_mean(others, value)
+    if value in (1, others.min() if kind == "min" else others.max()):
+        return 1.0
+    # Past all others it may be the end of the period. Among them it is a job's own.
+    return _PAST_ALL if value > others.max() else 1 / chance.WEAK
 
 
 def _by_group(kind: str, values: Floats, group: Ints, plain: Mask) -> Floats:

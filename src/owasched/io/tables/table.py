@@ -39,6 +39,12 @@ class Unusable:
         return self.text
 
 
+class WithUnit(float):
+    """A number of a workbook whose format shows a word after it, as ``0 "min"`` does."""
+
+    unit: str
+
+
 # A list holds text, numbers, dates, spans or None. An array holds numbers, dates or spans.
 Column = list[Any] | np.ndarray | Coded
 
@@ -71,6 +77,15 @@ class Table:
         if isinstance(cells, list) and Unusable in set(map(type, cells)):
             row = next(row for row, cell in enumerate(cells) if isinstance(cell, Unusable))
             raise self.error(row, column, f"{cells[row].text!r:.60} {cells[row].cause}")
+
+    def shown_units(self, column: int) -> dict[str, int]:
+        """Return the units of a column's `WithUnit` cells, each with its first row."""
+        cells, found = self.columns[column], dict[str, int]()
+        if not self.delimiter and isinstance(cells, list) and WithUnit in set(map(type, cells)):
+            for row, cell in enumerate(cells):
+                if isinstance(cell, WithUnit):
+                    found.setdefault(cell.unit, row)
+        return found
 
     def row(self, row: int) -> str:
         return self.row_name(int(self.rows[row]))

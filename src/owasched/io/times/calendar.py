@@ -82,14 +82,14 @@ class Calendar:
         moments = day + hours.opening + (hours.opens[shift] + rest - done[shift] + back) * _SECOND
         return np.where(known, moments, np.datetime64("NaT", "s"))
 
-    def texts(self, times: ArrayLike, *, begins: Any = False) -> list[str]:
-        """Return dates such as "2027-01-04 13:30", with seconds in all if any has them.
+    def texts(self, times: ArrayLike, *, begins: Any = False, seconds: bool = False) -> list[str]:
+        """Return dates such as "2027-01-04 13:30", with seconds if asked or if any has them.
 
         An infinite time gives "".
         """
         dates = self.dates(times, begins=begins).ravel()
         known = ~np.isnat(dates)
-        whole_minutes = not (dates[known].astype(np.int64) % 60).any()
+        whole_minutes = not (seconds or (dates[known].astype(np.int64) % 60).any())
         texts = np.datetime_as_string(dates, "m" if whole_minutes else "s").tolist()
         return "\n".join(texts).replace("NaT", "").replace("T", " ").split("\n")[: len(texts)]
 

@@ -12,12 +12,12 @@ SPELLINGS = {
     spelling: spellings.split()[0]
     for spellings in (
         "milliseconds millisecond msec ms",
-        "seconds second secs sec s",
-        "minutes minute mins min",
-        "hours hour hrs hr h",
-        "days day d workdays",
-        "weeks week wks wk",
-        "months month mons",
+        "seconds second secs sec s sekunden secondes segundos secondi",
+        "minutes minute mins min minuten minutos minuti",
+        "hours hour hrs hr h stunden heures horas ore uren",
+        "days day d workdays tage arbeitstage jours días dias giorni dagen",
+        "weeks week wks wk wochen semaines semanas settimane weken",
+        "months month mons monate mois meses mesi",
         "years year yrs",
     )
     for spelling in spellings.split()
@@ -27,6 +27,7 @@ _QUALIFIERS = re.compile(
     r"\A(?:(?:in|work|working|business|est|estimated|decimal|machine|man)[\W_]+)+"
     r"|[\W_]+(?:from|after)[\W_]+(?:start|now|today)\Z|\W+\Z"
 )
+_LONGEST = 100  # a longer label is no unit, and slow to search
 _NOTATION = re.compile(r"\[?(?:(h)h?\]?:mm(?::ss)?|mm?\]?:ss)")
 
 _AMOUNT = r"\d+(?:[.,]\d+)*|[.,]\d+"
@@ -40,6 +41,8 @@ def unit_named(label: str) -> str | None:
 
     A notation comes back as "h:mm" or "mm:ss".
     """
+    if len(label) > _LONGEST:
+        return None
     text = _QUALIFIERS.sub("", label.strip().casefold())
     if notation := _NOTATION.fullmatch(text):
         return "h:mm" if notation[1] else "mm:ss"
