@@ -186,3 +186,15 @@ def test_a_validation_pickles_and_explains_itself():
     assert "95% interval" in repr(found) and "on 2,000 fresh scenarios" in repr(found)
     with pytest.raises(ow.InputError, match="q must be a number from 0 to 1"):
         found.finish(90)
+
+
+def test_due_dates_with_no_upper_end_have_no_extremes():
+    estimates = ow.Estimates(ow.Uniform([1], 2), due=ow.Lognormal(5, 1))
+    assert ow.validate(estimates, [0], TOTAL, "max", n_scenarios=9).value == 2
+    with pytest.raises(ow.InputError, match="due of job 'J1' is Lognormal"):
+        ow.validate(estimates, [0], "late_jobs", "max")
+
+
+def test_solve_points_to_solve_sampled():
+    with pytest.raises(ow.InputError, match="Use solve_sampled"):
+        ow.solve(EVERYTHING, TOTAL)

@@ -36,6 +36,10 @@ class Objective:
     def check(self, instance: Instance) -> None:
         """Raise `InputError` unless `instance` has all that this objective needs."""
         if not isinstance(instance, Instance):
-            raise InputError(f"instance must be an Instance, not {type(instance).__name__}")
+            kind = type(instance).__name__
+            hint = ". Use solve_sampled or validate, or draw one with its sample method"
+            raise InputError(
+                f"instance must be an Instance, not {kind}{hint * (kind == 'Estimates')}"
+            )
         if self.needs_due and instance.due is None:
             raise InputError(f"{self.name} needs due dates, but the instance has none")

@@ -38,7 +38,7 @@ class Reach(NamedTuple):
 
 def corner_scenarios(estimates: Estimates, objective: Objective, criterion: Criterion) -> Instance:
     """The best and the worst scenario, on which `criterion` is exact, if there are such."""
-    if unbounded := _unbounded(estimates, objective):
+    if unbounded := _unbounded(estimates, objective, either_end=True):
         name, job = unbounded
         raise InputError(
             f"the criterion {criterion} needs bounded estimates, but {name} of job "
@@ -81,10 +81,13 @@ def _ends(estimates: Estimates, name: str) -> tuple[Floats, Floats]:
     return (high, low) if name == "due" else (low, high)
 
 
-def _unbounded(estimates: Estimates, objective: Objective) -> tuple[str, int] | None:
-    """A parameter that matters and a job for which it has no worst value."""
+def _unbounded(
+    estimates: Estimates, objective: Objective, either_end: bool = False
+) -> tuple[str, int] | None:
+    """A parameter that matters and a job for which it has no worst value, or else no best."""
     for name in estimates._uncertain:
-        endless = np.isinf(_ends(estimates, name)[1])
+        good, bad = _ends(estimates, name)
+        endless = np.isinf(bad) | (np.isinf(good) & either_end)
         if endless.any() and (name != "due" or objective.needs_due):
             return name, int(endless.argmax())
     return None

@@ -56,13 +56,20 @@ class Draws:
     rng: np.random.Generator | None = None
 
 
-def from_scores(scores: Floats) -> Draws:
-    def ranks() -> Floats:
-        flat = scores.flatten()
-        load("owasched.kernels.sampling.tables").interpolate(_normal_ranks(), _REACH, flat)
-        return flat.reshape(scores.shape)
+def from_scores(scores: Floats, scale: float = 1.0, shifts: Floats | None = None) -> Draws:
+    """The draws with the scores `scale` × `scores` + the row's shift. They use up `scores`."""
+    k, n = scores.shape
+    shift = np.zeros(k) if shifts is None else shifts
 
-    return Draws((len(scores), scores.shape[1]), ranks, scores.copy)
+    def ranks() -> Floats:
+        kernels = load("owasched.kernels.sampling.tables")
+        kernels.interpolate(_normal_ranks(), _REACH, scale, shift, scores)
+        return scores
+
+    def normal() -> Floats:
+        return np.add(np.multiply(scores, scale, out=scores), shift[:, None], out=scores)
+
+    return Draws((k, n), ranks, normal)
 
 
 @cache
@@ -103,7 +110,5 @@ def stratified(rng: np.random.Generator, k: int, widths: list[int]) -> list[Draw
 
 def correlated(own: Draws, common: Draws, correlation: float) -> Draws:
     """A Gaussian copula: the one column of `common` moves all the columns of `own` together."""
-    scores = own.normal()
-    scores *= math.sqrt(1 - correlation)
-    scores += math.sqrt(correlation) * common.normal()
-    return from_scores(scores)
+    shifts = math.sqrt(correlation) * common.normal().ravel()
+    return from_scores(own.normal(), math.sqrt(1 - correlation), shifts)

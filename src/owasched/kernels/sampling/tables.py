@@ -12,15 +12,21 @@ from owasched.model.arrays import Floats
 
 
 @kernel
-def interpolate(table: Floats, reach: float, x: Floats) -> None:
-    """Replace each `x` by the function that `table` samples evenly from −`reach` to `reach`."""
+def interpolate(table: Floats, reach: float, scale: float, shift: Floats, values: Floats) -> None:
+    """Replace each x of the K×n `values` by f(`scale` × x + the row's `shift`). O(Kn).
+
+    `table` samples f evenly from −`reach` to `reach`.
+    """
     cells = len(table) - 1
     per_unit = cells / (2 * reach)
-    for i in range(len(x)):
-        place = (min(max(x[i], -reach), reach) + reach) * per_unit
-        cell = min(int(place), cells - 1)
-        left, right = table[np.uint32(cell)], table[np.uint32(cell + 1)]
-        x[i] = left + (place - cell) * (right - left)
+    for i in range(len(values)):
+        x, own = values[i], shift[i]
+        for j in range(len(x)):
+            x[j] = (min(max(scale * x[j] + own, -reach), reach) + reach) * per_unit
+        for j in range(len(x)):
+            cell = min(int(x[j]), cells - 1)
+            left, right = table[np.uint32(cell)], table[np.uint32(cell + 1)]
+            x[j] = left + (x[j] - cell) * (right - left)
 
 
 @kernel
