@@ -19,7 +19,7 @@ from owasched.model.arrays import Ints
 
 _MOST_ROWS = 2500
 _SLICE = 8_000_000  # work between yields
-_ALONE = 40_000_000  # work in the tree before other threads join
+_ALONE = 24_000_000  # work in the tree before other threads join
 _MOST_THREADS = 16  # each has its own basis, and all share the interpreter
 _SWEEPS = 2  # of local search, from each order found
 
@@ -133,5 +133,6 @@ class Brancher:
         while team.busy:
             before = self._work
             team.take_turn(problem.run, cutoff, score)
-            problem.work += (self._work - before) // threads  # engines share the time, not the work
+            # While another search has its share, all threads but one stand idle. So it gets less.
+            problem.work += (self._work - before) // (2 * threads)
             yield
