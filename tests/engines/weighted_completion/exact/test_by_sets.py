@@ -117,6 +117,14 @@ def test_a_shop_needs_no_branch_and_cut(monkeypatch, seed):
     assert solve(random_shop(26, 4, 6, 0.015, seed), time_limit=60).status == "optimal"
 
 
+@given(st.integers(0, 2**32), strategies.criteria(3), st.sampled_from([(3, 2), (2, 3)]))
+def test_twins_in_order_keep_the_optimum(seed, criterion, shape):
+    problem = problem_of(products(*shape, 3, seed), criterion)
+    quick.try_sets(problem)
+    best = naive.optimum(problem.instance, NAME, criterion)
+    assert (problem.run.value, problem.run.bound) == (naive.close(best), naive.close(best))
+
+
 def test_a_shop_is_searched_again_with_more_work(monkeypatch):
     instance = random_shop(30, 4, 6, 0.012, seed=1)
     expected = solve(instance).value

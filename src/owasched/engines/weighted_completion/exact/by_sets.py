@@ -97,7 +97,9 @@ def _workspace(k: int, n: int, convex: bool, copies: bool, budget: int) -> tuple
         return np.empty(shape, np.int64)
 
     empty, size, pairs = np.empty, 1 if convex else rows(_CHAINS), n * (n - 1) // 2 + 1
-    chains = Chains(ints(size, k), ints(size), ints(size), empty(size), empty((size, k)))
+    chains = Chains(
+        ints(size, k), ints(size), ints(size), empty(size), empty((size, k)), empty(size)
+    )
     chains.members[0], chains.length[0] = range(k), 0
     nodes = rows(_NODES)
     edges = _EDGES_EACH * nodes

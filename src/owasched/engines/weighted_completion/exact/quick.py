@@ -7,6 +7,7 @@ import numpy as np
 from owasched.engines.weighted_completion.exact.by_sets import MOST_JOBS, budget_for, search_sets
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.tolerances import SHORT_AIM
+from owasched.model.precedence import Graph, build_graph
 
 _SHOP_SCENARIOS = 64
 _SHOP_BUDGET, _GROWTH, _MOST_BUDGET = 10_000_000, 3, 10**15
@@ -22,13 +23,21 @@ def is_shop(problem: Problem) -> bool:
     return 2 * (problem.copies.kind.max() + 1) <= problem.n
 
 
+def _graph(problem: Problem) -> Graph:
+    """The arcs, and more that put twins in order. Any order can be relabelled to keep those."""
+    if not (problem.has_arcs and problem.copies.twins):
+        return problem.instance._graph
+    more = [np.column_stack((rows[:-1].ravel(), rows[1:].ravel())) for rows in problem.copies.twins]
+    return build_graph(np.concatenate([problem.instance.precedence, *more]), problem.n)
+
+
 def _search(problem: Problem, budget: int) -> None:
     run = problem.run
     found = search_sets(
         problem.p[None],
         problem.w[None],
         run.offset[None],
-        problem.instance._graph,
+        _graph(problem),
         run.rule,
         budget,
         run.timer.flag,

@@ -35,6 +35,7 @@ class Chains(NamedTuple):
     stage: Ints
     bound: Floats  # on the chain's orders; infinite once its children have taken them
     weights: Floats  # its λ
+    least: Floats  # the least λ·f of any order, or the floor while that is not known
 
 
 class Piece(NamedTuple):

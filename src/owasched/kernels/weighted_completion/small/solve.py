@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.kernels.weighted_completion.small.chains import (
     EXTEND,
     RELAX,
@@ -51,6 +52,14 @@ class Stack(NamedTuple):
     below: Ints
     orders: Ints  # gets the best order of each, if its VALUE is finite
     levels: Floats  # as in `Best`. On return CUTOFF is a true bound.
+
+
+@inner_kernel
+def _next_aim(least: float, bound: float, cutoff: float, first: float) -> float:
+    """An aim above `bound`, and at least the share `first` of the way from `least` to `cutoff`."""
+    more, share = _MORE_ROOM * (bound - least), first * (cutoff - least)
+    aim = least + (more if more > share else share)
+    return aim if bound < aim < cutoff else cutoff
 
 
 @kernel
@@ -109,17 +118,20 @@ def solve_all(
                 if floor < cutoff:
                     offer_greedy(criterion, jobs, path, best)
                 chains.bound[chain] = floor if floor > bound else bound
+                chains.least[chain] = floor
                 chains.stage[chain] = SEARCH if complete else EXTEND
                 continue
 
-            aim = floor + _FIRST_ROOM * (cutoff - floor) / _MORE_ROOM
-            aim = floor + _MORE_ROOM * ((aim if aim > bound else bound) - floor)
-            if not bound < aim < cutoff:
-                aim = cutoff
+            least = chains.least[chain]
+            aim = _next_aim(least, bound, cutoff, _FIRST_ROOM)
             nodes = grow(jobs, sets, aim - floor)
             if not nodes:
                 break
             look_ahead(jobs, sets, nodes, aim - floor)
+            if (least == floor) & (bound < floor + sets.to_go[0] < aim):
+                # Arcs or cycles have taken up part of the room, so measure it from here on.
+                least = chains.least[chain] = floor + sets.to_go[0]
+                aim = min(aim, _next_aim(least, least, cutoff, _FIRST_ROOM / 4))
             before, each = work, 4 * k + 20
             steps = (budget - work - nodes * (2 * n + 10 * k)) // each
             steps = search(
@@ -130,7 +142,7 @@ def solve_all(
                 break
             work, chains.bound[chain] = budget - steps * each, aim
             if (work - before) * _TRIAL > budget:
-                growth = (levels[CUTOFF] - floor) / (aim - floor)
+                growth = (levels[CUTOFF] - least) / (aim - least)
                 if (work - before) * growth * growth * growth > budget - work:
                     work = budget + 1
         # One error is that of the prices and the floor, and one is what the search forgives.
