@@ -11,6 +11,8 @@ from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
 from owasched.result import TOLERANCE
 
+_MOST_WORK = 30_000_000  # for one instance, so that it does not hold up the rest
+
 
 def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool) -> bool:
     """Whether `solve_stack` applies, and proves most such instances faster than `solve` does."""
@@ -39,7 +41,8 @@ def solve_stack(
 ) -> None:
     """Fill `proved` for the B×K×n arrays, and where it is true, `orders` and `costs`."""
     optima = _costs(p, w, smith(p, w)) if regret else np.zeros(p.shape[:2])
-    budget = budget_for(p.shape[1], p.shape[2], rule, arcs=bool(len(graph.pred)))
+    _, k, n = p.shape
+    budget = min(budget_for(k, n, rule, arcs=bool(len(graph.pred))), _MOST_WORK)
     found = search_sets(p, w, optima, graph, rule, budget, flag)
     orders[:] = found.orders
     own = _costs(p, w, found.orders[:, None])

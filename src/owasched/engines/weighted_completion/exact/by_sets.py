@@ -28,7 +28,7 @@ _LOOSE_GAP = 0.002  # the floor and the greedy order are often this close
 _PIECES = 4  # times the budget where there are several, as the other search is slow to set each up
 
 # The rows of each table: so many, one more for each so much of the budget, and at most so many.
-_CHAINS = 500, 20_000, 8_000
+_CHAINS = 500, 8_000, 10_000
 _NODES = 2_000, 4_000, 300_000
 _SEEN = 1_000, 4_000, 300_000
 _EDGES_EACH = 5
