@@ -54,12 +54,12 @@ def budget_for(k: int, n: int, rule: Rule, *, arcs: bool, gap: float = 0.0) -> i
     return times * _SHORT if n <= _FAIR_JOBS or rule.linear or gap >= _LOOSE_GAP else 0
 
 
-def _ancestors(start: Ints, neighbours: Ints) -> Ints:
+def _reached(start: Ints, neighbours: Ints) -> Ints:
     """For each job, the set of those that a path of `neighbours` reaches."""
     n = len(start) - 1
-    reach = np.zeros((n, n))
     if not len(neighbours):
         return np.zeros(n, np.int64)
+    reach = np.zeros((n, n))
     reach[np.repeat(np.arange(n), np.diff(start)), neighbours] = 1
     for _ in range(n.bit_length()):
         reach = np.minimum(reach + reach @ reach, 1)
@@ -87,37 +87,56 @@ def _criterion(rule: Rule) -> Criterion:
     return Criterion(np.array(rule.probability), curve, negligible, np.arange(k), np.empty(k))
 
 
-def _workspace(k: int, n: int, convex: bool, copies: bool, budget: int) -> tuple:
-    """The arguments of `solve_all` that are only room to work in."""
+def _rows(table: tuple[int, int, int], budget: int) -> int:
+    return min(table[0] + budget // table[1], table[2])
 
-    def rows(table: tuple[int, int, int]) -> int:
-        return min(table[0] + budget // table[1], table[2])
 
-    def ints(*shape: int) -> Ints:
-        return np.empty(shape, np.int64)
+def _ints(*shape: int) -> Ints:
+    return np.empty(shape, np.int64)
 
-    empty, size, pairs = np.empty, 1 if convex else rows(_CHAINS), n * (n - 1) // 2 + 1
+
+def _new_chains(k: int, size: int) -> Chains:
     chains = Chains(
-        ints(size, k), ints(size), ints(size), empty(size), empty((size, k)), empty(size)
+        members=_ints(size, k),
+        length=_ints(size),
+        stage=_ints(size),
+        bound=np.empty(size),
+        weights=np.empty((size, k)),
+        least=np.empty(size),
     )
     chains.members[0], chains.length[0] = range(k), 0
-    nodes = rows(_NODES)
+    return chains
+
+
+def _new_sets(k: int, n: int, nodes: int) -> Sets:
     edges = _EDGES_EACH * nodes
-    sets = Sets(
-        *ints(3, nodes),
-        *empty((2, nodes)),
-        *empty((2, nodes, k)),
-        *ints(2, edges),
-        price=empty(edges),
-        slots=ints(SLOTS),
-        blocked=ints(n),
-        rivals=ints(n, n),
+    return Sets(
+        done=_ints(nodes),
+        first_edge=_ints(nodes),
+        end_edge=_ints(nodes),
+        spent=np.empty(nodes),
+        to_go=np.empty(nodes),
+        time=np.empty((nodes, k)),
+        to_pay=np.empty((nodes, k)),
+        job=_ints(edges),
+        head=_ints(edges),
+        price=np.empty(edges),
+        slots=_ints(SLOTS),
+        blocked=_ints(n),
+        rivals=_ints(n, n),
     )
-    seen = np.zeros((rows(_SEEN) | 1 if copies else 0, k + 1))
-    path = paths.Path(*ints(3, n), empty(n), empty((n + 1, k)), empty(k), seen)
-    dual = Dual(empty((STEPS + 1, k)), empty(STEPS + 1), empty(k), *np.zeros((3, pairs)))
-    contested = Contested(empty(k), empty((k, pairs)), empty(pairs))
-    return chains, empty(k), ints(n), empty((n, n)), contested, dual, sets, path
+
+
+def _new_path(k: int, n: int, seen: int) -> paths.Path:
+    return paths.Path(
+        order=_ints(n),
+        node=_ints(n),
+        edge=_ints(n),
+        spent=np.empty(n),
+        paid=np.empty((n + 1, k)),
+        costs=np.empty(k),
+        seen=np.zeros((seen, k + 1)),
+    )
 
 
 def search_sets(
@@ -149,12 +168,25 @@ def search_sets(
         frozen(np.ascontiguousarray(p).view()),
         frozen(np.ascontiguousarray(w).view()),
         np.array(offsets),
-        _ancestors(graph.pred_start, graph.pred),
-        _ancestors(graph.succ_start, graph.succ),
+        _reached(graph.pred_start, graph.pred),
+        _reached(graph.succ_start, graph.succ),
         np.zeros((size, n), np.int64),
         levels,
     )
-    workspace = _workspace(k, n, rule.convex, _may_have_copies(p, w), budget)
-    begun = solve_all(stack, _criterion(rule), *workspace, budget, flag)
+    pairs = n * (n - 1) // 2 + 1
+    begun = solve_all(
+        stack,
+        _criterion(rule),
+        _new_chains(k, 1 if rule.convex else _rows(_CHAINS, budget)),
+        np.empty(k),
+        _ints(n),
+        np.empty((n, n)),
+        Contested(np.empty(k), np.empty((k, pairs)), np.empty(pairs)),
+        Dual(np.empty((STEPS + 1, k)), np.empty(STEPS + 1), np.empty(k), *np.zeros((3, pairs))),
+        _new_sets(k, n, _rows(_NODES, budget)),
+        _new_path(k, n, _rows(_SEEN, budget) | 1 if _may_have_copies(p, w) else 0),
+        budget,
+        flag,
+    )
     levels[begun:, paths.CUTOFF] = -math.inf
     return Outcome(stack.orders, levels[:, paths.VALUE], levels[:, paths.CUTOFF])

@@ -89,7 +89,7 @@ def open_pairs(
     if not prices:
         return pairs
     oracle, weights = prices
-    bound, offset = oracle.price(weights), weights @ problem.run.offset
+    bound, offset = oracle.price(weights), float(weights @ problem.run.offset)
     if bound == -np.inf:
         return pairs
     room = problem.cutoff + offset - bound + 4 * problem.rounding * (abs(bound) + offset)

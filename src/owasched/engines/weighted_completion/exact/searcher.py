@@ -45,7 +45,7 @@ def _new_lp(ordering: Ordering, rows: int) -> Lp:
 
 
 def _new_scratch(size: int, k: int, rows: int) -> Scratch:
-    nudge = NUDGE * (1 + np.arange(size) * _GOLDEN % 1)
+    nudge = NUDGE * (1 + np.arange(size, dtype=np.float64) * _GOLDEN % 1)
     nudge[0] = 0
     return Scratch(
         nudge=nudge,
