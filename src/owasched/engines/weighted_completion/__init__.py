@@ -23,6 +23,8 @@ floor
     A scenario's wait-and-see bound: a bound on its own optimum, less its offset.
 piece
     One of the convex criteria of point 2. A convex criterion is its own only piece.
+level
+    The scenarios that are cheaper than a rise in the weights.
 chain
     A guess at which scenarios are cheapest. Each complete chain names a piece.
 grain

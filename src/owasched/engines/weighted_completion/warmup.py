@@ -13,6 +13,7 @@ from owasched.engines.weighted_completion.exact import warmup as exact
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
 from owasched.engines.weighted_completion.methods import OBJECTIVE
 from owasched.engines.weighted_completion.one_scenario.ideals import solve_scenarios
+from owasched.engines.weighted_completion.one_scenario.sidney import find_blocks
 from owasched.engines.weighted_completion.paper.model13 import Model
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.host.clock import Timer
@@ -36,6 +37,13 @@ def _local_search() -> None:
     problem.follow(polish(problem, problem.best))
 
 
+def _any_arcs() -> None:
+    problem = _problem()
+    scenario_bounds(problem)
+    find_blocks(problem, problem.p[0], problem.w[0], problem.best)
+    solve_scenarios(problem, np.arange(problem.k))
+
+
 def _dual() -> None:
     problem = _problem()
     dual = Dual(problem, Chains(problem.run.rule).piece(()))
@@ -53,8 +61,7 @@ def steps() -> Iterator[Callable[[], object]]:
     yield _local_search
     yield lambda: list(enumerate_orders(_problem()))
     yield lambda: scenario_bounds(_problem(_SERIES_PARALLEL))
-    yield lambda: scenario_bounds(_problem())
-    yield lambda: solve_scenarios(_problem(), np.arange(2))
+    yield _any_arcs
     yield _dual
     yield from exact.steps()
     yield _relaxation
