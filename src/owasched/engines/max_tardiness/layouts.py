@@ -19,7 +19,9 @@ def by_scenario(instance: Instance, offset: Floats) -> Problem:
 
 
 def some_scenarios(problem: Problem, rows: slice | Ints) -> Problem:
-    p, d, w = (frozen(array[rows]) for array in problem[:3])
+    p, d, w = problem.p[rows], problem.d[rows], problem.w[rows]
+    if not isinstance(rows, slice):  # copies, which kernels must see as read-only too
+        p, d, w = frozen(p), frozen(d), frozen(w)
     return Problem(p, d, w, problem.offset[rows], *problem[4:])
 
 

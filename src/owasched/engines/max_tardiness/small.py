@@ -18,8 +18,7 @@ from owasched.runtime.run import Run
 _MOST_COSTS = 10**7  # K·n², up to which Algorithm 1 takes a few milliseconds
 # Beyond these sizes the full search is faster, even with its Python.
 _MOST_SCENARIOS = 12
-_MOST_VALUES = 256  # K·n
-_MOST_JOBS = 64
+_MOST_SEARCHED = 16_000  # K·n²
 _NODE_VALUES = 10**6  # nodes times K·n that one instance gets: some tens of milliseconds
 
 
@@ -29,7 +28,7 @@ def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool)
         return False
     if rule.rank in (1, k):
         return n <= NARROW and k * n * n <= _MOST_COSTS
-    return k <= _MOST_SCENARIOS and n <= _MOST_JOBS and k * n <= _MOST_VALUES
+    return k <= _MOST_SCENARIOS and k * n * n <= _MOST_SEARCHED
 
 
 def solve_stack(

@@ -15,7 +15,7 @@ from owasched.runtime.run import Run, value_of
 
 _SECONDS_PER_COST = 3e-7  # a few times what min-max takes for each job and scenario
 _BLOCK_VALUES = 2**16  # job-scenario pairs that NumPy takes at once
-_OWN_SCHEDULES = 5  # scoring every scenario's own would take K²
+_FEW = 12  # scenarios, with which the mean scenario is not worth its time
 _MANY = 1000  # scenarios. A sample of this size makes the mean scenario.
 
 
@@ -104,7 +104,7 @@ def _mean_scenario(problem: Problem) -> Problem:
 
 
 def start(run: Run) -> Start:
-    """Offer the schedules of min-max, of the mean scenario and of a few scenarios alone."""
+    """Offer the schedules of min-max, of the mean scenario and of the best and the worst one."""
     problem, k = by_scenario(run.instance, run.offset), len(run.offset)
     tall = k > _MANY and run.instance.n_jobs <= NARROW
     if tall:  # min-max then says little, so it comes last
@@ -117,9 +117,10 @@ def start(run: Run) -> Start:
     _raise_bound(run, floor, minmax)
     if run.done:
         return Start(floor, minmax)
-    spread = np.linspace(0, k - 1, min(k, _OWN_SCHEDULES)).astype(np.int64)
-    parts = [] if tall else [(_mean_scenario(problem), 0)]
-    parts += [(problem, i) for i in np.argsort(floor)[spread]]
+    # Scoring every scenario's own schedule would take K².
+    parts = [(problem, i) for i in sorted({int(floor.argmin()), int(floor.argmax())})]
+    if k > _FEW and not tall:
+        parts.append((_mean_scenario(problem), 0))
 
     def solve(part: tuple[Problem, int]) -> Outcome:
         return Outcome(0.0, None, False) if run.done else alone(*part, run.timer.flag)
