@@ -131,9 +131,14 @@ def new_attempt(
 def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback | None) -> Result:
     """Run an attempt to its result, on a worker thread unless it takes only a moment."""
     run = attempt.run
-    if not (run.regret or progress) and attempt.method.instant(run):
-        attempt.work()
-        return attempt.result()
+    if not (run.regret or progress):
+        if attempt.method.instant(run):
+            attempt.work()
+            return attempt.result()
+        if attempt.initial is None:
+            attempt.method.opening(run)
+            if run.bound >= run.target:
+                return attempt.result()
 
     run.threads = thread_count(threads)
     display = Display() if progress and not callable(progress) else None

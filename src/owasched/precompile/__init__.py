@@ -7,7 +7,6 @@ other places in the list, and this one finds their kernels in the cache when it 
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
-
 from owasched.batch.bar import progress_bar
 from owasched.host.clock import Timer
 from owasched.host.notice import notice

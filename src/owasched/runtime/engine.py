@@ -24,11 +24,14 @@ class Method:
         Says why the method does not apply to a run, or returns None where it does.
     instant
         Whether the run is sure to take only a moment, so that no thread need watch it.
+    opening
+        A first step that is sure to take only a moment, and may close the run with no such thread.
     """
 
     module: str
     objection: Callable[[Run], str | None] = lambda run: None
     instant: Callable[[Run], bool] = lambda run: False
+    opening: Callable[[Run], None] = lambda run: None
 
     @cached_property
     def solve(self) -> Callable[[Run], None]:

@@ -14,10 +14,11 @@ import numpy as np
 from owasched.host.clock import Timer, compiling
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
-from owasched.model.rule import RANKED, Rule
+from owasched.model.rule import MEAN, RANKED, Rule
 from owasched.result import TOLERANCE
 from owasched.runtime.objective import Objective
 
+_FEW_SCENARIOS = 16  # up to here Python is as quick as calling the kernel, and needs no compiler
 _MANY_SCENARIOS = 256  # from here NumPy's vectorised sort beats the kernel
 
 
@@ -34,6 +35,13 @@ def value_of(rule: Rule, costs: Floats) -> float:
         return float(values_of(rule, costs[None])[0])
     if rule.rank:
         return sorted(costs.tolist())[-rule.rank]
+    if k <= _FEW_SCENARIOS and rule.data.kind in (RANKED, MEAN):
+        terms, value = costs.tolist(), 0.0
+        if rule.data.kind == RANKED:
+            terms.sort(reverse=True)
+        for weight, cost in zip(rule.data.v.tolist(), terms, strict=True):
+            value += weight * cost  # in the kernel's order, which gives the same digits
+        return value / rule.data.total
     return _kernels().criterion_value(rule.data, np.array(costs), np.arange(k))
 
 
@@ -68,6 +76,8 @@ class Run:
         The most by which an `offset` may exceed the optimum that it stands for.
     order, costs, value
         The best schedule so far, its costs less `offset`, and their criterion.
+    opened
+        Whether the method's opening has been taken.
     method_name
         The name that the result reports as its method.
     """
@@ -101,6 +111,7 @@ class Run:
         self.value = math.inf
         self.bound = 0.0
         self.guarantee: float | None = None
+        self.opened = False
         self.method_name = ""
         self.lock = threading.Lock()
 

@@ -1,9 +1,11 @@
 """The table of methods, and when each applies."""
 
 from collections.abc import Iterator
+from importlib import import_module
 
 from owasched.engines.max_tardiness.objective import OBJECTIVE
 from owasched.engines.max_tardiness.scenario_optima import scenario_optima
+from owasched.kernels.max_tardiness.small_search import search_stack
 from owasched.model.arrays import Floats
 from owasched.runtime.engine import Engine, Method
 from owasched.runtime.run import Run
@@ -45,10 +47,17 @@ def _small_extreme(run: Run) -> bool:
     return run.rule.rank in (1, k) and k * n * n <= _INSTANT_COSTS and k <= _INSTANT_SCENARIOS
 
 
+def _opening(run: Run) -> None:
+    # On the caller's thread, the compiler would keep Ctrl-C waiting.
+    if getattr(search_stack, "signatures", True):
+        import_module(f"{__package__}.auto").opening(run)
+        run.opened = True
+
+
 ENGINE = Engine(
     OBJECTIVE,
     methods={
-        "auto": Method(f"{__package__}.auto", instant=_small_extreme),
+        "auto": Method(f"{__package__}.auto", instant=_small_extreme, opening=_opening),
         "lawler": Method(f"{_PAPER}.algorithm1_lawler", _unless_extreme, _small_extreme),
         "breakpoints": Method(f"{_PAPER}.theorem4_breakpoints", _unless_hurwicz),
         "subsets": Method(f"{_PAPER}.theorem5_subsets", _unless_ranked_quantile),
