@@ -80,3 +80,20 @@ def test_a_heavy_job_that_is_late_only_by_rounding_costs_nothing(objective):
     assert run.order.tolist() == [0, 1, 2]
     backwards = ow.Instance([0.5, 0.2, 0.1], [0.7, 0.3, 0.1], [1e-7, 1e12, 1e-7])
     assert searched(cases.bare_run(backwards, objective, "max")).order.tolist() == [2, 1, 0]
+
+
+@pytest.mark.parametrize("objective", ["total_tardiness", "late_jobs"])
+@pytest.mark.parametrize("seed", range(3))
+def test_tables_of_some_jobs_agree_with_the_shortest_path_over_sets(objective, seed):
+    instance = ow.generate.standard(15, 5, seed=seed, probability="random")
+    members = np.arange(2**15)[:, None] >> np.arange(15) & 1
+    loads, least = members @ instance.processing.T, np.full(2**15, np.inf)
+    least[0] = 0
+    for size in range(1, 16):
+        for j in range(15):
+            sets = np.flatnonzero((members.sum(axis=1) == size) & (members[:, j] == 1))
+            late = np.maximum(loads[sets] - instance.due[:, j], 0)
+            own = (late > 0 if objective == "late_jobs" else late) * instance.weight[:, j]
+            least[sets] = np.minimum(least[sets], least[sets - 2**j] + own @ instance.probability)
+    run = cases.bare_run(instance, objective, "average")
+    assert searched(run, bounded=seed).value == naive.close(least[-1])
