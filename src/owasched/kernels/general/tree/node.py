@@ -43,7 +43,7 @@ from owasched.kernels.general.tree.state import (
     is_tied,
     list_rest,
 )
-from owasched.kernels.support.jit import inline_kernel, kernel
+from owasched.kernels.support.jit import inline_kernel
 from owasched.model.arrays import Floats
 from owasched.model.rule import MEAN, RuleData
 
@@ -134,7 +134,7 @@ def _fits_before(problem: Problem, path: Path, depth: int, other: int, j: int) -
     return True
 
 
-@kernel
+@inline_kernel
 def expand(
     problem: Problem, rule: RuleData, guide: Guide, path: Path, depth: int, side: int
 ) -> tuple[int, bool]:
