@@ -22,10 +22,10 @@ from owasched.model.rule import DISTORTED, MEAN, RuleData
 _STAGES = 24
 _SHORTEST_STAGE, _LONGEST_STAGE = 10**5, 10**7  # in work: worth a call, and soon reported
 _PASSES = 20  # over the instance in a stage at least, as it begins with one
-# The share of the worse moves that is accepted: at first, by turns, and at the end.
-_FIRST_UPHILL, _LAST_UPHILL = (0.06, 0.25), 0.002
+# Rounds are cool and hot by turns: the share of the worse moves that is accepted, first and last.
+_COOL, _HOT = (0.06, 0.002), (0.25, 0.01)
 _SQUARINGS = 4, 9  # the q-norm that stands in for a maximum goes from q = 16 to 256
-# A jump's ramp starts this many jobs long, over K as scenarios blur it too, and is gone by then.
+# A cool round's ramp starts this many jobs long, less as scenarios blur a jump, and ends by then.
 _RAMP, _RAMP_UNTIL = 16, 0.9
 # Of many blocks, stages take a random sample, which grows from this many to all of them. Its noise
 # is a heat of its own, so that such rounds begin cooler by this factor.
@@ -60,13 +60,13 @@ class Annealer:
 
 class _Walker:
     def __init__(self, task: Task, thread: int) -> None:
-        self.task, self.turn = task, thread
+        self.task, self.hot = task, thread % 2 == 0
         self.orders = np.zeros((moves.ORDER_ROWS, task.n), np.int64)
         self.state = np.zeros(2)
         self.stream = new_stream(task.run.seed, thread)
         self.rng = np.random.default_rng((task.run.seed, thread))
         self.slots = np.zeros((task.blocks, task.n + 1, 2 * WIDTH))
-        self.ramp = _RAMP * task.cost.jumps * task.run.instance.processing[0].mean() / task.k
+        self.ramp = _RAMP * task.cost.jumps * task.run.instance.processing[0].mean() / task.k**1.5
 
     def cool(self, start: Ints, work: float, seconds: float) -> Floats:
         """Walk one round, and return the sum of the criterion's weights at the orders visited."""
@@ -74,7 +74,7 @@ class _Walker:
         self.orders[[moves.ORDER, moves.TRIAL]] = start
         self.orders[moves.BEST], self.orders[moves.POSITION] = start, np.argsort(start)
         self.state[HEAT] = abs(run.value) / task.n**2
-        self.turn += 1
+        self.hot = not self.hot
         visits, began, spent, unscored, progress = np.zeros(task.k), now(), 0, 0, 0.0
         while progress < 1 and not run.done:
             blocks = self._sample(progress)
@@ -113,13 +113,13 @@ class _Walker:
         while math.gcd(stride, len(blocks)) > 1:
             stride -= 1
         squarings = int(_SQUARINGS[0] + (_SQUARINGS[1] - _SQUARINGS[0]) * progress)
-        ramp = float(self.ramp * max(1 - progress / _RAMP_UNTIL, 0.0) ** 2)
+        ramp = 0.0 if self.hot else float(self.ramp * max(1 - progress / _RAMP_UNTIL, 0) ** 2)
         line = replay.Timeline(self.slots, vectors, padded(mass, 0.0), squarings, ramp, stride)
         if not task.cost.summed:
             replay.rescale(problem, line, self.orders[moves.ORDER])
-        first = _FIRST_UPHILL[self.turn % len(_FIRST_UPHILL)]
+        first, last = _HOT if self.hot else _COOL
         first /= _COOLER if task.blocks >= 4 * _FIRST_SAMPLE else 1
-        uphill = first * (_LAST_UPHILL / first) ** progress
+        uphill = first * (last / first) ** progress
         self.state[BEST_VALUE] = math.inf
         walk = Walk(self.orders, self.state, np.arange(len(mass)), self.stream)
         anneal(problem, task.graph, rule, screened, walk, line, uphill, work, run.timer.flag)

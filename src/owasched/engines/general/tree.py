@@ -40,7 +40,7 @@ def new_path(n: int, k: int, table_bytes: float) -> state.Path:
         vectors=np.empty((n + 1, state.NODE_ROWS, width)),
         frames=np.zeros((n + 1, state.FRAME_CELLS), np.int64),
         keys=np.zeros((n + 1, -(-n // BITS)), np.int64),
-        bounds=np.empty((n, n)),
+        bounds=np.empty((n + 1, n)),
         tables=np.empty((rows, width + 1)),
         bits=np.empty((n, n), np.int64),
         jobs=np.zeros((4, n), np.int64),
@@ -85,7 +85,6 @@ class Tree:
         self.guide = new_guide(run.rule, vectors, task.ties, prices, priced=False, step=step)
         for path in self.paths:
             restart(self.guide, path, task.cost.summed)
-            path.jobs[state.BEST] = task.best
 
     def advance(self, work: float) -> bool:
         """Search on for `work` steps a thread. At the end, report the bound and return True."""

@@ -78,8 +78,6 @@ def restart(guide: Guide, path: Path, summed: bool) -> None:
         # A maximum that is sure to reach its floor may as well start there.
         path.vectors[0, START, i] = 0.0
         path.vectors[0, COST, i] = 0.0 if summed else guide.vectors[FLOOR, i]
-    for j in range(n):
-        path.jobs[BEST, j] = j
     path.frames[0, FRONT], path.frames[0, TABLE] = 0, -1
     path.counts[DEPTH], path.counts[WORK], path.counts[PROBE], path.counts[NEW] = 0, 0, -1, 1
     path.values[CUTOFF], path.values[BEST_VALUE] = math.inf, math.inf

@@ -59,7 +59,8 @@ class Path(NamedTuple):
     """One thread's nodes, by depth. `keys` holds the set of jobs that remain.
 
     `bounds` holds a bound for each child that is still to be searched, by its job, and else
-    ``inf``. `tables` has the table for m jobs in rows 2^m to 2^(m+1), and `bits` each job's
+    ``inf``. Its last row is scratch.
+    `tables` has the table for m jobs in rows 2^m to 2^(m+1), and `bits` each job's
     bit in the table of a node, or 0.
     """
 

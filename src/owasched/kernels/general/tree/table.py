@@ -2,7 +2,7 @@
 
 A table serves the node's whole subtree, and is made once that has taken a share of the work that
 the table will. From the front, any node may get one, as it then starts from exact times. From the
-back, only the first node does. Its table covers the jobs that come first in the best order, and is
+back, only the first node does. Its table covers the jobs that would cost most if last, and is
 made again for more of them as the work grows. Leaving jobs out delays none, so it stays a bound.
 """
 
@@ -10,14 +10,14 @@ import math
 
 from owasched.kernels.general.lanes import WIDTH, load, repeated, smaller, store, total
 from owasched.kernels.general.primitives import compact, lowest_bit
-from owasched.kernels.general.problem import BITS, Problem, cost_at, finish_after
+from owasched.kernels.general.problem import Problem, cost_at, finish_after
 from owasched.kernels.general.tree.state import (
     AFTER,
     BACKWARD,
     BEFORE,
-    BEST,
     BLOCKERS,
     COVERED,
+    END,
     LOW,
     MIX,
     PLANNED,
@@ -30,6 +30,7 @@ from owasched.kernels.general.tree.state import (
     Guide,
     Path,
     is_tied,
+    list_rest,
 )
 from owasched.kernels.support.jit import inline_kernel, stopped
 from owasched.model.arrays import Floats, Ints
@@ -48,9 +49,9 @@ def tend_tables(problem: Problem, guide: Guide, path: Path, depth: int, flag: In
     for at in range(depth + 1):
         if at < depth and path.counts[WORK] < frames[at, TABLE_AT]:
             continue
-        backward, planned = frames[at, SIDE] == BACKWARD, frames[at, PLANNED]
+        backward, m = frames[at, SIDE] == BACKWARD, frames[at, PLANNED]
         if at < depth:
-            m = _cover(guide, path, at, planned)
+            _cover(problem, guide, path, at, m)
             work += len(problem.jobs) * m << m
             node, table, mix = path.vectors[at], path.tables[1 << m : 2 << m], guide.vectors[MIX]
             jobs, blockers = path.jobs[REST], path.jobs[BLOCKERS]
@@ -69,23 +70,27 @@ def tend_tables(problem: Problem, guide: Guide, path: Path, depth: int, flag: In
 
 
 @inline_kernel
-def _cover(guide: Guide, path: Path, depth: int, most: int) -> int:
-    """Give bits to the node's first jobs in the best order, and list them and their blockers."""
+def _cover(problem: Problem, guide: Guide, path: Path, depth: int, m: int) -> None:
+    """Give bits to the m jobs that would cost most if last, and list them and their blockers."""
     compact()
-    jobs, m = path.jobs, 0
+    jobs, last_cost, count = path.jobs, path.bounds[-1], list_rest(path, depth)
     side = AFTER if path.frames[depth, SIDE] == BACKWARD else BEFORE
-    for at in range(jobs.shape[1]):
-        j = jobs[BEST, at]
-        path.bits[depth, j] = 0
-        if m < most and (path.keys[depth, j // BITS] >> (j % BITS)) & 1:
-            path.bits[depth, j], jobs[REST, m] = 1 << m, j
-            m += 1
+    for at in range(count):
+        j, mixed = jobs[REST, at], repeated(0.0)
+        for b in range(len(problem.jobs)):
+            own = cost_at(problem, b, j, load(path.vectors, (depth, END, WIDTH * b)))
+            mixed = mixed + own * load(guide.vectors, (MIX, WIDTH * b))
+        last_cost[j], path.bits[depth, j] = total(mixed), 0
+    for a in range(m):
+        for at in range(a + 1, count):
+            if last_cost[jobs[REST, at]] > last_cost[jobs[REST, a]]:
+                jobs[REST, a], jobs[REST, at] = jobs[REST, at], jobs[REST, a]
+        path.bits[depth, jobs[REST, a]] = 1 << a
     for a in range(m):
         jobs[BLOCKERS, a] = 0
         for other in range(m):
             if is_tied(guide.ties, side, jobs[REST, a], jobs[REST, other]):
                 jobs[BLOCKERS, a] |= 1 << other
-    return m
 
 
 @inline_kernel
