@@ -34,10 +34,24 @@ def test_labels_that_are_no_alternatives(load, role, labels, doubt):
 
 @pytest.mark.parametrize(
     "labels",
-    ["run 1,run 2", "machine A,machine B", "dry,humid", "low,high", "Anna,Ben", "normal,delay"],
+    [
+        "run 1,run 2",
+        "machine A,machine B",
+        "dry,humid",
+        "low,high",
+        "Anna,Ben",
+        "base,delay",
+        "l,h",
+        "plan,tool error",
+    ],
 )
 def test_labels_of_scenarios(load, labels):
     assert load(two_columns("p", labels)).n_scenarios == 2
+
+
+@pytest.mark.parametrize(("role", "labels"), [("due", "on time,late"), ("weight", "g,b")])
+def test_one_telling_word_is_not_enough(load, role, labels):
+    assert load(two_columns(role, labels)).n_scenarios == 2
 
 
 def test_an_average_between_good_and_bad_is_a_scenario(load):

@@ -19,7 +19,11 @@ _NO_TIME = re.compile(
     r"[%$€£/#]|\b(?:per|each|eur|usd|gbp|units|shifts?|points|pts|no|nr|number|kw|cw|sprints?|"
     r"quarters?|cycles|h+[.,]?mm|y+m+d+|serial|epoch|unix|timestamp)\b"
 )
-_MAY_BE_UNIT = re.compile(r"(?i)[(\[](?!est|plan|date|time|avg|mean)([^\W\d_]{1,6})\.?[)\]]\Z")
+# One short word in brackets, other than the usual remarks on a time.
+_MAY_BE_UNIT = re.compile(
+    r"(?i)[(\[](?!est|plan|date|time|avg|mean|late|abs|rel|total|final|hard|soft)"
+    r"([^\W\d_]{1,6})\.?[)\]]\Z"
+)
 _ERROR_VALUE = re.compile(r"^#(?:N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!)$", re.MULTILINE)
 
 
@@ -100,7 +104,8 @@ def _wrong_unit(
     guess = meaning(headers[0])
     bracket = re.search(r"[(\[]([^(\[]*)[)\]]\Z", headers[0])
     label = bracket[1] if bracket else guess.label if guess else ""
-    if role in layout.spread and guess and label == guess.label and not is_measure(label):
+    named = role in layout.spread and guess and label == guess.label
+    if named and not (role == "weight" and all(map(is_measure, layout.scenarios))):
         return None  # it names the scenario
     label = label.casefold()
     physical = is_measure(label)

@@ -58,7 +58,7 @@ _LABELS = _kinds(
     "evening spring low medium mid high fast slow optimistic pessimistic",
     parts="setup changeover prep preparation cycle teardown cleanup unload travel transport "
     "transit queue wait waiting inspection turnover labour labor fixed variable buffer overhead "
-    "allowance contingency extra additional delay rüsten ruesten rüstzeit bearbeitung fertigung "
+    "allowance contingency extra additional rüsten ruesten rüstzeit bearbeitung fertigung "
     "réglage préparation preparación preparazione",
     # One of these may name a scenario, as in "dry" and "humid", but two are steps of the work.
     steps="run load move machine manual assembly cut weld paint drill mill turn grind polish sand "
@@ -92,7 +92,11 @@ def kinds_of(labels: Sequence[str]) -> set[str]:
     ]
     if "scenario" in known:
         return {"scenario"}
+    if not all(known):  # one word of one label, as in "tool error", tells nothing
+        known = [_LABELS.get(whole, "") for whole in wholes]
     kinds = set(known) - {"", "steps"}
+    if known.count("window") < 2 and not {"earliest", "latest"} & {*wholes}:
+        kinds -= {"window"}
     steps = [
         kind == "steps" or (not kind and whole.endswith("ing"))
         for kind, whole in zip(known, wholes, strict=True)
