@@ -160,3 +160,8 @@ def test_a_schedule_is_the_same_written_in_blocks(jobs, tmp_path, monkeypatch, k
     monkeypatch.setattr("owasched.cli.outputs._BLOCK_ROWS", 1)
     run(*command, parts := tmp_path / f"parts.{kind}")
     assert parts.read_text() == whole.read_text()
+
+
+def test_the_effort_of_a_search_may_be_given_twice(jobs):
+    ran = run("solve", jobs, "--time-limit", 5, "--time-limit", 9)
+    assert ran.code == 0 and "5.0 and 9.0. The last one counts" in ran.err

@@ -31,16 +31,21 @@ owasched solve jobs.csv --criterion hurwicz:0.7 --plot gantt.png
 owasched compare jobs.csv
 owasched solve --help
 """
+# These change how hard we search, not the question, so a script may override its own defaults.
+_EFFORT = ("time_limit", "gap", "threads", "seed")
 
 
 class _Once(argparse.Action):
-    """Stores a value, and refuses a different one, which would replace it in silence."""
+    """Stores a value, and lets no other replace it in silence."""
 
     _given = False
 
     def __call__(self, parser: Any, namespace: Any, values: Any, flag: str | None = None) -> None:
         if flag and self._given and (first := getattr(namespace, self.dest)) != values:
-            parser.error(f"{flag} takes one value, but is given twice: {first!r} and {values!r}")
+            twice = f"{flag} takes one value, but is given twice: {first!r} and {values!r}"
+            if self.dest not in _EFFORT:
+                parser.error(twice)
+            console.note(f"warning: {twice}. The last one counts")
         self._given = True
         setattr(namespace, self.dest, values)
 

@@ -115,7 +115,7 @@ def _wrong_unit(
         return _no_importance(headers[0], label, given)
     if role not in TIMES or not label or layout.columns(role)[0] in layout.units:
         return None
-    if physical or _NO_TIME.search(label):
+    if (physical and label not in ("net", "gross")) or _NO_TIME.search(label):
         return (
             f"column {headers[0]!r} was read as {role}, but {label!r} is no unit of time. {confirm}"
         )

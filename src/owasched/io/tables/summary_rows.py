@@ -165,12 +165,12 @@ class _Rows:
         """Return the rows of the last job, if it is the mean of the others and hardly by chance."""
         plain = ~left_out
         rows = np.flatnonzero(plain & (self._scenario == self._scenario[plain.argmax()]))
-        if len(rows) < 3:
+        times = self._times()
+        if len(rows) < 3 or not np.ptp(times[0, rows]):
             return left_out & False
         own = plain & (self._job == self._job[rows[-1]])
         if not self._confirmed("mean", (self._scenario,) * 2, plain & ~own, least=2)[own].all():
             return own & False
-        times = self._times()
         odds = chance.of_mean(times[0, rows[:-1]], times[0, rows[-1]])
         odds **= self._patterns(times, rows[-1], rows[0])
         return own & (odds * self._other_signs(rows[-1], rows[:-1], "mean") < chance.WARN)
