@@ -50,7 +50,7 @@ class Relaxation(ABC):
 
     @abstractmethod
     def add(self, costs: Floats) -> bool:
-        """Add something that the small problem lacks at these K costs. False if it is exact."""
+        """Make the small problem exact at these K costs, and return whether it was not before."""
 
     def error(self, small: Problem) -> float:
         """How far rounding may have raised a value in the small problem."""
@@ -105,12 +105,6 @@ class Cuts(Relaxation):
         """Store what the small problem needs of one more λ."""
 
     def add(self, costs: Floats) -> bool:
-        # A cut half way to the best order holds closer to more good orders, and so saves rounds.
-        best = self.problem.run.costs
-        assert best is not None
-        return self._cut_at((best + costs) / 2) or self._cut_at(costs)
-
-    def _cut_at(self, costs: Floats) -> bool:
         run = self.problem.run
         weights = weights_at(run.rule, costs)
         if (digest := hashlib.sha1(weights.data, usedforsecurity=False).digest()) in self.offsets:
