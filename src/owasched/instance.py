@@ -85,11 +85,7 @@ class Instance:
                 state[field] = _checked_names(field, labels if names is None else names, size)
 
         arrays.setdefault("weight", np.ones(n))
-        if (early := arrays.get("release")) is not None:
-            early[(early < 0) & (early > -np.inf)] = 0
-        for name, array in arrays.items():
-            self._check_values(name, array)
-            state[name] = frozen(array if array.ndim == 2 else np.repeat(array[None], k, axis=0))
+        self._take(arrays)
         self._check_magnitudes()
         arcs = state["precedence"] = frozen(checked_arcs(precedence, n, lambda: self.job_names))
         rising = not len(arcs) or (arcs[:, 0] < arcs[:, 1]).all()
@@ -120,6 +116,22 @@ class Instance:
         if self._equally_likely:
             kept["probability"] = None
         return Instance(**{**kept, **changes})
+
+    def _adopting(self, tables: dict[str, Floats]) -> "Instance":
+        """`replace` for new tables of the same shape, which are handed over and not copied."""
+        changed = object.__new__(Instance)
+        vars(changed).update(vars(self))
+        changed._take(tables)
+        return changed
+
+    def _take(self, tables: dict[str, Floats]) -> None:
+        for name, table in tables.items():
+            if name == "release":
+                np.maximum(table, 0, out=table, where=table > -np.inf)
+            self._check_values(name, table)
+            if table.ndim == 1:
+                table = np.repeat(table[None], self.n_scenarios, axis=0)
+            vars(self)[name] = frozen(np.ascontiguousarray(table))
 
     @cached_property
     def _graph(self) -> Graph:

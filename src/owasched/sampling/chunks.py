@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from owasched.instance import Instance
-from owasched.model.arrays import Floats, frozen
 from owasched.sampling.draws import Purpose, independent, stream
 from owasched.sampling.estimates import Estimates
 
@@ -23,18 +20,6 @@ def chunks(estimates: Estimates, count: int, seed: int) -> Iterator[Instance]:
         rows = min(rows, count)
         if blank is None or blank.n_scenarios != rows:
             blank = Instance(**estimates._repeated(rows), job_names=estimates.job_names)
-        yield _filled(blank, estimates._draw(rows, rng, independent))
+        yield blank._adopting(estimates._draw(rows, rng, independent))
         count -= rows
         rows = min(4 * rows, most)
-
-
-def _filled(blank: Instance, tables: dict[str, Floats]) -> Instance:
-    """`blank.replace(**tables)` without its copies, which would take as long as the drawing."""
-    chunk = object.__new__(Instance)
-    vars(chunk).update(vars(blank))
-    for name, table in tables.items():
-        if name == "release":
-            np.maximum(table, 0, out=table)
-        blank._check_values(name, table)
-        vars(chunk)[name] = frozen(np.ascontiguousarray(table))
-    return chunk
