@@ -14,5 +14,5 @@ def solve(run: Run) -> None:
         task = begin(run)
         if not run.done and time_indexed.applies(run):
             take_rounds(task, most=time_indexed.rounds_before(run))
-            time_indexed.solve(run)
+            time_indexed.solve(task)
         take_rounds(task)

@@ -5,9 +5,12 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.engines.general import time_indexed
-from owasched.engines.general.time_indexed import ladder, relaxations
+from owasched.engines.general.task import Task
+from owasched.engines.general.time_indexed import ladder, relaxations, search
 from owasched.engines.general.time_indexed.clock import shared_clock
+from owasched.engines.general.time_indexed.goal import Goal
 from owasched.engines.general.time_indexed.grain import common_grain
+from owasched.kernels.general.time_indexed.sets import _slot
 from owasched.solver import new_run
 from tests import naive, strategies
 
@@ -24,7 +27,8 @@ def alone(instance, objective, spec, **fields):
     """The run after this part of the engine, with no help from the rest."""
     run = new_run(instance, objective, spec, False, None)
     vars(run).update(fields)
-    time_indexed.solve(run)
+    run.offer(instance._feasible_order())
+    time_indexed.solve(Task(run))
     return run
 
 
@@ -110,6 +114,45 @@ def test_a_first_order_that_is_far_worse_does_not_blunt_the_proof():
     assert run.bound == run.value < 1e6
 
 
+def test_it_ends_where_a_job_of_no_length_spoils_the_tables_best_order(monkeypatch):
+    instance = ow.Instance([1, 0, 1, 1], [100, 1, 1, 2.5], [1, 1e3, np.pi, np.e], [(0, 1)])
+    pose, turns = search.Search._pose, iter(range(5))
+    monkeypatch.setattr(search.Search, "_pose", lambda *args: (next(turns), pose(*args))[1])
+    run = alone(instance, "total_tardiness", "average")
+    assert run.bound <= run.value == naive.close(np.pi + np.e / 2)
+
+
+def own_optima(instance):
+    rows = zip(instance.processing, instance.due, instance.weight, strict=True)
+    return np.array([alone(ow.Instance(*row), "total_tardiness", "max").value for row in rows])
+
+
+@pytest.mark.parametrize("spec", ["average", "max"])
+@pytest.mark.parametrize("seed", range(4))
+def test_regrets_far_below_the_costs_are_proved(spec, seed):
+    rng = np.random.default_rng(seed)
+    p = rng.integers(1, 4, 10)
+    instance = ow.Instance(p, np.zeros(10), np.pi * p * (1 + 2e-4 * rng.random((3, 10))))
+    run = alone(instance, "total_tardiness", spec, offset=own_optima(instance))
+    assert run.bound == run.value > 0
+
+
+def test_a_regret_that_is_only_rounding_ends_the_search():
+    instance = certain(20, 1)
+    instance = instance.replace(weight=instance.weight * np.pi)
+    run = alone(instance, "total_tardiness", "max", offset=own_optima(instance) * (1 - 1e-14))
+    assert run.bound == run.value
+
+
+@pytest.mark.parametrize(("weight", "regret"), [(1e13, 2), (1e13 + 0.25, 2), (1e13, 4e6)])
+def test_a_real_difference_is_not_taken_for_rounding(weight, regret):
+    run = new_run(ow.Instance([1], [0], [weight]), "total_tardiness", "max", True, None)
+    run.offset = np.array([weight - regret])
+    run.offer([0])
+    Goal(Task(run)).publish(regret - 1)
+    assert run.bound <= regret - 1
+
+
 @pytest.mark.parametrize("spec", ["average", "max"])
 def test_out_of_memory_it_hands_back_a_true_bound(spec, monkeypatch):
     instance = certain(30, 4, 1)
@@ -123,6 +166,21 @@ def test_a_gap_is_met_with_a_true_bound():
     for spec in ("average", "max"):
         run = alone(instance, "total_tardiness", spec, gap=0.002)
         assert 0.998 * run.value <= run.bound <= alone(instance, "total_tardiness", spec).value
+
+
+def test_rounding_does_not_leave_a_bound_just_short_of_the_gap():
+    run = new_run(ow.Instance([1], [0], [1e13 + 0.25]), "total_tardiness", "max", True, None)
+    run.offset, run.gap = np.array([1e13 - 1e9]), 0.01
+    run.offer([0])
+    goal = Goal(Task(run))
+    goal.publish(goal.enough - np.spacing(1e13))
+    assert run.target <= run.bound < run.value
+
+
+def test_sets_that_differ_only_in_their_last_jobs_get_different_slots():
+    table, members = np.zeros(2**15, np.uint32), np.zeros(1, np.int64)
+    with np.errstate(over="ignore"):
+        assert len({_slot(table, members, key << 53) for key in range(1024)}) > 900
 
 
 @pytest.mark.parametrize("limit", [0, 0.003, 0.02, 0.1])
@@ -159,6 +217,17 @@ def test_where_it_applies():
     assert not applies(certain(8, 3))
     assert not applies(certain(2000, 3))
     assert not time_indexed.applies(new_run(certain(400, 1), "late_jobs", "max", False, 0.5))
+    chained = ow.Instance(np.ones(1500), np.zeros(1500), None, [(j, j + 750) for j in range(750)])
+    assert applies(chained)
+    assert not time_indexed.applies(new_run(chained, "late_jobs", "max", False, 1))
+    assert not applies(ow.Instance(np.ones(3000), np.zeros(3000)))
+
+
+def test_it_does_not_start_once_the_time_left_is_too_short():
+    run = new_run(certain(400, 1), "total_tardiness", "max", False, 1)
+    first = run.offer(np.arange(400))
+    time_indexed.solve(Task(run))
+    assert (run.value, run.bound) == (first, 0)
 
 
 @pytest.mark.parametrize(

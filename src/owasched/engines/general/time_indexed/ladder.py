@@ -6,15 +6,15 @@ a bound. If the best one is worse under the criterion than under those mixes, it
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from owasched.engines.general.task import GRANULE_MARGIN
 from owasched.engines.general.time_indexed.floors import set_floors
+from owasched.engines.general.time_indexed.goal import Goal
 from owasched.engines.general.time_indexed.mixes import Game
-from owasched.engines.general.time_indexed.problem import TIE, Problem
+from owasched.engines.general.time_indexed.problem import Problem
 from owasched.kernels.general.time_indexed import sets
 from owasched.model.arrays import Floats, Ints
 
@@ -32,13 +32,20 @@ def can_climb(problem: Problem) -> bool:
 
 
 class Ladder:
-    """Mix 0 is the game's best, which `problem` is posed for. `granule` divides every value."""
+    """Mix 0 is the game's best, which `problem` is posed for.
 
-    def __init__(
-        self, problem: Problem, game: Game, granule: float, publish: Callable[[float], object]
-    ) -> None:
-        self.problem, self.game, self.run, self.publish = problem, game, problem.run, publish
-        largest = 2 * (self.run.value + self.run.offset.max())
+    Attributes
+    ----------
+    costs, constants
+        Each mix in whole units, rounded down, so that a bound on the mixes holds for the criterion.
+    granule
+        Divides every value, or is 0. A rung's ceiling is then a hair above a multiple, so that the
+        bound rounds up to the next one.
+    """
+
+    def __init__(self, problem: Problem, game: Game, goal: Goal) -> None:
+        self.problem, self.game, self.goal, self.run = problem, game, goal, goal.run
+        largest, granule = 2 * goal.size, goal.task.granule
         self.unit = max(2.0 ** math.ceil(math.log2(largest)) / _MOST_UNITS, math.ulp(0.0))
         rounding = 2 * len(problem.start) * self.unit
         self.granule = granule if GRANULE_MARGIN * granule > rounding else 0.0
@@ -56,7 +63,7 @@ class Ladder:
         height, hair = _FIRST_RUNG * (run.value - foot), 2 * GRANULE_MARGIN * self.granule
         step = max(self.granule - hair, self.unit)
         while floors and not run.done:
-            top = min(run.value - step, run.value * (1 - TIE), run.target if run.gap else math.inf)
+            top = min(run.value - step, self.goal.enough)
             ceiling = foot + height
             if self.granule:
                 ceiling = math.floor(max(ceiling, run.bound + hair) / self.granule) * self.granule
@@ -67,7 +74,7 @@ class Ladder:
                 run.offer(order := self.problem.order(best))
             if math.isnan(cutoff):
                 return
-            self.publish((math.floor(cutoff) + 1) * self.unit)
+            self.goal.publish((math.floor(cutoff) + 1) * self.unit)
             if best[0] >= 0:
                 if run.done or not self._cut_off(order):
                     return

@@ -11,7 +11,6 @@ from owasched.kernels.general.time_indexed.table import add_costs
 from owasched.model.arrays import Floats, Ints, frozen
 from owasched.runtime.run import Run
 
-TIE = 1e-12  # orders whose values are this close, relatively, differ only by rounding
 _CAP = 4.0  # entries are cut at this many times a known order's cost, to keep the range small
 _MOST_UNITS = 2.0**50  # in an entry, so that sums of eight are exact
 _OFF_GRAIN = 1e-12  # rounding in an entry, relative to it
@@ -29,8 +28,6 @@ class Problem:
     ----------
     jobs, start
         The table in whole units, and the given order in its numbering.
-    exact
-        Whether the unit is the grain of the costs, and not just a small number.
     """
 
     def __init__(self, run: Run, clock: Clock, mix: Floats, total: float, order: Ints) -> None:
@@ -41,7 +38,7 @@ class Problem:
 
         ranking = np.argsort((table == table[:, :1]).sum(axis=1), kind="stable")
         self.names, self.start, table = timed[ranking], np.argsort(ranking), table[ranking]
-        self.unit, self.exact = _make_whole(table, cap)
+        self.unit = _make_whole(table, cap)
         before = np.ascontiguousarray(clock.before[np.ix_(self.names, self.names)])
         self.jobs = Jobs(clock.ticks[self.names], table, before)
 
@@ -74,8 +71,8 @@ class Problem:
         return feasible_by(self.clock.before, place)
 
 
-def _make_whole(table: Floats, cap: float) -> tuple[float, bool]:
-    """Cut `table` at `cap`, and count it in whole units. Return the unit, and if it is exact.
+def _make_whole(table: Floats, cap: float) -> float:
+    """Cut `table` at `cap`, and count it in whole units. Return the unit.
 
     Where the entries have a common grain that is the unit, so that bounds round up to it.
     Otherwise the unit is so small that rounding down loses no more than adding them up does.
@@ -86,9 +83,9 @@ def _make_whole(table: Floats, cap: float) -> tuple[float, bool]:
     if grain is None or cap > grain * _MOST_UNITS:
         unit = max(2.0 ** np.ceil(np.log2(max(cap, _TINY)) - np.log2(_MOST_UNITS)), _TINY)
         np.floor(np.divide(table, unit, out=table), out=table)
-        return float(unit), False
+        return float(unit)
     table /= grain
     whole = np.rint(table)
     shortfall = np.divide(table, whole, out=np.ones_like(table), where=whole > 0).min()
     table[:] = whole
-    return grain * min(float(shortfall), 1.0), True
+    return grain * min(float(shortfall), 1.0)

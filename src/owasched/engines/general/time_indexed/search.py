@@ -4,17 +4,16 @@ import math
 
 from owasched.engines.general.task import Task
 from owasched.engines.general.time_indexed.clock import Clock
+from owasched.engines.general.time_indexed.goal import Goal
 from owasched.engines.general.time_indexed.incumbent import Incumbent
 from owasched.engines.general.time_indexed.ladder import Ladder, can_climb
 from owasched.engines.general.time_indexed.mixes import Game
-from owasched.engines.general.time_indexed.problem import TIE, Problem
+from owasched.engines.general.time_indexed.problem import Problem
 from owasched.engines.general.time_indexed.sublimation import Sublimation
 from owasched.host.threads import thread_map
 from owasched.kernels.support.random import new_stream
 from owasched.model.arrays import Floats, Ints
-from owasched.runtime.run import Run
 
-_SNAP = 1e-11  # a bound this near the value has lost only rounding, on its way through a table
 _RESCALE = 16  # a table's unit is too coarse once the best cost has fallen by this factor
 _BATCH = 50  # descents between two looks at the best order, on the second thread
 _MIX_DESCENTS, _MOST_MIXES = 10, 200
@@ -25,31 +24,31 @@ _CONVEX_SHARE, _PROOF_SHARE = 0.7, 0.6
 
 
 class Search:
-    def __init__(self, run: Run, clock: Clock) -> None:
-        self.run, self.clock, self.task = run, clock, Task(run)
-        self.streams = [new_stream(run.seed, thread) for thread in range(2)]
+    def __init__(self, task: Task, clock: Clock) -> None:
+        self.run, self.clock, self.goal = task.run, clock, Goal(task)
+        self.streams = [new_stream(task.run.seed, thread) for thread in range(2)]
 
     def solve(self) -> None:
         run = self.run
-        if run.order is None:
-            run.offer(run.instance._feasible_order())
-        if run.rule.linear or run.instance.n_scenarios == 1:
+        if run.rule.linear:
             self._solve_mean()
-        elif not run.done:
+        else:
             with run.phase(_CONVEX_SHARE * run.timer.remaining):
                 self._solve_convex()
 
     def _solve_mean(self) -> None:
-        run, rule = self.run, self.run.rule.data
+        """Prove one table, and pose it afresh whenever its order turns out to be far off."""
+        run, rule, order = self.run, self.run.rule.data, self.run.order
+        assert order is not None
         while not run.done:
-            assert run.order is not None
-            problem, incumbent = self._pose(rule.v, rule.total, run.order)
-            least = 0.0 if problem.exact else incumbent.cost / _RESCALE
+            problem, incumbent = self._pose(rule.v, rule.total, order)
+            least = incumbent.cost / _RESCALE
             incumbent.search(len(problem.start), self.streams[0], run.timer.flag)
             if incumbent.cost >= least:
                 self._prove(problem, incumbent, 0.0)
             if incumbent.cost >= least:
                 return
+            order = problem.order(incumbent.order)  # the run may prefer another, for a left-out job
 
     def _solve_convex(self) -> None:
         """Let dynasearch answer the mixes, and prove its answer only once they have settled."""
@@ -61,7 +60,7 @@ class Search:
             if run.done:
                 return
             problem, incumbent = self._pose(game.mix, 1.0, order)
-            slack = max(_WORTHWHILE * (run.value - promised), _SNAP * promised, 0.0)
+            slack = max(_WORTHWHILE * (run.value - promised), self.goal.loss)
             settled = problem.units(promised - slack)
             incumbent.search(_MIX_DESCENTS, self.streams[0], run.timer.flag)
             last = turns == 1 or run.timer.remaining < reserve
@@ -71,7 +70,7 @@ class Search:
                 break
             game.add(problem.order(incumbent.order))
         if can_climb(problem) and not run.done:
-            Ladder(problem, game, self.task.granule, self._publish).climb()
+            Ladder(problem, game, self.goal).climb()
 
     def _pose(self, mix: Floats, total: float, order: Ints) -> tuple[Problem, Incumbent]:
         problem = Problem(self.run, self.clock, mix, total, order)
@@ -80,20 +79,16 @@ class Search:
             problem.jobs, problem.start, lambda found: self.run.offer(problem.order(found))
         )
 
-    def _publish(self, bound: float) -> None:
-        value = self.run.value
-        self.task.raise_bound(value if bound >= value * (1 - _SNAP) else bound)
-
     def _prove(self, problem: Problem, incumbent: Incumbent, slack: float) -> None:
         """Bound the table to within `slack` units, with dynasearch on the second thread."""
         run = self.run
 
         def enough() -> float:
-            goal = min(run.value * (1 - TIE), run.target if run.gap else math.inf)
-            return 0.0 if run.done else max(min(problem.units(goal), incumbent.cost - slack), 0.0)
+            units = min(problem.units(self.goal.enough), incumbent.cost - slack)
+            return 0.0 if run.done else max(units, 0.0)
 
         def publish(units: float) -> None:
-            self._publish(problem.value(units))
+            self.goal.publish(problem.value(units))
 
         publish(0.0)
         proof = Sublimation(incumbent, enough, publish, self.streams[0], run.timer.flag)

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from owasched.engines.general.methods import engine
+from owasched.engines.general.task import Task
 from owasched.engines.general.time_indexed.clock import Clock
+from owasched.engines.general.time_indexed.goal import Goal
 from owasched.engines.general.time_indexed.incumbent import Incumbent
 from owasched.engines.general.time_indexed.ladder import Ladder
 from owasched.engines.general.time_indexed.mixes import Game
@@ -49,4 +51,4 @@ def _prove_a_mix() -> None:
 
 def _climb_the_ladder() -> None:
     problem, game = _pose()
-    Ladder(problem, game, 1.0, problem.run.raise_bound).climb()
+    Ladder(problem, game, Goal(Task(problem.run))).climb()

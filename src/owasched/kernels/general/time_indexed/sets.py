@@ -46,7 +46,9 @@ class Floors(NamedTuple):
 @inline_kernel
 def _slot(table: Indices, members: Ints, key: int) -> int:
     """Where the node of `key` is or belongs. The length is a power of 2, and 0 is a vacancy."""
-    slot = int((np.uint64(key) * np.uint64(_SCRAMBLE)) >> np.uint64(33)) & (len(table) - 1)
+    # Only the top bits of the product depend on every job, so it is those that are scaled.
+    mixed = (np.uint64(key) * np.uint64(_SCRAMBLE)) >> np.uint64(33)
+    slot = int(np.int64(mixed) * len(table) >> 31)
     while table[slot] and members[table[slot]] != key:
         slot = (slot + 1) & (len(table) - 1)
     return slot
