@@ -20,7 +20,7 @@ _LOOK_BACK = (0.1, 1.0)  # shares of the time before a slice
 def offer_starts(task: Task) -> None:
     """Offer a few feasible orders: at least one, however little time there is."""
     sample = task.problem.jobs[:: -(-task.blocks // _SAMPLED_BLOCKS)]
-    p, d, w, r = (np.hstack(sample[:, :, field : field + WIDTH]) for field in (P, D, W, R))
+    p, d, w, r = (np.hstack([*sample[:, :, field : field + WIDTH]]) for field in (P, D, W, R))
     times, releases = p.mean(axis=1), r.mean(axis=1)
     for priority in _priorities(task, p, d, w, releases):
         order = np.argsort(priority, kind="stable")

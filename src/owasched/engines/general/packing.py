@@ -100,7 +100,7 @@ def arc_sets(arcs: Ints, labels: Ints) -> Ints:
         position, row = np.argsort(labels, axis=1), np.arange(count)[:, None]
         early, late = position[:, arcs[:, 0]], position[:, arcs[:, 1]]
         for side, own, other in ((BEFORE, late, early), (AFTER, early, late)):
-            np.bitwise_or.at(sets, (row, side, own, other // BITS), 1 << other % BITS)
+            np.bitwise_or.at(sets[:, side], (row, own, other // BITS), 1 << other % BITS)
     return sets
 
 

@@ -41,7 +41,7 @@ def take_rounds(
     size = task.n + 2 * math.log2(task.blocks)
     hopeful = size <= _LIKELY_PROVED
     open_ended = math.isinf(run.timer.remaining) and not run.gap
-    least_share, most_share = (4, 16) if hopeful else (1 / 16, 2)
+    least_share, most_share = (4.0, 16.0) if hopeful else (1 / 16, 2.0)
     if size > _SELDOM_PROVED and not open_ended:
         most_share = 1 / 4
     tree, work, share, took = None, float(annealer.first_work), least_share, 0.0

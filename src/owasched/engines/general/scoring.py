@@ -23,7 +23,7 @@ def objective_of(name: str) -> Objective:
 def score_orders(cost: Cost, instance: Instance, orders: Ints, costs: Floats) -> None:
     """Fill the M×K `costs` of M feasible orders, an M×n array, in one compiled call."""
     tables = _tables(cost, instance.processing, instance.due, instance.weight, instance.release)
-    order_costs(cost.kind, cost.summed, *tables, np.require(orders, np.int64, "CW"), costs)
+    order_costs(cost.kind, cost.summed, *tables, np.require(orders, np.int64, ["C", "W"]), costs)
 
 
 def score_order(cost: Cost, instance: Instance, order: Ints) -> Floats:
@@ -38,8 +38,8 @@ def score_stack(
 ) -> Floats:
     """The B×K costs of B×K×n arrays under one order each."""
     costs = np.empty(p.shape[:2])
-    tables = (frozen(table.view()) for table in _tables(cost, p, d, w, r))
-    stack_costs(cost.kind, cost.summed, *tables, orders, costs)  # type: ignore[call-arg]
+    p, due, w, release = (frozen(table.view()) for table in _tables(cost, p, d, w, r))
+    stack_costs(cost.kind, cost.summed, p, due, w, release, orders, costs)
     return costs
 
 

@@ -75,10 +75,10 @@ def solve_stack(
         if flag[0]:
             return
         part = slice(first, first + step)
-        arrays, optima, known = Arrays(p, d, w, r).part(part), None, np.True_
+        arrays, optima, known = Arrays(p, d, w, r).part(part), None, np.ones(1, bool)
         if regret:
             alone = search_all(cost, arrays.apart(), arcs, kth_largest(1, 1), None, WORK // k, flag)
-            known = alone.proved.reshape(-1, k).all(axis=1)
+            known = np.all(alone.proved.reshape(-1, k), axis=1)
             optima = np.where(alone.proved, alone.costs[:, 0], 0).reshape(-1, k)
         found = search_all(cost, arrays, arcs, rule, optima, WORK, flag)
         orders[part], costs[part], proved[part] = found.orders, found.costs, found.proved & known
