@@ -18,6 +18,7 @@ from owasched.criteria import (
     VaR,
 )
 from owasched.errors import InputError
+from owasched.host.version import __version__ as __version__
 from owasched.instance import Instance
 from owasched.result import Evaluation, HurwiczInterval, Progress, Result, Step
 from owasched.solver import evaluate, solve
@@ -46,8 +47,6 @@ if TYPE_CHECKING:
     from owasched.sampling.results import SampledResult, Validation
     from owasched.sampling.solving import solve_sampled
     from owasched.sampling.validation import validate
-
-__version__ = "0.1.0"
 
 # Names that load on first use, with the module that holds each. None: the name is a submodule.
 _LAZY: dict[str, str | None] = {

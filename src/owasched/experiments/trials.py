@@ -6,12 +6,12 @@ from functools import cache
 from importlib import metadata
 from typing import Any, NamedTuple
 
-import owasched
 from owasched.batch.failures import describe
 from owasched.batch.request import Request
 from owasched.experiments.grid import Plan, Trial
 from owasched.generate.catalog import GENERATORS, defaults
 from owasched.host.clock import Timer
+from owasched.host.version import __version__
 from owasched.instance import Instance
 from owasched.io import read
 
@@ -119,6 +119,6 @@ def _failure(error: Exception) -> dict[str, Any]:
 
 @cache
 def _versions() -> dict[str, str]:
-    found = {"owasched": owasched.__version__, "python": platform.python_version()}
+    found = {"owasched": __version__, "python": platform.python_version()}
     found |= {package: metadata.version(package) for package in _PACKAGES}
     return {f"{name}_version": version for name, version in found.items()}

@@ -7,7 +7,7 @@ is built up from each side's best replies (a double oracle).
 
 import numpy as np
 
-from owasched.engines.weighted_completion.paper.highs import Program
+from owasched.engines.highs import Program
 from owasched.kernels.criterion import criterion_weights
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import Run

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from owasched.engines.highs import TOLERANCE, Program
 from owasched.engines.weighted_completion.exact.ordering import build_ordering, unordered_pairs
-from owasched.engines.weighted_completion.paper.highs import TOLERANCE, Program
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.kernels.weighted_completion.bounds.piece import Piece, project
 from owasched.kernels.weighted_completion.exact.inversions import separate
