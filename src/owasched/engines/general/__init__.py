@@ -16,8 +16,9 @@ price
 tie
     An arc that the search keeps: one of the instance, or one that some optimum is known to keep.
 work
-    Steps of one job in four scenarios, about 2 ns each. Effort is counted in them, not in seconds.
+    Steps of one job in four scenarios, a few ns each. Effort is counted in them, not in seconds.
+granule
+    A number that divides every value, where the data is whole.
 
-Each tolerance is named, with its reason, in the one module that applies it. When a job counts as
-late is settled in `kernels.general.costs` alone.
+The tolerances and their reasons are in `kernels.general.tolerances`.
 """

@@ -12,6 +12,7 @@ from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.general.pairs import order_pairs
 from owasched.kernels.general.prices import SCRATCH_ROWS, SPARE_COLUMNS, Prices, set_prices
 from owasched.kernels.general.problem import D, P, R, W
+from owasched.kernels.general.tolerances import CANCELLING, LEAST_TIME
 from owasched.model.arrays import Floats
 
 _EXACT_LAWLER, _LAWLER_STRIDE = 10**7, 1.01  # past this n²K, each set drops a few more jobs
@@ -19,9 +20,8 @@ _CELLS = 16, 512
 _PRICE_STEPS = 2, 150
 _KEPT_PRICES = 2**22  # numbers
 _PAIR_STEPS = 400
-_PACE, _HALVED_AFTER = 1.0, 10
+_PACE, _HALVED_AFTER = 2.0, 5  # the first step, in slopes for each total time, and its decay
 _MOST_PAIRED = 2000  # jobs
-_PAIR_ROUNDING = 1e-13  # of the terms' sizes, as they cancel
 
 
 def first_floors(task: Task) -> None:
@@ -115,11 +115,11 @@ class Pairing:
             order_pairs(p, u, forced, ahead, flag)
             if flag[0] or run.done:
                 return
-            rounding = _PAIR_ROUNDING * (u * (np.abs(slack) + span + origin)).sum()
+            rounding = CANCELLING * (u * (np.abs(slack) + span + origin)).sum()
             task.raise_bound((u * (ahead - slack)).sum() + (self.mix * fixed).sum() - rounding)
             self.steps += 1
             pace = _PACE / (1 + self.steps / _HALVED_AFTER)
-            self.share += pace * (ahead - slack) / np.maximum(span, 1e-150)
+            self.share += pace * (ahead - slack) / np.maximum(span, LEAST_TIME)
             np.clip(self.share, 0, 1, out=self.share)
             if not run.rule.linear:
                 self.ahead += (ahead - self.ahead) * 0.2

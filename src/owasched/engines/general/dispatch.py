@@ -9,11 +9,13 @@ from owasched.engines.general.task import Task
 from owasched.kernels.general.costs import job_cost
 from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.general.problem import D, P, R, W
+from owasched.kernels.general.tolerances import LEAST_TIME
 from owasched.model.arrays import Floats, Ints
 
 _SAMPLED_BLOCKS = 4
 _FEW_JOBS = 40  # up to here annealing forgets its start at once
 _SLICES = 48  # of the total time, filled one by one from the back
+_MOST_SORTED = 500_000  # jobs in all slices, so that a huge instance soon gets to its bound
 _LOOK_BACK = (0.1, 1.0)  # shares of the time before a slice
 
 
@@ -36,9 +38,10 @@ def _priorities(task: Task, p: Floats, d: Floats, w: Floats, r: Floats) -> Itera
     times = p.mean(axis=1)
     yield np.median(d, axis=1)
     yield np.arctan2(times / (times.max() or 1), w.mean(axis=1) / (w.max() or 1))
+    slices = np.clip(_MOST_SORTED // task.n, 4, _SLICES)
     for look_back in _LOOK_BACK if task.n > _FEW_JOBS else ():
         place, rest = np.zeros(task.n), np.arange(task.n)
-        while len(rest):
+        while len(rest) and not task.run.stopped:
             end = p[rest].sum(axis=0) + r[rest].min()
             late, early = (
                 job_cost(task.cost.kind, np.maximum(time - d[rest], 0), w[rest]).mean(axis=1)
@@ -46,10 +49,10 @@ def _priorities(task: Task, p: Floats, d: Floats, w: Floats, r: Floats) -> Itera
             )
             loss = late
             if task.cost.summed:
-                loss = (late - early) / np.maximum(times[rest], 1e-150)
+                loss = (late - early) / np.maximum(times[rest], LEAST_TIME)
             # Equal losses are those of jobs that are on time, which go by due date.
             ranked = rest[np.lexsort((-d[rest, 0], loss))]
-            count = int(np.searchsorted(np.cumsum(times[ranked]), times.sum() / _SLICES, "right"))
+            count = int(np.searchsorted(np.cumsum(times[ranked]), times.sum() / slices, "right"))
             last, rest = np.split(ranked, [max(count, 1)])
             place[last] = len(rest) + np.arange(len(last))[::-1]
         yield place

@@ -7,6 +7,7 @@ from owasched.engines.general.scoring import score_stack
 from owasched.engines.general.small import Found
 from owasched.kernels.general.costs import COSTS, LATE, Cost
 from owasched.kernels.general.late_jobs import keep_on_time
+from owasched.kernels.general.tolerances import TIE
 from owasched.model.arrays import Ints, frozen
 from owasched.runtime.run import Run
 
@@ -37,5 +38,5 @@ def solve_all(cost: Cost, arrays: Arrays, flag: Ints, threads: int = 1) -> Found
     keep_on_time(p, d, w, by_due, states, links, late, least, flag)
     orders = np.lexsort((d, late), axis=1)
     costs = score_stack(cost, *arrays, orders)
-    proved = np.isclose(costs[:, 0], least, rtol=1e-12, atol=0)
+    proved = np.isclose(costs[:, 0], least, rtol=TIE, atol=0)
     return Found(orders, costs, np.maximum(least, 0), proved)

@@ -7,17 +7,15 @@ import numpy as np
 from owasched.instance import Instance
 from owasched.kernels.general.costs import COSTS, Cost
 from owasched.kernels.general.scoring import order_costs, stack_costs
+from owasched.kernels.general.tolerances import REORDERING
 from owasched.model.arrays import Floats, Ints, frozen
 from owasched.runtime.objective import Objective
-
-# Two equally good orders add the same costs in a different order.
-_ROUNDING = 8 * float(np.finfo(float).eps)
 
 
 @cache
 def objective_of(name: str) -> Objective:
     """The objective for a row of the table of costs."""
-    return Objective(name, partial(score_order, COSTS[name]), COSTS[name].needs_due, _ROUNDING)
+    return Objective(name, partial(score_order, COSTS[name]), COSTS[name].needs_due, REORDERING)
 
 
 def score_orders(cost: Cost, instance: Instance, orders: Ints, costs: Floats) -> None:

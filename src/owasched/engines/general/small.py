@@ -7,9 +7,9 @@ import numpy as np
 from owasched.engines.general.bounds import empty_prices
 from owasched.engines.general.packing import Arrays, arc_sets, granule, pack, padded
 from owasched.engines.general.scoring import objective_of, score_stack
-from owasched.engines.general.task import GRANULE_MARGIN
 from owasched.engines.general.tree import new_guide, new_memory, new_path
 from owasched.kernels.general.costs import COSTS, Cost
+from owasched.kernels.general.tolerances import GRANULE_MARGIN
 from owasched.kernels.general.tree.stack import Stack, search_each
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph

@@ -10,14 +10,11 @@ from owasched.kernels.general.costs import COSTS
 from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.general.prices import Prices
 from owasched.kernels.general.problem import Problem
+from owasched.kernels.general.tolerances import EPSILON, GRANULE_MARGIN
 from owasched.kernels.general.tree.ties import add_ties
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import build_graph
 from owasched.runtime.run import Run, value_of
-
-# A bound is rounded up to a possible value once it is this share of a granule past the one below.
-# The rounding in a bound is far less, or else the granule is below the tolerance of a proof.
-GRANULE_MARGIN = 1e-3
 
 
 class Task:
@@ -66,14 +63,14 @@ class Task:
         return self.run.offer(self.labels[order])
 
     def raise_bound(self, bound: float) -> None:
-        if self.granule and bound < self.granule / math.ulp(1.0) * GRANULE_MARGIN**2:
+        if self.granule and bound < self.granule / EPSILON * GRANULE_MARGIN**2:
             bound = max(math.ceil(bound / self.granule - GRANULE_MARGIN) * self.granule, bound)
         self.run.raise_bound(min(bound, self.run.value))
 
     def raise_floors(self, floors: Floats) -> None:
         """Record bounds on the K costs, and the bound on the criterion that follows."""
         if self.whole:
-            floors = np.ceil(floors * (1 - 4 * math.ulp(1.0)) - GRANULE_MARGIN)
+            floors = np.ceil(floors * (1 - 4 * EPSILON) - GRANULE_MARGIN)
         self.floors = np.maximum(self.floors, floors)
         self.raise_bound(value_of(self.run.rule, self.floors - self.run.offset))
 

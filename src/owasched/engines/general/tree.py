@@ -7,11 +7,12 @@ import numpy as np
 
 from owasched.engines.general.bounds import empty_prices
 from owasched.engines.general.packing import padded
-from owasched.engines.general.task import GRANULE_MARGIN, Task
+from owasched.engines.general.task import Task
 from owasched.host.threads import thread_map
 from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.general.prices import Prices
 from owasched.kernels.general.problem import BITS
+from owasched.kernels.general.tolerances import GRANULE_MARGIN
 from owasched.kernels.general.tree import state
 from owasched.kernels.general.tree.memory import Memory, rechain
 from owasched.kernels.general.tree.search import cutoff_below, restart, search

@@ -15,6 +15,7 @@ from owasched.kernels.general.replay import (
     Timeline,
     replay,
 )
+from owasched.kernels.general.tolerances import TIE
 from owasched.kernels.support.jit import kernel, stopped
 from owasched.kernels.support.random import Stream, uniform
 from owasched.model.arrays import Floats, Ints
@@ -87,7 +88,7 @@ def anneal(
             trial_value = total(mixed)
         gain = value - trial_value
         accepted = fresh or gain >= -allowed
-        worse = gain < -1e-13 * abs(value)  # and not just by rounding
+        worse = gain < -TIE * abs(value)
         if worse and accepted:
             state[HEAT] = max(state[HEAT] * (1.0 - _STEERING), _LEAST_HEAT)
         elif worse:

@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 from owasched.kernels.general.lanes import WIDTH, larger, load, repeated, smaller, store
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import EPSILON, D, P, Problem, R, W
+from owasched.kernels.general.problem import D, P, Problem, R, W
 from owasched.kernels.general.scoring import job_cost
+from owasched.kernels.general.tolerances import EPSILON, LEAST_TIME
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
@@ -94,7 +95,7 @@ def set_prices(
             work += data[j, P + lane]
         # Rounding moves a finish by at most `drift`, which every time below allows for.
         drift = 4 * n * EPSILON * (latest + work)
-        cell = max((latest - origin + work + 2 * drift) / cells, 1e-150)
+        cell = max((latest - origin + work + 2 * drift) / cells, LEAST_TIME)
         prices.grid[ORIGIN, row], prices.grid[CELLS_PER_TIME, row] = origin, 1 / cell
         best, pace, stalled = -math.inf, 1.0, 0
         for step in range(steps + 1):
@@ -133,7 +134,7 @@ def set_prices(
                 pace, stalled = pace / 2, 0
             # Steps are longer where the price falls already, as it may fall all at one point.
             focus = cells / price if price > 0 else 0.0
-            rate, excess, norm = 0.0, 0.0, 1e-9
+            rate, excess, norm = 0.0, 0.0, 0.0
             for c in range(1, cells + 1):
                 rate += scratch[RATE, c]
                 excess += rate + scratch[JUMP, c] - 1.0

@@ -10,7 +10,6 @@ from owasched.model.arrays import Floats
 # Where a job's times, due dates, weights and releases begin in its row of a block.
 P, D, W, R = range(0, 4 * WIDTH, WIDTH)
 
-EPSILON = 2.0**-52
 BITS = 62  # the jobs in one word of a set, so that a word is never negative
 
 

@@ -21,6 +21,7 @@ from owasched.kernels.general.lanes import (
 )
 from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import D, Problem, cost_at, finish_after
+from owasched.kernels.general.tolerances import RESIDUE, SAME_TIME
 from owasched.kernels.support.jit import kernel
 from owasched.model.arrays import Floats, Ints
 
@@ -30,7 +31,6 @@ END, TERM = 0, WIDTH  # where a job's finish and its term of the sum begin in a 
 SUM, VALUES, TRIAL_VALUES, OFFSET, SCALE, WEIGHTS, VISITS = range(7)
 VECTOR_ROWS = 7
 
-_SAME_TIME = 1 + 1e-12  # times within this factor differ only by the order of a sum
 _EXPONENT_RANGE = 600  # terms stay within 2^±600, clear of overflow and of slow subnormals
 _LEAST_SCALE = 1e-100
 # A move is given up after this many blocks, or 4, 16… times as many, if its change so far is
@@ -117,13 +117,12 @@ def replay(
                 store(slots, (b, at + 1, END), time)
                 store(slots, (b, at + 1, TERM), term)
             steps += 1
-            if at >= last and not exceeds(larger(time, before), smaller(time, before) * _SAME_TIME):
+            if at >= last and not exceeds(larger(time, before), smaller(time, before) * SAME_TIME):
                 break
         terms = added if fresh else added + load(vectors, (SUM, i))
         value = terms
         if not problem.summed:
-            # What is left of a sum that lost its largest term is rounding, and may be negative.
-            terms = value = larger(terms, load(vectors, (SUM, i)) * (0.0 if fresh else 1e-14))
+            terms = value = larger(terms, load(vectors, (SUM, i)) * (0.0 if fresh else RESIDUE))
             for _ in range(line.squarings):
                 value = square_root(value)
             value = value * scale

@@ -17,7 +17,8 @@ from owasched.kernels.general.lanes import (
 )
 from owasched.kernels.general.prices import CELLS_PER_TIME, ORIGIN, Prices
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import EPSILON, P, Problem, R, cost_at, finish_after
+from owasched.kernels.general.problem import P, Problem, R, cost_at, finish_after
+from owasched.kernels.general.tolerances import CLEAR_GAIN, EPSILON
 from owasched.kernels.general.tree.state import (
     AFTER,
     ALONE,
@@ -47,7 +48,6 @@ from owasched.kernels.support.jit import inline_kernel
 from owasched.model.arrays import Floats
 from owasched.model.rule import MEAN, RuleData
 
-_CLEAR_GAIN = 1 - 1e-12  # a cost below this share of another is lower by more than rounding
 _CRITERION_WORK_PER_SCENARIO = 3
 _FOREVER = 1e151  # past any time that an instance can hold
 
@@ -117,7 +117,7 @@ def _swap_gains(problem: Problem, path: Path, depth: int, j: int, mix: Floats, m
             return False
         share = load(mix, (i,)) if mean else repeated(1.0)
         kept, swapped = kept + share * before, swapped + share * after
-    return total(swapped) < _CLEAR_GAIN * total(kept)
+    return total(swapped) < CLEAR_GAIN * total(kept)
 
 
 @inline_kernel

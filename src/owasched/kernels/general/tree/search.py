@@ -22,6 +22,7 @@ import math
 from owasched.kernels.general.lanes import WIDTH, larger, load, store
 from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import BITS, Problem, cost_at, finish_after
+from owasched.kernels.general.tolerances import TIE
 from owasched.kernels.general.tree.memory import Memory, is_dominated
 from owasched.kernels.general.tree.node import expand
 from owasched.kernels.general.tree.state import (
@@ -53,7 +54,6 @@ from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Ints
 from owasched.model.rule import RuleData
 
-_TIE = 1e-13  # values this close, relatively, are equal but for rounding
 # Every thread walks the nodes above this depth. One below belongs to the thread that stores it,
 # so the last tenth of the memory is kept for those.
 _SHARED_DEPTH = 3
@@ -64,7 +64,7 @@ _LOOKUP_WORK = 40
 @inline_kernel
 def cutoff_below(value: float, step: float) -> float:
     """The least bound that rules out any order better than `value`."""
-    return value - max(_TIE * abs(value), step)
+    return value - max(TIE * abs(value), step)
 
 
 @kernel
