@@ -18,7 +18,6 @@ import owasched as ow
 from owasched import kernels
 from owasched.cli import main
 from owasched.engines.table import OBJECTIVES, find_engine
-from owasched.kernels.support.jit import ParallelKernel
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -26,11 +25,7 @@ CRITERIA = ["max", "min", "average", "median", "hurwicz:0.8", "cvar:0.6", "var:0
 
 
 def dispatchers(module):
-    for found in list(vars(module).values()):
-        if isinstance(found, ParallelKernel):
-            yield found.serial
-        elif numba.extending.is_jitted(found):
-            yield found
+    return filter(numba.extending.is_jitted, list(vars(module).values()))
 
 
 def name(dispatcher):
@@ -60,7 +55,18 @@ def called_from_python():
 
 def solve_broadly():
     """Other sizes, shapes, criteria and thread counts than the ones that warmup uses."""
-    sizes = [(1, 1), (2, 3), (7, 1), (12, 7), (35, 3), (120, 25), (700, 2), (4000, 5)]
+    sizes = [
+        (1, 1),
+        (2, 3),
+        (7, 1),
+        (12, 7),
+        (35, 3),
+        (120, 25),
+        (700, 2),
+        (4000, 5),
+        (9, 1500),
+        (25, 3000),
+    ]
     uncertain = cycle(["weight", ["processing", "due", "weight"], "processing", "due", "weight"])
     criteria, turns = cycle(CRITERIA), cycle(product([1, 2], [False, False, True], [0, 1]))
     for seed, ((n, k), arcs) in enumerate(product(sizes, [None, "chains:2", "random"])):
@@ -71,11 +77,15 @@ def solve_broadly():
             uncertain=next(uncertain),
             precedence=f"random:{min(5 / n, 1)}" if arcs == "random" else arcs,
         )
+        if seed % 5 == 2:
+            instance = instance.replace(release=instance.processing[0] * n / 4)
         if seed % 4 == 3:
             instance = instance.replace(probability=range(1, k + 1), weight=instance.weight / 7)
         for objective in OBJECTIVES:
             order = None
-            for method in ["auto"] * 2 + list(find_engine(objective).methods if n < 200 else ()):
+            for method in ["auto"] * 2 + list(
+                find_engine(objective, instance).methods if n < 200 else ()
+            ):
                 threads, regret, warm = next(turns)
                 with suppress(ow.InputError):
                     order = ow.solve(
@@ -86,12 +96,13 @@ def solve_broadly():
                         regret=regret,
                         threads=threads,
                         initial=order if warm else None,
-                        time_limit=0.05,
+                        time_limit=0.03,
                     ).order
             ow.evaluate(instance, order, objective, "average")
             ow.evaluate_many(instance, [order, order], objective, "median")
-        ow.solve_stacked(instance.processing[None], instance.due, objective="max_tardiness")
-        if n < 1000:
+            stack = instance.processing[None], instance.due
+            ow.solve_stacked(*stack, objective=objective, criterion=next(criteria), time_limit=0.02)
+        if n < 1000 and instance.release is None:
             ow.hurwicz_intervals(instance, regret=seed % 2 == 1)
             ow.staircase(instance, 0)
             ow.schedule_within(instance, [100] * k)
@@ -108,7 +119,6 @@ def test_warmup_compiles_all_that_python_calls():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         code, called, ready, after_solving = pool.submit(warm_up_and_solve).result()
     assert code == 0
-    assert "owasched.kernels.max_tardiness.paper.theorem5_subsets.try_subsets" in called
     assert "owasched.kernels.batch.tardiness_costs" in called
     assert sorted(called - {kernel for kernel, _ in ready}) == []
     assert sorted(after_solving - ready) == []

@@ -98,3 +98,13 @@ def test_names_stay_text(tmp_path):
 def test_a_wrong_call_is_explained(arguments, message):
     with pytest.raises(ow.InputError, match=message):
         ow.run_experiment(*arguments)
+
+
+def test_a_plan_takes_release_dates_and_their_methods(tmp_path):
+    table = {"generator": "standard", "n_jobs": 5, "n_scenarios": 3, "release_range": 0.5}
+    objectives = ["weighted_completion", "late_jobs"]
+    plan = {"objectives": objectives, "methods": "branch_and_bound", "instances": table}
+    ow.run_experiment(plan, tmp_path / "results.csv", threads=1)
+    instance = ow.generate.standard(5, 3, release_range=0.5)
+    expected = [naive.optimum(instance, objective, "max") for objective in objectives]
+    assert pd.read_csv(tmp_path / "results.csv").value.tolist() == expected

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from owasched.criteria import CriterionLike, as_criterion
-from owasched.engines.table import find_engine
+from owasched.engines.table import find_engine, has_method
 from owasched.errors import InputError, real_number, seconds, whole_number
 from owasched.host.clock import Timer
 from owasched.instance import Instance
@@ -34,7 +34,7 @@ class Request:
         self.regret = options.get("regret", False)
         self.options = options
 
-        if not isinstance(self.method, str) or self.method not in methods:
+        if not has_method(objective, self.method):
             known = ", ".join(methods)
             raise InputError(f"{objective} has no method {self.method!r:.60}. Choose from: {known}")
         check_regret(self.regret)

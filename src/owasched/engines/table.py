@@ -32,6 +32,13 @@ def find_engine(objective: str, instance: object = None) -> Engine:
     return _general(objective) if released or objective not in _DEDICATED else _dedicated(objective)
 
 
+def has_method(objective: str, name: object) -> bool:
+    """Whether `objective` has the method `name`, with or without release dates."""
+    return isinstance(name, str) and (
+        name in find_engine(objective).methods or name in _general(objective).methods
+    )
+
+
 @cache
 def _dedicated(objective: str) -> Engine:
     with clock.compiling():

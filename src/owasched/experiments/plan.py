@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from owasched.criteria import as_criterion
-from owasched.engines.table import find_engine
+from owasched.engines.table import find_engine, has_method
 from owasched.errors import InputError, real_number, seconds, whole_number
 from owasched.experiments.grid import Block, File, Plan
 from owasched.generate.catalog import REQUIRED, defaults
@@ -141,8 +141,8 @@ def _seeds(given: Any) -> Sequence[int]:
 
 
 def _method(objectives: Sequence[str], name: Any) -> str:
-    known = [*dict.fromkeys(method for one in objectives for method in find_engine(one).methods)]
-    if name not in known:
+    if not any(has_method(one, name) for one in objectives):
+        known = dict.fromkeys(method for one in objectives for method in find_engine(one).methods)
         raise InputError(f"unknown method {name!r:.60}. Choose from: {', '.join(known)}")
     return name
 

@@ -1,4 +1,4 @@
-"""The on-disk kernel cache. This is the only module that leans on Numba's internals.
+"""The on-disk kernel cache. It leans on a few of Numba's internals.
 
 It keeps Numba's serialisation, and differs from Numba's cache in four ways:
 
