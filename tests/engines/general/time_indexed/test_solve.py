@@ -161,6 +161,14 @@ def test_out_of_memory_it_hands_back_a_true_bound(spec, monkeypatch):
     assert 0.9 * best < alone(instance, "total_tardiness", spec).bound < best
 
 
+def test_mixes_that_have_not_settled_bound_no_worse_than_the_mean(monkeypatch):
+    instance = certain(30, 10, spread=0.8)
+    mean = alone(instance, "total_tardiness", "average").value
+    monkeypatch.setattr(search, "_MOST_MIXES", 1)
+    monkeypatch.setattr(search, "can_climb", lambda problem: False)
+    assert alone(instance, "total_tardiness", "max").bound >= 0.98 * mean
+
+
 def test_a_gap_is_met_with_a_true_bound():
     instance = certain(30, 4, 1)
     for spec in ("average", "max"):

@@ -32,7 +32,7 @@ def can_climb(problem: Problem) -> bool:
 
 
 class Ladder:
-    """Mix 0 is the game's best, which `problem` is posed for.
+    """Mix 0 is the game's best. `problem` numbers the jobs, and makes the tables.
 
     Attributes
     ----------

@@ -20,6 +20,8 @@ _TINY = float(np.finfo(float).tiny)
 class Problem:
     """Minimise ``mix @ (costs − offset) / total``. The table never overstates a cost.
 
+    A stop leaves the table unfinished, which only understates it further.
+
     Jobs that take no time are left out, and charged what they cost at their earliest. That is
     exact unless precedence can delay them. The others are numbered by when their cost first rises,
     so that ties go the way of the due dates.

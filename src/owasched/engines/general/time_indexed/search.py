@@ -51,26 +51,38 @@ class Search:
             order = problem.order(incumbent.order)  # the run may prefer another, for a left-out job
 
     def _solve_convex(self) -> None:
-        """Let dynasearch answer the mixes, and prove its answer only once they have settled."""
+        """Let dynasearch answer the mixes, and prove its answer only once they have settled.
+
+        The first mixes swing from one extreme to another. So where time runs out before they have
+        settled, the proof goes to the most promising so far, which may be the plain mean.
+        """
         run = self.run
         assert run.order is not None
         game, reserve = Game(run, run.order), _PROOF_SHARE * run.timer.remaining
+        problem, incumbent = best = self._answer(run.rule.probability, run.order)
         for turns in range(_MOST_MIXES, 0, -1):
+            game.add(problem.order(incumbent.order))
             order, promised = game.solve()
             if run.done:
                 return
-            problem, incumbent = self._pose(game.mix, 1.0, order)
+            problem, incumbent = self._answer(game.mix, order)
+            best = max(best, (problem, incumbent), key=lambda pair: pair[0].value(pair[1].cost))
             slack = max(_WORTHWHILE * (run.value - promised), self.goal.loss)
             settled = problem.units(promised - slack)
-            incumbent.search(_MIX_DESCENTS, self.streams[0], run.timer.flag)
-            last = turns == 1 or run.timer.remaining < reserve
-            if incumbent.cost >= settled or last:
-                self._prove(problem, incumbent, slack / problem.unit)
-            if incumbent.cost >= settled or last:
+            if incumbent.cost >= settled:
+                self._prove(problem, incumbent, slack)
+                if incumbent.cost >= settled:  # the proof may have found a better answer
+                    break
+            if turns == 1 or run.timer.remaining < reserve:
+                self._prove(*best, slack)
                 break
-            game.add(problem.order(incumbent.order))
         if can_climb(problem) and not run.done:
             Ladder(problem, game, self.goal).climb()
+
+    def _answer(self, mix: Floats, order: Ints) -> tuple[Problem, Incumbent]:
+        problem, incumbent = self._pose(mix, 1.0, order)
+        incumbent.search(_MIX_DESCENTS, self.streams[0], self.run.timer.flag)
+        return problem, incumbent
 
     def _pose(self, mix: Floats, total: float, order: Ints) -> tuple[Problem, Incumbent]:
         problem = Problem(self.run, self.clock, mix, total, order)
@@ -80,11 +92,11 @@ class Search:
         )
 
     def _prove(self, problem: Problem, incumbent: Incumbent, slack: float) -> None:
-        """Bound the table to within `slack` units, with dynasearch on the second thread."""
+        """Bound the table to within `slack` of the value, with dynasearch on the second thread."""
         run = self.run
 
         def enough() -> float:
-            units = min(problem.units(self.goal.enough), incumbent.cost - slack)
+            units = min(problem.units(self.goal.enough), incumbent.cost - slack / problem.unit)
             return 0.0 if run.done else max(units, 0.0)
 
         def publish(units: float) -> None:
