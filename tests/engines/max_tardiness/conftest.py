@@ -9,5 +9,4 @@ def either_engine(request, monkeypatch):
     if request.param == "search":
         monkeypatch.setattr(minmax, "NARROW", 1)
         monkeypatch.setattr(minmax, "_WIDTH_PER_ARC", 0)
-        monkeypatch.setattr(minmax, "_LOOSENESS", 1)
         monkeypatch.setattr(small, "_MOST_SCENARIOS", 0)

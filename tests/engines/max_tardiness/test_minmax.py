@@ -136,3 +136,13 @@ def test_the_window_changes_no_answer(kind):
         expected = ow.solve(instance, T, spec, method="lawler").value
         result = ow.solve(instance, T, spec)
         assert (result.status, result.value) == ("optimal", expected)
+
+
+@pytest.mark.parametrize("last", [1, 600])
+def test_arcs_that_let_many_jobs_come_last_go_to_the_search(last):
+    """With one last job, that shows only once Algorithm 1 has placed it."""
+    n = 1400
+    arcs = [(j, n - 1) for j in range(n - last)] + [(0, j) for j in range(1, n - 1)]
+    instance = ow.generate.standard(n, 8).replace(precedence=arcs)
+    result, expected = ow.solve(instance, T), ow.solve(instance, T, method="lawler").value
+    assert (result.status, result.value) == ("optimal", expected)

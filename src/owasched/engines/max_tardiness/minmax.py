@@ -17,9 +17,9 @@ from owasched.engines.max_tardiness.working_set import WorkingSet
 from owasched.kernels.max_tardiness.bottleneck import bottleneck_window
 from owasched.kernels.max_tardiness.deadline_bins import PRECISION, guess_optimum, new_bins
 from owasched.kernels.max_tardiness.jobs import Jobs
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import lawler, new_work
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import TOO_WIDE, lawler, new_work
 from owasched.kernels.max_tardiness.probe import new_sweep
-from owasched.kernels.max_tardiness.problem import Problem, count_chains
+from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.max_tardiness.threshold_search import search_threshold
 from owasched.model.arrays import Floats, Ints
 
@@ -28,7 +28,6 @@ from owasched.model.arrays import Floats, Ints
 # guess, and each probe walks them.
 NARROW = 256
 _WIDTH_PER_ARC = 40
-_LOOSENESS = 3  # a greedy cover by chains overstates their number about so many times
 _SAMPLED = 16  # one job in this many goes into the first guess
 WINDOWED = 4000  # from this many jobs on, the guess is sharpened on a window
 _HALF_WINDOW = 16  # which reaches this fraction of them to each side
@@ -73,26 +72,15 @@ def minimise(
         on_round(outcome._replace(solved=False))
 
 
-def _narrow_width(problem: Problem) -> int | None:
-    """A bound on the number of jobs that can come last at once, if Algorithm 1 is the faster."""
-    (k, n), arcs = problem.p.shape, len(problem.pred)
-    most = NARROW * (2 if arcs else 1) + _WIDTH_PER_ARC * arcs // (k * n)
-    if n <= most:
-        return n
-    if not arcs or np.count_nonzero(np.diff(problem.succ_start) == 0) > most:
-        return None
-    if n <= _LOOSENESS * most:
-        return n
-    chains = count_chains(problem.pred_start, problem.pred, np.zeros(n, np.int64))
-    return chains if chains <= _LOOSENESS * most else None
-
-
 def _minimise_all(problem: Problem, flag: Ints, caps: Floats, any_order: bool) -> Outcome:
-    k, width = len(problem.offset), _narrow_width(problem)
-    if width is None:
+    (k, n), arcs = problem.p.shape, len(problem.pred)
+    width = min(n, NARROW * (2 if arcs else 1) + _WIDTH_PER_ARC * arcs // (k * n))
+    if n - arcs > width:  # at least that many jobs have no successor
         return _search(problem, flag, caps, any_order)
     work = new_work(problem, width)
     value = lawler(problem, work, np.arange(0 if any_order else k), caps, math.inf, flag)
+    if value == TOO_WIDE:
+        return _search(problem, flag, caps, any_order)
     met = value < math.inf
     return Outcome(value, work.order if met else None, met and not flag[0])
 

@@ -16,6 +16,8 @@ from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
+TOO_WIDE = -1.0
+
 
 class Work(NamedTuple):
     """Scratch for `lawler`. The jobs that may come last fill the first slots, without gaps."""
@@ -113,15 +115,17 @@ def lawler(
 
     The value returned is always a lower bound, and ``inf`` if the caps cannot be met. It is the
     optimum, and `work.order` reaches it, unless it is over `cutoff` (the run ends there) or `flag`
-    is raised (the order is only feasible).
+    is raised (the order is only feasible). TOO_WIDE means that `work` has too few slots.
     """
     k, n = problem.p.shape
-    job, waiting = work.job, work.waiting
+    job, waiting, width = work.job, work.waiting, len(work.job)
     copy_load(work.full, work.load)
     m = 0
     for j in range(n):
         waiting[j] = problem.succ_start[j + 1] - problem.succ_start[j]
         if waiting[j] == 0:
+            if m == width:
+                return TOO_WIDE
             _fill_slot(problem, work, m, j)
             m += 1
 
@@ -153,6 +157,8 @@ def lawler(
         for before in problem.pred[problem.pred_start[j] : problem.pred_start[j + 1]]:
             waiting[before] -= 1
             if waiting[before] == 0:
+                if m == width:
+                    return TOO_WIDE
                 _fill_slot(problem, work, m, before)
                 m += 1
     return value
