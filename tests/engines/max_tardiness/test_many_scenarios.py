@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import owasched as ow
+from owasched.engines.max_tardiness import start
 from owasched.engines.max_tardiness.annealing import Annealers
+from owasched.solver import new_run
 from tests import naive
 from tests.engines.max_tardiness.runs import started
 
@@ -154,3 +156,22 @@ def test_a_run_that_is_stopped_at_any_point_has_a_true_bound(spec):
     for seconds in (0, 0.003, 0.02, 0.05):
         result = ow.solve(instance, T, spec, time_limit=seconds)
         assert result.lower_bound <= best.value <= result.value * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("spec", ["min", "median", "average"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_hurried_run_has_a_bound_before_any_optimum(kind, spec, monkeypatch):
+    monkeypatch.setattr(start, "_OPTIMA_SECONDS_PER_COST", 1e9)
+    monkeypatch.setattr(start, "own_optima", lambda run: run.timer.stop() or np.zeros(K))
+    instance, table = enumerated(kind)
+    run = new_run(instance, T, spec, False, 1000)
+    start.start(run)
+    assert run.bound <= criterion_of_each(table, spec, instance.probability).min() * (1 + 1e-12)
+    assert run.bound > 0 or spec == "min"
+
+
+@pytest.mark.parametrize(("seed", "gap"), [(23, 0.001), (32, 0.001), (32, 0.02)])
+def test_the_rounding_of_a_long_sum_does_not_leave_the_gap_open(seed, gap):
+    base = ow.generate.standard(6, K, seed=seed)
+    instance = base.replace(weight=base.weight / 7)
+    assert ow.solve(instance, T, "linear", gap=gap, threads=1).gap <= gap

@@ -68,6 +68,14 @@ def test_an_instance_that_runs_out_of_work_goes_on_in_the_full_search(monkeypatc
     assert (result.status, result.value) == ("optimal", naive.close(best))
 
 
+@pytest.mark.parametrize("spec", ["average", "median", "hurwicz:0.5"])
+def test_a_search_that_uses_up_the_time_still_leaves_a_bound(spec, monkeypatch):
+    hard = ow.generate.standard(20, 5)
+    best = ow.solve(hard, T, spec).value
+    monkeypatch.setattr(small, "solve", lambda run: run.timer.stop())
+    assert 0 < ow.solve(hard, T, spec).lower_bound <= best
+
+
 @pytest.mark.parametrize("regret", [False, True])
 @pytest.mark.parametrize("spec", ["max", "min", "average"])
 def test_a_stopped_stack_proves_nothing(spec, regret):

@@ -6,14 +6,16 @@ from owasched.engines.max_tardiness.start import solve_max, solve_min, start
 from owasched.runtime.run import Run
 
 
+def _is_small(run: Run) -> bool:
+    (k, n), arcs = run.instance.processing.shape, len(run.instance.precedence) > 0
+    fits = small.fits(k, n, run.rule, arcs=arcs, regret=run.regret, release=False)
+    return fits and run.rule.rank not in (1, k)
+
+
 def opening(run: Run) -> None:
     """Try the small search, if that is what `solve` begins with."""
-    rule, (k, n) = run.rule, run.instance.processing.shape
-    run.method_name = "branch_and_bound" if rule.alpha is None else "hurwicz"
-    arcs = len(run.instance.precedence) > 0
-    if rule.rank in (1, k) or run.opened:
-        return
-    if small.fits(k, n, rule, arcs=arcs, regret=run.regret, release=False):
+    run.method_name = "branch_and_bound" if run.rule.alpha is None else "hurwicz"
+    if not run.opened and _is_small(run):
         small.solve(run)
 
 
@@ -30,6 +32,8 @@ def solve(run: Run) -> None:
     opening(run)
     if run.bound >= run.target:
         return
+    if _is_small(run):  # that search may have used up the time, and has left no bound
+        small.bound_by_optima(run)
     if rule.alpha is None:
         branch_and_bound.solve(run)
         return

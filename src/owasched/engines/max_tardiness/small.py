@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from owasched.engines.max_tardiness.layouts import by_scenario
 from owasched.engines.max_tardiness.minmax import NARROW
 from owasched.engines.max_tardiness.pricing import counted_mass
 from owasched.engines.max_tardiness.scenario_optima import swept_optima
+from owasched.host.clock import Timer
 from owasched.kernels.max_tardiness.minmax_stack import lawler_stack
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
 from owasched.kernels.max_tardiness.problem import Problem
@@ -13,7 +15,7 @@ from owasched.kernels.max_tardiness.small_search import new_scratch, search_stac
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
-from owasched.runtime.run import Run
+from owasched.runtime.run import Run, value_of
 
 _MOST_COSTS = 10**7  # K·n², up to which Algorithm 1 takes a few milliseconds
 # Beyond these sizes the full search is faster, even with its Python.
@@ -82,6 +84,13 @@ def solve(run: Run) -> None:
         run.offer(orders[0])
     if proved[0]:
         run.prove()
+
+
+def bound_by_optima(run: Run) -> None:
+    """Raise the bound to the criterion of the scenarios' own optima, even after a stop."""
+    optima = np.full(len(run.offset), UNKNOWN)
+    swept_optima(by_scenario(run.instance, run.offset), optima, Timer().flag)
+    run.raise_bound(value_of(run.rule, optima - run.offset))
 
 
 def _search(

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owasched.engines.max_tardiness.layouts import by_scenario, latest_first, load_of_all, sample
+from owasched.engines.max_tardiness.layouts import by_scenario, latest_first, sample
 from owasched.engines.max_tardiness.minmax import NARROW, Outcome, minimise
 from owasched.engines.max_tardiness.scenario_optima import alone, own_optima
 from owasched.host.threads import thread_map
-from owasched.kernels.max_tardiness.costs import TOTAL
+from owasched.kernels.max_tardiness.last_job import last_job_costs
 from owasched.kernels.max_tardiness.problem import Problem
-from owasched.model.arrays import Floats, frozen
+from owasched.model.arrays import Floats, Ints, frozen
 from owasched.runtime.run import Run, value_of
 
 _SECONDS_PER_COST = 3e-7  # a few times what min-max takes for each job and scenario
-_BLOCK_VALUES = 2**16  # job-scenario pairs that NumPy takes at once
+_OPTIMA_SECONDS_PER_COST = 5e-8  # and the most that the scenarios' own optima take, with few jobs
 _FEW = 12  # scenarios, with which the mean scenario is not worth its time
 _MANY = 1000  # scenarios. A sample of this size makes the mean scenario.
 
@@ -31,22 +31,21 @@ def first_look(run: Run) -> None:
     instance, n = run.instance, run.instance.n_jobs
     if n <= NARROW or run.timer.remaining > instance.processing.size * _SECONDS_PER_COST:
         return
-    problem = by_scenario(instance, run.offset)
-    total = load_of_all(problem)[TOTAL]
-    # Some job comes last, and ends at the total load.
-    floor, worst, size = np.empty(len(total)), np.zeros(n), _BLOCK_VALUES // n + 1
-    for first in range(0, len(total), size):
-        rows = slice(first, first + size)
-        late = np.maximum(total[rows, None] - problem.d[rows], 0)
-        costs = problem.w[rows] * late - run.offset[rows, None]
-        floor[rows] = np.maximum(costs.min(axis=1), 0)
-        np.maximum(worst, costs.max(axis=0), out=worst)
-    _raise_bound(run, floor, worst.min())
+    total = bound_by_last_job(run, np.arange(n))
     if len(instance.precedence):
         run.offer(instance._feasible_order())
     else:
+        problem = by_scenario(instance, run.offset)
         guess = minimise(sample(problem, NARROW), run.timer.flag).bound
         run.offer(latest_first(problem, total, np.full(len(total), guess))[::-1])
+
+
+def bound_by_last_job(run: Run, jobs: Ints) -> Floats:
+    """Raise the bound, as one of `jobs` ends no sooner than their load. Return that load."""
+    (total, floor), worst = np.empty((2, len(run.offset))), np.zeros(len(jobs))
+    last_job_costs(by_scenario(run.instance, run.offset), jobs, total, floor, worst)
+    _raise_bound(run, floor, worst.min())
+    return total
 
 
 def _raise_bound(run: Run, floor: Floats, minmax: float) -> None:
@@ -84,8 +83,8 @@ def solve_min(run: Run) -> None:
     """Min-min is the best of the scenarios' own optima (Section 3)."""
     first_look(run)
     problem = by_scenario(run.instance, run.offset)
-    if len(run.offset) > _MANY:  # the optima may take a while
-        _offer(run, alone(_mean_scenario(problem), 0, run.timer.flag))
+    if len(run.offset) > _MANY:
+        _look_at_mean(run, problem)
     floor = _floor(run)
     run.raise_bound(floor.min())
     _offer(run, alone(problem, int(floor.argmin()), run.timer.flag))
@@ -103,15 +102,33 @@ def _mean_scenario(problem: Problem) -> Problem:
     return Problem(p, d, w, np.zeros(1), *problem[4:])
 
 
+def _look_at_mean(run: Run, problem: Problem) -> None:
+    """Offer the mean scenario's schedule, ahead of the scenarios' own optima.
+
+    If time could run out before those are known, the jobs up to its bottleneck give a bound.
+    """
+    mean = _mean_scenario(problem)
+    order = alone(mean, 0, run.timer.flag).order
+    if order is None:
+        return
+    run.offer(order)
+    if not run.regret and run.timer.remaining < problem.p.size * _OPTIMA_SECONDS_PER_COST:
+        p, d, w = (array[0, order] for array in mean[:3])
+        bottleneck = (w * np.maximum(p.cumsum() - d, 0)).argmax()
+        bound_by_last_job(run, order[: bottleneck + 1])
+
+
 def start(run: Run) -> Start:
     """Offer the schedules of min-max, of the mean scenario and of the best and the worst one."""
     problem, k = by_scenario(run.instance, run.offset), len(run.offset)
     tall = k > _MANY and run.instance.n_jobs <= NARROW
     if tall:  # min-max then says little, so it comes last
-        _offer(run, alone(_mean_scenario(problem), 0, run.timer.flag))
+        _look_at_mean(run, problem)
         floor = _floor(run)
         _raise_bound(run, floor, 0.0)
-        minmax = 0.0 if run.stopped else solve_max(run)
+        if run.stopped:
+            return Start(floor, 0.0)
+        minmax = solve_max(run)
     else:
         minmax, floor = solve_max(run), _floor(run)
     _raise_bound(run, floor, minmax)

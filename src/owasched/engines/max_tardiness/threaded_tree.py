@@ -7,6 +7,7 @@ import numpy as np
 from owasched.host.threads import thread_map
 from owasched.kernels.max_tardiness.jobs import Jobs
 from owasched.kernels.max_tardiness.node import Pricing, new_node
+from owasched.kernels.max_tardiness.tolerances import SUM_ERROR
 from owasched.kernels.max_tardiness.tree import CURSOR, END, MOST_CHILDREN, Stack, explore
 from owasched.runtime.run import Run
 
@@ -91,8 +92,10 @@ class Tree:
                 lane.steal(min(victims, key=_Lane.open_frame))
 
     def _slice(self, lanes: list[_Lane], budget: int) -> int:
-        run, share = self.run, self.run.share
-        self.cutoff = min(self.cutoff, share * run.value)
+        run = self.run
+        self.cutoff = min(self.cutoff, run.share * run.value)
+        # The kernel may round a value lower than the run does, and must still close the run's gap.
+        share = min(run.share * (1 + SUM_ERROR), 1.0)
         cutoffs, idle = np.full(len(lanes), self.cutoff), np.zeros(1, np.int64)
 
         def search(at: int) -> None:

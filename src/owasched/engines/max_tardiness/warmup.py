@@ -20,7 +20,7 @@ from owasched.engines.max_tardiness.paper import (
 from owasched.engines.max_tardiness.pricing import pricing_for
 from owasched.engines.max_tardiness.questions.staircase import staircase
 from owasched.engines.max_tardiness.scenario_optima import own_optima
-from owasched.engines.max_tardiness.start import solve_max, start
+from owasched.engines.max_tardiness.start import bound_by_last_job, solve_max, start
 from owasched.engines.max_tardiness.threaded_tree import Tree
 from owasched.host.clock import Timer
 from owasched.instance import Instance
@@ -68,6 +68,7 @@ def _hurwicz() -> None:
 def steps() -> Iterator[Callable[[], object]]:
     yield partial(small.solve, _run("average"))
     yield _stack
+    yield partial(bound_by_last_job, _run("max"), np.arange(3))
     yield partial(_wide, 1, [])
     yield partial(_wide, 2, [(j, j + 1) for j in range(minmax.WINDOWED - 1)])
     yield _searches
