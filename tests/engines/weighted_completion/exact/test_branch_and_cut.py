@@ -1,5 +1,6 @@
 """The tree: with copies, on several threads, and as plain Python."""
 
+import itertools
 import threading
 
 import numpy as np
@@ -48,6 +49,15 @@ def test_copies_agree_with_prefix_search(seed, criterion, chains, through_dual):
     run = branch_and_cut(instance, criterion, False, through_dual)
     assert run.value == naive.close(problem.run.value)
     assert run.bound == naive.close(run.value)
+
+
+def test_a_model_that_gave_no_bound_is_built_again(monkeypatch):
+    monkeypatch.setattr(Searcher, "relax", lambda *_: (-np.inf, True))
+    monkeypatch.setattr(branching.Brancher, "stale", True)
+    monkeypatch.setattr(branching, "_SLICE", 1)
+    problem = problem_of(unrelated(7, 4, seed=1))
+    problem.follow(itertools.islice(search_pieces(problem, None), 100_000))
+    assert_proved(problem.run.value, problem.run.bound, problem.instance, "max", False)
 
 
 @pytest.fixture

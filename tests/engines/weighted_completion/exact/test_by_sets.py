@@ -111,6 +111,19 @@ def test_thirty_jobs_need_no_other_search(monkeypatch, criterion, gap, regret):
     assert result.gap <= max(gap, 1e-9)
 
 
+@pytest.mark.parametrize(
+    ("spread", "seed", "criterion", "searches", "proved"),
+    [(0.3, 0, "max", 1, True), (0.3, 14, "max", 2, True), (1, 0, "hurwicz:0.5", 1, False)],
+)
+def test_only_a_narrow_gap_earns_more_work(monkeypatch, spread, seed, criterion, searches, proved):
+    budgets, once = [], quick._search
+    monkeypatch.setattr(quick, "_search", lambda *args: budgets.append(args[1]) or once(*args))
+    problem = problem_of(ow.generate.standard(30, 8, seed=seed, spread=spread), criterion)
+    quick.try_sets(problem)
+    assert (len(budgets), problem.done) == (searches, proved)
+    assert budgets[0] < by_sets.budget_for(8, 30, problem.run.rule, arcs=False)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_a_shop_needs_no_branch_and_cut(monkeypatch, seed):
     monkeypatch.setattr(auto, "search_pieces", lambda *_: itertools.repeat(None))

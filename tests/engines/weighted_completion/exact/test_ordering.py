@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import owasched as ow
 from owasched.engines.weighted_completion.exact.ordering import (
     undominated_pairs,
     with_copies_sorted,
@@ -64,3 +65,8 @@ def test_copies_keep_one_labelling(arcs):
         reference = with_copies_sorted(problem, order)
         kept = orders[allowed(orders, reference, undominated_pairs(problem, reference))]
         assert len(np.unique(np.array(kinds)[kept], axis=0)) == len(kept)
+
+
+def test_jobs_that_differ_in_one_scenario_are_not_copies():
+    instance = ow.Instance([[1, 1, 1, 1], [2, 3, 2, 2], [4, 4, 4, 5]])
+    assert problem_of(instance).copies.kind.tolist() == [0, 1, 0, 2]

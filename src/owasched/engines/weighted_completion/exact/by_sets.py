@@ -23,9 +23,9 @@ _MOST_SCENARIOS = 32
 # nearly always wins, and the short one costs little beside setting up the branch and cut.
 _LONG, _SHORT = 20_000_000, 1_200_000
 _EASY_JOBS, _EASY_SCENARIOS = 32, 10
-_FAIR_JOBS, _FAIR_JOBS_WITH_ARCS = 44, 24  # the floor knows little of arcs
+_FAIR_JOBS, _FAIR_JOBS_WITH_ARCS = 44, 22  # the floor knows little of arcs
 _LOOSE_GAP = 0.002  # the floor and the greedy order are often this close
-_PIECES = 4  # times the budget where there are several, as the other search is slow to set each up
+PIECES = 4  # times the budget where there are several, as the other search is slow to set each up
 
 # The rows of each table: so many, one more for each so much of the budget, and at most so many.
 _CHAINS = 500, 8_000, 10_000
@@ -46,7 +46,7 @@ def budget_for(k: int, n: int, rule: Rule, *, arcs: bool, gap: float = 0.0) -> i
     """The work that an instance deserves before it goes to the branch and cut. It may be none."""
     if n > MOST_JOBS or k > _MOST_SCENARIOS:
         return 0
-    times = 1 if rule.convex else _PIECES
+    times = 1 if rule.convex else PIECES
     if arcs:
         return times * _SHORT if n <= _FAIR_JOBS_WITH_ARCS or gap >= _LOOSE_GAP else 0
     if n <= _EASY_JOBS and k <= _EASY_SCENARIOS:
@@ -54,16 +54,17 @@ def budget_for(k: int, n: int, rule: Rule, *, arcs: bool, gap: float = 0.0) -> i
     return times * _SHORT if n <= _FAIR_JOBS or rule.linear or gap >= _LOOSE_GAP else 0
 
 
-def _reached(start: Ints, neighbours: Ints) -> Ints:
-    """For each job, the set of those that a path of `neighbours` reaches."""
-    n = len(start) - 1
-    if not len(neighbours):
-        return np.zeros(n, np.int64)
-    reach = np.zeros((n, n))
-    reach[np.repeat(np.arange(n), np.diff(start)), neighbours] = 1
-    for _ in range(n.bit_length()):
-        reach = np.minimum(reach + reach @ reach, 1)
-    return reach.astype(np.int64) @ (1 << np.arange(n))
+def _relatives(graph: Graph) -> tuple[Ints, Ints]:
+    """For each job, the set of its ancestors and the set of its descendants."""
+    n = len(graph.pred_start) - 1
+    if not len(graph.pred):
+        return np.zeros(n, np.int64), np.zeros(n, np.int64)
+    follows = np.zeros((n, n))
+    follows[np.repeat(np.arange(n), np.diff(graph.pred_start)), graph.pred] = 1
+    for _ in range(n.bit_length()):  # each round doubles the length of the paths
+        follows = np.minimum(follows + follows @ follows, 1)
+    related, bits = follows.astype(np.int64), 1 << np.arange(n)
+    return related @ bits, bits @ related
 
 
 def _may_have_copies(p: Floats, w: Floats) -> bool:
@@ -164,12 +165,13 @@ def search_sets(
     levels[:, paths.VALUE], levels[:, paths.CUTOFF], levels[:, paths.GAP] = math.inf, cutoff, gap
     # A floor and a value that are equal may be computed two errors apart.
     levels[:, paths.MARGIN], levels[:, paths.ERROR] = np.maximum(2 * error, margin), error
+    above, below = _relatives(graph)
     stack = Stack(
         frozen(np.ascontiguousarray(p).view()),
         frozen(np.ascontiguousarray(w).view()),
         np.array(offsets),
-        _reached(graph.pred_start, graph.pred),
-        _reached(graph.succ_start, graph.succ),
+        above,
+        below,
         np.zeros((size, n), np.int64),
         levels,
     )

@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from owasched.instance import Instance
-from owasched.model.arrays import Ints
+from owasched.model.arrays import Floats, Ints
 
 _REFINEMENTS = 3
 _MOST_ARCS_EACH = 20  # with more arcs among the copies, looking for twins would take too long
@@ -19,6 +19,14 @@ _MOST_ARCS_EACH = 20  # with more arcs among the copies, looking for twins would
 def _numbered(labels: list) -> Ints:
     numbers: dict[object, int] = {}
     return np.array([numbers.setdefault(label, len(numbers)) for label in labels])
+
+
+def _kinds(p: Floats, w: Floats) -> Ints:
+    """A number for each job, which copies share. Two scenarios usually tell all jobs apart."""
+    n, ends = p.shape[1], (row.tolist() for row in (p[0], w[0], p[-1], w[-1]))
+    if len(set(zip(*ends, strict=True))) == n:
+        return np.arange(n)
+    return _numbered([p[:, job].tobytes() + w[:, job].tobytes() for job in range(n)])
 
 
 def _colours(kind: Ints, arcs: Ints) -> Ints:
@@ -79,7 +87,6 @@ class Copies:
     """
 
     def __init__(self, instance: Instance) -> None:
-        columns = zip(instance.processing.T, instance.weight.T, strict=True)
-        self.kind = _numbered([p.tobytes() + w.tobytes() for p, w in columns])
+        self.kind = _kinds(instance.processing, instance.weight)
         self.exist = bool(self.kind.max() + 1 < len(self.kind))
         self.twins = _twins(instance, self.kind) if self.exist and len(instance.precedence) else []

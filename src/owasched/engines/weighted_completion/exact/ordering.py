@@ -20,6 +20,8 @@ class Ordering:
     """The costs less their offsets are ``scale * (base + y @ change)``.
 
     `scale` is a power of two near a typical change, so that tolerances mean the same in any unit.
+    The certificate takes `base` and `change` as exact. They carry the rounding of a cost, which
+    matters only beside a regret, and `Precision.noise` is then the limit of any proof.
     """
 
     reference: Ints

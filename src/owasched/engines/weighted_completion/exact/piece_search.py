@@ -139,7 +139,7 @@ class PieceSearch:
                     self.brancher = None
                     break
         while self.open and not self.brancher:
-            if problem.cutoff - self.bound < _RETRY * tried:
+            if problem.cutoff - self.bound <= _RETRY * tried:  # true of a first, infinite gap too
                 tried = problem.cutoff - self.bound
                 self.reference = min(self.reference, problem.best, key=self._value)
                 self._build()

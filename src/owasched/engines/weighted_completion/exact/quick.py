@@ -4,10 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from owasched.engines.weighted_completion.exact.by_sets import MOST_JOBS, budget_for, search_sets
+from owasched.engines.weighted_completion.exact.by_sets import (
+    MOST_JOBS,
+    PIECES,
+    budget_for,
+    search_sets,
+)
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.tolerances import SHORT_AIM
 from owasched.model.precedence import Graph, build_graph
+
+# Where the pieces are few, the branch and cut takes some milliseconds. So more work than this is
+# spent only where this much has left no more than this share of the value open.
+_TRIAL_BUDGET, _NEARLY_CLOSED = 2_500_000, 0.002
 
 _SHOP_SCENARIOS = 64
 _SHOP_BUDGET, _GROWTH, _MOST_BUDGET = 10_000_000, 3, 10**15
@@ -53,10 +62,16 @@ def _search(problem: Problem, budget: int) -> None:
 
 def try_sets(problem: Problem) -> None:
     """Search for a moment, if that is likely to pay. There must be a schedule already."""
-    run = problem.run
-    budget = budget_for(problem.k, problem.n, run.rule, arcs=problem.has_arcs, gap=run.gap)
-    if budget < _SHOP_BUDGET and is_shop(problem):
-        budget = _SHOP_BUDGET
+    run, rule = problem.run, problem.run.rule
+    budget = budget_for(problem.k, problem.n, rule, arcs=problem.has_arcs, gap=run.gap)
+    if is_shop(problem):
+        budget = max(budget, _SHOP_BUDGET)
+    elif rule.convex or rule.alpha is not None:
+        trial = _TRIAL_BUDGET * (1 if rule.convex else PIECES)
+        if budget > trial and not problem.done:
+            _search(problem, trial)
+            if problem.cutoff - run.bound > _NEARLY_CLOSED * run.value:
+                return
     if budget and not problem.done:
         _search(problem, budget)
 
