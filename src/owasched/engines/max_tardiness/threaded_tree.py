@@ -56,7 +56,7 @@ class _Lane:
 class Tree:
     """Looks for schedules worth less than `cutoff`, which falls with the run's best value.
 
-    Once `finished`, there is no schedule below `cutoff` whose costs are at least `root`.
+    Once `finished`, there is no schedule below `cutoff`.
     """
 
     def __init__(self, run: Run, jobs: Jobs, pricing: Pricing, cutoff: float = math.inf) -> None:
