@@ -38,7 +38,7 @@ def checked_client(client: Any) -> None:
 
 def run_on_cluster(
     task: Task,
-    items: Iterable[tuple[Any, ...]],
+    items: Iterable[Any],
     collect: Collector,
     client: Any,
     on_tick: Callable[[], None] = lambda: None,
@@ -70,7 +70,8 @@ def run_on_cluster(
             unbegun.extend(islice(todo, 0 if unbegun else 1))
             if not unbegun:
                 break
-            held |= {id(part): _bytes(part) for part in unbegun[0] if isinstance(part, Instance)}
+            parts = unbegun[0] if isinstance(unbegun[0], tuple) else ()
+            held |= {id(part): _bytes(part) for part in parts if isinstance(part, Instance)}
             if chunk and sum(held.values()) > _MOST_BYTES:
                 break
             chunk.append(unbegun.popleft())

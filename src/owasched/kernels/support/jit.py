@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 import numba
 from numba import extending
 
-from owasched.host import threads
 from owasched.kernels.support import cache
 from owasched.model.arrays import Ints
 
@@ -14,6 +13,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Numba lets a kernel inherit unset options from its first caller, so these are always given.
 _OPTIONS = {"fastmath": False, "_nrt": False, "error_model": "numpy"}
+_REORDER = {"reassoc", "contract", "nsz"}
 
 
 def _compile(function: Any, **options: Any) -> Any:
@@ -39,25 +39,17 @@ def inline_kernel(function: _Function) -> _Function:
 
 def summing_kernel(function: _Function) -> _Function:
     """As `kernel`, but sums may be reordered, which lets them vectorise."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    return _compile(function, fastmath=_REORDER)
 
 
-def allocating_kernel(function: _Function) -> _Function:
-    """Compile a function that creates or returns arrays. Only such kernels may call it."""
-    return _compile(function, _nrt=True)
+def inner_kernel(function: _Function) -> _Function:
+    """As `summing_kernel`, with no entry from Python: called from there, it runs as Python.
 
-
-class ParallelKernel:
-    """A kernel ``f(first, last, *args)`` that works on the lanes from `first` to `last`.
-
-    Calling this as ``f(lanes, *args)`` runs each lane on its own thread.
+    That entry must unpack every array of a tuple, which doubles the time to compile a short
+    function. An inner kernel is compiled twice if both a `kernel` and another inner one call it.
     """
-
-    def __init__(self, function: Any) -> None:
-        self.serial = _compile(function)
-
-    def __call__(self, lanes: int, *args: Any) -> None:
-        threads.thread_map(lambda lane: self.serial(lane, lane + 1, *args), range(lanes), lanes)
+    options = _OPTIONS | {"fastmath": _REORDER, "forceinline": False}
+    return extending.register_jitable(**options)(function)
 
 
 def stopped(flag: Ints) -> bool:

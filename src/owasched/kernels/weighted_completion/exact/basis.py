@@ -1,6 +1,6 @@
 """The basis and its dense inverse. With m held rows, a change to it costs O(m²)."""
 
-from owasched.kernels.support.jit import inline_kernel, stopped
+from owasched.kernels.support.jit import inline_kernel, inner_kernel, stopped
 from owasched.kernels.weighted_completion.exact.inversions import AB, AC, BC, SIGN, excess
 from owasched.kernels.weighted_completion.exact.lp import (
     CUT,
@@ -18,7 +18,6 @@ from owasched.kernels.weighted_completion.exact.lp import (
     move,
 )
 from owasched.kernels.weighted_completion.exact.tolerances import SINGULAR, ZERO
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 # Cuts are dense, so they fill the inverse least when they are used last. A rebuild counts a pivot

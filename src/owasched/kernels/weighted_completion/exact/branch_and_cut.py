@@ -12,7 +12,7 @@ So a failure of the simplex method costs time and nothing else.
 
 import numpy as np
 
-from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.support.jit import inner_kernel, kernel, stopped
 from owasched.kernels.weighted_completion.bounds.piece import Piece
 from owasched.kernels.weighted_completion.exact.branching import (
     Pseudocosts,
@@ -38,7 +38,6 @@ from owasched.kernels.weighted_completion.exact.tree import (
     branch,
     fix,
 )
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 # Why `explore` returned.

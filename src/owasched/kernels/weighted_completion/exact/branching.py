@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owasched.kernels.support.jit import inner_kernel
 from owasched.kernels.weighted_completion.exact.lp import END, FREE, HELD, UNFIXED, Lp
 from owasched.kernels.weighted_completion.exact.tolerances import LEAST_MOVE, WHOLE
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.model.arrays import Floats
 
 # A first guess at the gain for each unit of spread, and how much of a trial it counts as.

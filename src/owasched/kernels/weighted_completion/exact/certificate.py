@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owasched.kernels.support.jit import inner_kernel
 from owasched.kernels.weighted_completion.exact.inversions import SIGN
 from owasched.kernels.weighted_completion.exact.lp import CUT, END, FREE, HELD, Lp, add_rows
 from owasched.kernels.weighted_completion.exact.tolerances import rounding
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.model.arrays import Floats
 
 

@@ -10,9 +10,8 @@ goes slack, so the basis is small and its inverse is kept dense.
 
 from typing import NamedTuple
 
-from owasched.kernels.support.jit import inline_kernel
+from owasched.kernels.support.jit import inline_kernel, inner_kernel
 from owasched.kernels.weighted_completion.exact.inversions import AB, AC, BC, SIGN
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 # Entries of `Lp.counts`.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from owasched.kernels.support.jit import inner_kernel
 from owasched.kernels.weighted_completion.exact.basis import drop_row, exchange, load_column
 from owasched.kernels.weighted_completion.exact.lp import (
     END,
@@ -16,7 +17,6 @@ from owasched.kernels.weighted_completion.exact.lp import (
     move,
 )
 from owasched.kernels.weighted_completion.exact.tolerances import FEASIBLE, PIVOT
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.kernels.weighted_completion.orders import sift_down
 
 CUT_OFF = -1

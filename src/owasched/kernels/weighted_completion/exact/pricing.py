@@ -1,9 +1,9 @@
 """What the next pivot mends: a variable out of its bounds, or else a broken row."""
 
+from owasched.kernels.support.jit import inner_kernel
 from owasched.kernels.weighted_completion.exact.inversions import AB, AC, BC, SIGN, excess
 from owasched.kernels.weighted_completion.exact.lp import HELD, POOLED, UNFIXED, WORK, Lp
 from owasched.kernels.weighted_completion.exact.tolerances import BROKEN, FEASIBLE, ZERO
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.model.arrays import Ints
 
 _COMPARED = 30  # broken triangles at a time, since each costs a pass over the inverse

@@ -1,6 +1,6 @@
 """A dual simplex method for the relaxation in `lp`. It proves nothing itself: `certify` does."""
 
-from owasched.kernels.support.jit import kernel
+from owasched.kernels.support.jit import inner_kernel, kernel
 from owasched.kernels.weighted_completion.bounds.piece import Piece, support
 from owasched.kernels.weighted_completion.exact.basis import hold_row, invert, price_out, settle
 from owasched.kernels.weighted_completion.exact.certificate import Certificate, certify
@@ -29,7 +29,6 @@ from owasched.kernels.weighted_completion.exact.tolerances import (
     RELATIVE_OVERSHOOT,
     ZERO,
 )
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.model.arrays import Ints
 
 _REBUILD_EVERY = 500  # pivots, before rounding builds up in the inverse

@@ -5,7 +5,7 @@ Only `rounding` enters a bound. The others steer the search, and a poor one cost
 
 import sys
 
-from owasched.kernels.weighted_completion.inner import inner_kernel
+from owasched.kernels.support.jit import inner_kernel
 
 _EPSILON = sys.float_info.epsilon
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owasched.kernels.support.jit import inner_kernel
 from owasched.kernels.weighted_completion.exact.inversions import Inversions
 from owasched.kernels.weighted_completion.exact.lp import (
     END,
@@ -20,7 +21,6 @@ from owasched.kernels.weighted_completion.exact.lp import (
     copy_row,
     move,
 )
-from owasched.kernels.weighted_completion.inner import inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 # Entries of `Tree.state`.

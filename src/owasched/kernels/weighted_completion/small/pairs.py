@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from owasched.kernels.weighted_completion.inner import inner_kernel
+from owasched.kernels.support.jit import inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 _TINY = 1e-290  # keeps a sharpness finite

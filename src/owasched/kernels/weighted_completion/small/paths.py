@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owasched.kernels.support.jit import stopped
-from owasched.kernels.weighted_completion.inner import inner_kernel
+from owasched.kernels.support.jit import inner_kernel, stopped
 from owasched.kernels.weighted_completion.small.chains import (
     WEIGHT,
     Criterion,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owasched.kernels.weighted_completion.inner import inner_kernel
+from owasched.kernels.support.jit import inner_kernel
 from owasched.kernels.weighted_completion.small.pairs import Jobs
 from owasched.model.arrays import Floats, Ints
 
