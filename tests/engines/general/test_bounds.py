@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import owasched as ow
 from owasched.engines.general import bounds
 from owasched.engines.general.task import Task
 from tests.engines.general import cases
@@ -44,3 +45,11 @@ def test_pairs_bound_what_no_single_scenario_can():
     bounds.Pairing(task).improve(10**7)
     alone = np.mean(cases.all_costs(*request[:2]).min(axis=0))
     assert 1.1 * alone < 0.99 * cases.optimum(*request) < task.run.bound
+
+
+def test_pairs_bound_late_jobs_that_each_scenario_alone_could_avoid():
+    # Whichever job is second is late in one scenario, and ends there as late as any job can.
+    request = ow.Instance([[1, 1], [1, 1]], [[1, 2], [2, 1]]), "late_jobs", "average"
+    task = unclipped(request)
+    bounds.Pairing(task).improve(10**6)
+    assert task.run.bound == cases.optimum(*request) == 0.5

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.engines.general import local_search, optima
+from owasched.engines.general import local_search, optima, small
 from owasched.kernels.general.costs import COSTS
 from tests import naive
 from tests.engines.general import cases
@@ -103,3 +103,17 @@ def test_units_change_no_optimum(objective, time, weight):
         result = ow.solve(scaled, objective, criterion, method="branch_and_bound")
         assert result.value / unit == naive.close(ow.solve(plain, objective, criterion).value)
         assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("stacked", [0, 60])
+@pytest.mark.parametrize("floors", [0, 1])
+def test_optima_are_exact_where_releases_are_timestamps(stacked, floors, monkeypatch):
+    monkeypatch.setattr(optima, "_MOST_STACKED", stacked)
+    monkeypatch.setattr(small, "fits", lambda *shape, **options: False)
+    plain = cases.standard(7, 20, release_range=0.5)
+    instance = plain.replace(release=plain.release + 1.7e13)
+    search = optima._Optima(cases.bare_run(instance, "weighted_completion", "max"))
+    search.low *= floors
+    search.close()
+    best = cases.all_costs(instance, "weighted_completion").min(axis=0)
+    assert search.low.tolist() == search.high.tolist() == best.tolist()

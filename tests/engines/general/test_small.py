@@ -55,3 +55,12 @@ def test_a_hard_instance_or_a_stop_leaves_no_proof():
     easy = hard.replace(due=hard.due + 1e6)
     assert solve_stack([hard, easy], "total_tardiness", "median")[2].tolist() == [False, True]
     assert not solve_stack([easy], "total_tardiness", "median", stopped=1)[2].any()
+
+
+def test_a_gain_of_one_counts_in_a_huge_whole_cost():
+    plain = [cases.standard(7, 3, seed, release_range=0.5) for seed in range(8)]
+    instances = [one.replace(release=one.release + 1e14) for one in plain]
+    _, costs, proved = solve_stack(instances, "weighted_completion", "max")
+    assert proved.all()
+    best = [cases.optimum(one, "weighted_completion", "max") for one in instances]
+    assert costs.max(axis=1).tolist() == best

@@ -97,3 +97,20 @@ def test_tables_of_some_jobs_agree_with_the_shortest_path_over_sets(objective, s
             least[sets] = np.minimum(least[sets], least[sets - 2**j] + own @ instance.probability)
     run = cases.bare_run(instance, objective, "average")
     assert searched(run, bounded=seed).value == naive.close(least[-1])
+
+
+def test_the_search_for_ties_heeds_a_stop():
+    run = cases.bare_run(ow.Instance([1, 2, 3], [1, 2, 3]), "total_tardiness", "max")
+    assert Task(run).ties.any()
+    run.timer.flag[0] = 1
+    assert not Task(run).ties.any()
+
+
+def test_the_search_keeps_within_its_bytes():
+    run = cases.bare_run(cases.standard(24, 9, release_range=0.3), "total_tardiness", "median")
+    run.threads = 2
+    tree = Tree(Task(run), 10**5)
+    assert not tree.advance(10**7)
+    parts = [tree.memory.heads, tree.memory.links, *(part for path in tree.paths for part in path)]
+    assert tree.memory.used[0] > 0.8 * len(tree.memory.links)
+    assert sum(part.nbytes for part in parts) <= 10**5

@@ -6,7 +6,7 @@ from owasched.engines.general.packing import padded
 from owasched.engines.general.task import Task
 from owasched.host.threads import thread_map
 from owasched.kernels.criterion import criterion_weights
-from owasched.kernels.general.costs import TARDINESS
+from owasched.kernels.general.costs import LATE, TARDINESS, job_cost
 from owasched.kernels.general.floors import last_job_floors
 from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.general.pairs import order_pairs
@@ -22,6 +22,7 @@ _KEPT_PRICES = 2**22  # numbers
 _PAIR_STEPS = 400
 _PACE, _HALVED_AFTER = 2.0, 5  # the first step, in slopes for each total time, and its decay
 _MOST_PAIRED = 2000  # jobs
+_SHORTEST_RAMP = 1e-9  # of the latest finish; a steeper one would only magnify rounding
 
 
 def first_floors(task: Task) -> None:
@@ -80,14 +81,17 @@ class Pricing:
 
 
 class Pairing:
-    """Climbs to the best slopes for `order_pairs`, and to the best mix, by supergradient steps."""
+    """Climbs to the best slopes for `order_pairs`, and to the best mix, by supergradient steps.
+
+    A late job's jump is at least a tardiness that reaches its weight only at the latest finish.
+    """
 
     def __init__(self, task: Task) -> None:
         self.task = task
         self.steps = 0
         self.credit = 0.0
         cost = task.cost
-        self.applies = cost.summed and cost.kind == TARDINESS and task.n <= _MOST_PAIRED
+        self.applies = cost.summed and cost.kind in (LATE, TARDINESS) and task.n <= _MOST_PAIRED
 
     def improve(self, work: float) -> None:
         task, run = self.task, self.task.run
@@ -99,9 +103,13 @@ class Pairing:
         self.credit = 0.0
         p, d, w, r = map(task.field, (P, D, W, R))
         origin, span = r.min(axis=0), p.sum(axis=0)
-        w[d >= r.max(axis=0) + span] = 0
-        d = np.minimum(d, r.max(axis=0) + span)
-        fixed = (w * np.maximum(r + p - d, 0)).sum(axis=0) - padded(run.offset)
+        latest = r.max(axis=0) + span
+        w[d >= latest] = 0
+        d = np.minimum(d, latest)
+        least = job_cost(task.cost.kind, np.maximum(r + p - d, 0), w)
+        fixed = least.sum(axis=0) - padded(run.offset)
+        if task.cost.kind == LATE:
+            w = (w - least) / np.maximum(latest - d, _SHORTEST_RAMP * latest + LEAST_TIME)
         slack = np.maximum(d, r + p) - origin - p  # the time before a job that costs nothing
         forced = np.zeros((task.n, task.n), np.int64)
         forced[task.arcs[:, 0], task.arcs[:, 1]] = 1

@@ -10,12 +10,14 @@ from owasched.engines.general.packing import Arrays
 from owasched.engines.general.rounds import begin
 from owasched.host.threads import thread_map
 from owasched.instance import Instance
-from owasched.kernels.general.costs import COSTS
+from owasched.kernels.general.costs import COSTS, EXACT
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 
 _MOST_STACKED = 60  # jobs; with more, the small search seldom ends
+# With releases and more jobs than this, it ends soon or else seldom, so it gets less work.
+_MOST_WAITING, _BRIEFER = 16, 8
 _CHUNK = 256  # scenarios that a thread takes at once
 
 
@@ -38,7 +40,7 @@ class _Optima:
         self.low = np.minimum(floors, self.high)
         self.stacked = np.zeros(len(floors), bool)  # whose turn in a compiled loop is over
         self.ended = np.zeros(len(floors), bool)  # whose own search is over, even if unproved
-        self.orders: dict[int, Ints | None] = {}
+        self.orders: dict[int, Ints] = {}
 
     @property
     def open(self) -> Ints:
@@ -48,22 +50,27 @@ class _Optima:
         """Work until all are proved or the run stops: in compiled loops, then one by one."""
         run, cost, flag = self.run, COSTS[self.run.objective.name], self.run.timer.flag
         if late_jobs.applies(run):
-            self._in_chunks(lambda arrays: late_jobs.solve_all(cost, arrays, flag, run.threads))
+            self._in_chunks(lambda arrays, _: late_jobs.solve_all(cost, arrays, flag, run.threads))
         elif run.instance.n_jobs <= _MOST_STACKED:
-            request = run.instance.precedence, kth_largest(1, 1), None, small.WORK, flag
-            self._in_chunks(lambda arrays: small.search_all(cost, arrays, *request))
+            self._in_chunks(self._search)
         while len(todo := self.open) and not run.stopped:
             for done, i in enumerate(todo.tolist()):
                 if not run.stopped:
                     self._alone(i, max(run.timer.remaining / (len(todo) - done), 0.05))
 
-    def _in_chunks(self, solve: Callable[[Arrays], small.Found]) -> None:
+    def _search(self, arrays: Arrays, low: Floats) -> small.Found:
+        run, cost = self.run, COSTS[self.run.objective.name]
+        waits = arrays.r is not None and arrays.r.any() and run.instance.n_jobs > _MOST_WAITING
+        work, arcs = small.WORK // (_BRIEFER if waits else 1), run.instance.precedence
+        return small.search_all(cost, arrays, arcs, kth_largest(1, 1), low, work, run.timer.flag)
+
+    def _in_chunks(self, solve: Callable[[Arrays, Floats], small.Found]) -> None:
         run, todo = self.run, self.open
         todo, arrays = todo[~self.stacked[todo]], Arrays.of(run.instance).apart()
 
         def chunk(some: Ints) -> None:
             if len(some) and not run.stopped:
-                found = solve(arrays.part(some))
+                found = solve(arrays.part(some), self.low[some, None])
                 high = self.high[some] = np.minimum(self.high[some], found.costs[:, 0])
                 low = np.where(found.proved, high, np.minimum(found.bounds, high))
                 self.low[some] = np.maximum(np.minimum(self.low[some], high), low)
@@ -77,12 +84,20 @@ class _Optima:
         p, d, w, r = Arrays.of(whole).apart().part(slice(i, i + 1))
         due, release = (None if table is None else table[0] for table in (d, r))
         one = Instance(p[0], due, w[0], whole.precedence, release=release)
-        run = self.run.sibling(instance=one, rule=kth_largest(1, 1), regret=False, gap=0.0)
-        run.raise_bound(self.low[i])
+        # A proof's tolerance is a share of the value, and could hide a whole regret. So only what
+        # lies above the bound is searched, again while the tolerance is half a unit or more.
+        base = np.floor(self.low[i : i + 1])
+        rule = kth_largest(1, 1)
+        run = self.run.sibling(instance=one, rule=rule, offset=base, regret=False, gap=0.0)
+        run.raise_bound(self.low[i] - base[0])
         if (order := self.orders.get(i)) is not None:
             run.offer(order)
         with run.phase(seconds):
             auto.solve(run)
-            self.ended[i] = not run.stopped
-        self.orders[i], self.high[i] = run.order, min(self.high[i], run.value)
-        self.low[i] = self.high[i] if run.bound >= run.target else min(run.bound, self.high[i])
+            met = run.bound >= run.target
+            self.ended[i] = not (run.stopped or met)
+        assert run.order is not None
+        self.orders[i] = run.order
+        high = self.high[i] = min(self.high[i], run.objective.costs(one, run.order)[0])
+        exact = met and (run.value - run.bound < 0.5 or high > EXACT)
+        self.low[i] = high if exact else min(base[0] + run.bound, high)

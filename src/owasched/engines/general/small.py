@@ -25,7 +25,7 @@ _CHUNK = 2**16  # the jobs in all scenarios of the instances that are packed at 
 
 
 class Found(NamedTuple):
-    """For each of B instances an order, its costs, and a bound on the value that may prove it."""
+    """For each of B instances an order, its costs, and a bound on their criterion."""
 
     orders: Ints
     costs: Floats
@@ -87,12 +87,12 @@ def solve_stack(
 
 
 def search_all(
-    cost: Cost, arrays: Arrays, arcs: Ints, rule: Rule, optima: Floats | None, work: int, flag: Ints
+    cost: Cost, arrays: Arrays, arcs: Ints, rule: Rule, floors: Floats | None, work: int, flag: Ints
 ) -> Found:
-    """Search each instance, less its scenarios' `optima`. With no order found, costs are inf."""
+    """Search each instance, less its scenarios' `floors`. With no order found, costs are inf."""
     count, k, n = arrays.p.shape
     jobs, labels, exact, whole = pack(cost, arrays)
-    offsets = padded(np.zeros((count, k)) if optima is None else optima)
+    offsets = padded(np.zeros((count, k)) if floors is None else floors)
     steps = whole * (granule(rule) * (1 - GRANULE_MARGIN))
     values, bounds = np.full(count, np.inf), np.zeros(count)
     orders = np.tile(np.arange(n), (count, 1))
@@ -115,4 +115,4 @@ def search_all(
         criterion_values(rule.data, costs - offsets[:, :k], np.arange(k), scored)
         proved &= scored - values <= TOLERANCE * costs.max(axis=1)
     costs[np.isinf(values)] = np.inf
-    return Found(orders, costs, bounds, proved)
+    return Found(orders, costs, bounds + offsets.min(axis=1), proved)

@@ -56,7 +56,7 @@ class Task:
     def ties(self) -> Ints:
         arcs = arc_sets(self.arcs, np.arange(self.n)[None])[0]
         ties = np.empty_like(arcs)
-        add_ties(self.problem, self.released, arcs, ties)
+        add_ties(self.problem, self.released, arcs, ties, self.run.timer.flag)
         return ties
 
     def offer(self, order: Ints) -> float:

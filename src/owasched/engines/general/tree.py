@@ -62,7 +62,10 @@ def new_memory(n: int, rule: Rule, summed: bool, timed: bool, size: float, chain
 
 
 def _path_bytes(task: Task) -> int:
-    return 8 * task.n * (state.NODE_ROWS * WIDTH * task.blocks + 2 * task.n)
+    """What `new_path` takes apart from its tables, at most."""
+    n, width = task.n, WIDTH * task.blocks
+    node = state.NODE_ROWS * width + 2 * n + state.FRAME_CELLS + n // BITS + 5
+    return 8 * ((n + 1) * node + width)
 
 
 def can_search(task: Task) -> bool:

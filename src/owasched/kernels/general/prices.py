@@ -133,7 +133,7 @@ def set_prices(
             if stalled >= _PATIENCE:
                 pace, stalled = pace / 2, 0
             # Steps are longer where the price falls already, as it may fall all at one point.
-            focus = cells / price if price > 0 else 0.0
+            focus = cells / price if price > LEAST_TIME**2 else 0.0
             rate, excess, norm = 0.0, 0.0, 0.0
             for c in range(1, cells + 1):
                 rate += scratch[RATE, c]

@@ -18,7 +18,7 @@ from owasched.kernels.general.lanes import (
 from owasched.kernels.general.prices import CELLS_PER_TIME, ORIGIN, Prices
 from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import P, Problem, R, cost_at, finish_after
-from owasched.kernels.general.tolerances import CLEAR_GAIN, EPSILON
+from owasched.kernels.general.tolerances import CANCELLING, CLEAR_GAIN, EPSILON
 from owasched.kernels.general.tree.state import (
     AFTER,
     ALONE,
@@ -223,7 +223,9 @@ def expand(
         work += 3 * blocks
         bound = total(mixed)
         if source >= 0:
-            bound = max(bound, total(placed) + path.tables[left, WIDTH * blocks])
+            so_far = total(placed)  # below 0 under regret, where it cancels most of the table's
+            so_far += CANCELLING * min(so_far, 0.0)
+            bound = max(bound, so_far + path.tables[left, WIDTH * blocks])
         needed = not (guide.convex and bound >= cutoff)
         if needed and swappable and not is_tied(guide.ties, tied, j, frames[depth - 1, JOB]):
             needed = not _swap_gains(problem, path, depth, j, guide.vectors[MIX], mean)

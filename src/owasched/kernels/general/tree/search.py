@@ -19,6 +19,7 @@ cost, so the node is dropped if no such order is below the cutoff. Probes store 
 
 import math
 
+from owasched.kernels.general.costs import EXACT
 from owasched.kernels.general.lanes import WIDTH, larger, load, store
 from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import BITS, Problem, cost_at, finish_after
@@ -64,6 +65,8 @@ _LOOKUP_WORK = 40
 @inline_kernel
 def cutoff_below(value: float, step: float) -> float:
     """The least bound that rules out any order better than `value`."""
+    if step > 0.5 and abs(value) < EXACT:  # whole values, of which no two tie by rounding
+        return value - step
     return value - max(TIE * abs(value), step)
 
 

@@ -64,7 +64,7 @@ def search_each(
         if stopped(flag):
             return
         problem, priced = Problem(kind, summed, stack.jobs[b]), False
-        add_ties(problem, memory.timed, stack.arcs[b], plain.ties)
+        add_ties(problem, memory.timed, stack.arcs[b], plain.ties, flag)
         for i in range(vectors.shape[1]):
             vectors[OFFSET, i] = vectors[FLOOR, i] = stack.offsets[b, i]
         for chain in range(len(memory.heads)):

@@ -5,12 +5,12 @@ from owasched.kernels.general.lanes import exceeds, larger, load
 from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import BITS, D, P, Problem, R, W
 from owasched.kernels.general.tree.state import AFTER, BEFORE, is_tied
-from owasched.kernels.support.jit import kernel
+from owasched.kernels.support.jit import kernel, stopped
 from owasched.model.arrays import Ints
 
 
 @kernel
-def add_ties(problem: Problem, released: bool, arcs: Ints, ties: Ints) -> None:
+def add_ties(problem: Problem, released: bool, arcs: Ints, ties: Ints, flag: Ints) -> None:
     """Fill `ties` with `arcs`, and an arc from each i to each j whose earlier place it may take.
 
     Let i have no predecessor that j lacks, and j no successor that i lacks. Then swapping an
@@ -21,7 +21,7 @@ def add_ties(problem: Problem, released: bool, arcs: Ints, ties: Ints) -> None:
 
     With copies taken by index, the relation is a partial order. Each such swap removes inversions
     against a fixed linear extension of it, so some optimum keeps all the new arcs at once.
-    O(n²K) at most, and about O(n²) where the scenarios disagree.
+    O(n²K) at most, and about O(n²) where the scenarios disagree. If stopped, it adds only some.
     """
     compact()
     jobs, n = problem.jobs, ties.shape[1]
@@ -31,6 +31,8 @@ def add_ties(problem: Problem, released: bool, arcs: Ints, ties: Ints) -> None:
             ties[AFTER, j, word] = arcs[AFTER, j, word]
     for i in range(n):
         for j in range(n):
+            if stopped(flag):
+                return
             fits = i != j and not is_tied(ties, BEFORE, i, j)
             for b in range(len(jobs)):
                 if not fits:
