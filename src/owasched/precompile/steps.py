@@ -9,6 +9,7 @@ import numpy as np
 from owasched.batch.scoring import evaluate_many
 from owasched.engines.table import OBJECTIVES
 from owasched.instance import Instance
+from owasched.solver import evaluate
 
 # Each has a module `warmup`, whose `steps()` reach all of the package's kernels.
 _PACKAGES = (
@@ -25,6 +26,8 @@ def all_steps() -> list[Callable[[], object]]:
     steps: list[Callable[[], object]] = [
         partial(evaluate_many, instance, orders, name, "average") for name in OBJECTIVES
     ]
+    many = Instance(np.arange(40)[:, None])
+    steps.append(partial(evaluate, many, [0], "weighted_completion", "linear"))
     for package in _PACKAGES:
         steps += import_module(f"owasched.{package}.warmup").steps()
     return steps

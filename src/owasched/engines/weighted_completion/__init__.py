@@ -1,8 +1,9 @@
 """Minimises a criterion of the K costs f_i = Σ w_ij·C_ij, under any precedence constraints.
 
 `methods` is the table, `auto` chooses among the searches, and `problem` is what they share.
-`paper/` has the paper's methods, `one_scenario/` the deterministic algorithms, `bounds/` what
-needs no search, `exact/` the searches, and `many_scenarios/` the reduction of a large K to a small.
+`paper/` has the paper's methods, `one_scenario/` and `under_arcs/` the deterministic algorithms,
+`bounds/` what needs no search, `exact/` the searches, and `many_scenarios/` the reduction of a
+large K to a small.
 
 Why the bound is true
 ---------------------

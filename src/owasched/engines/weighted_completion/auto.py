@@ -16,9 +16,9 @@ from owasched.engines.weighted_completion.many_scenarios.reduce import (
 )
 from owasched.engines.weighted_completion.many_scenarios.smoothing import descend_smoothly
 from owasched.engines.weighted_completion.one_scenario.orders import cost, cost_of_ties
-from owasched.engines.weighted_completion.one_scenario.sidney import close_by_blocks
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.tolerances import mixing_rounding
+from owasched.engines.weighted_completion.under_arcs.sidney import close_by_blocks
 from owasched.model.arrays import Floats
 from owasched.runtime.run import Run
 

@@ -4,8 +4,8 @@ import math
 
 from owasched.engines.weighted_completion import auto
 from owasched.engines.weighted_completion.one_scenario.orders import cost
-from owasched.engines.weighted_completion.one_scenario.subproblem import ONE_SCENARIO
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.under_arcs.subproblem import ONE_SCENARIO
 from owasched.instance import Instance
 from owasched.model.arrays import Floats
 from owasched.result import TOLERANCE

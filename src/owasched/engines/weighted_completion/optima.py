@@ -6,10 +6,10 @@ import numpy as np
 
 from owasched.engines.weighted_completion import auto
 from owasched.engines.weighted_completion.bounds.floors import scenario_bounds
-from owasched.engines.weighted_completion.one_scenario.ideals import solve_scenarios
-from owasched.engines.weighted_completion.one_scenario.subproblem import Subproblem
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.tolerances import OPTIMUM_ROUNDINGS
+from owasched.engines.weighted_completion.under_arcs.ideals import solve_scenarios
+from owasched.engines.weighted_completion.under_arcs.subproblem import Subproblem
 from owasched.host.threads import thread_map
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from owasched.engines.weighted_completion import tolerances
-from owasched.engines.weighted_completion.exact.copies import Copies
+from owasched.engines.weighted_completion.copies import Copies
 from owasched.engines.weighted_completion.one_scenario.orders import (
     feasible_by,
     lawler,

@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from owasched.engines.weighted_completion import exact_warmup as exact
 from owasched.engines.weighted_completion.annealing import polish
 from owasched.engines.weighted_completion.bounds.dual import Dual
 from owasched.engines.weighted_completion.bounds.floors import scenario_bounds
 from owasched.engines.weighted_completion.bounds.oracles import PairMatrix, PairStream
 from owasched.engines.weighted_completion.bounds.pieces import Chains
-from owasched.engines.weighted_completion.exact import warmup as exact
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
 from owasched.engines.weighted_completion.methods import OBJECTIVE
-from owasched.engines.weighted_completion.one_scenario.ideals import solve_scenarios
-from owasched.engines.weighted_completion.one_scenario.sidney import find_blocks
 from owasched.engines.weighted_completion.paper.model13 import Model
 from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.under_arcs.ideals import solve_scenarios
+from owasched.engines.weighted_completion.under_arcs.sidney import find_blocks
 from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.model.rule import kth_largest

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.engines.weighted_completion import relaxation as relaxation_solver
+from owasched.engines.weighted_completion.paper import relaxation as relaxation_solver
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import (
     NAME,

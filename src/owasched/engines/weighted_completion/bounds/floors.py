@@ -9,9 +9,9 @@ from owasched.engines.weighted_completion.one_scenario.orders import (
     pooled,
     smith,
 )
-from owasched.engines.weighted_completion.one_scenario.sidney import Blocks, find_blocks
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.tables import batches
+from owasched.engines.weighted_completion.under_arcs.sidney import Blocks, find_blocks
 from owasched.host.threads import thread_map
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import value_of

@@ -5,8 +5,8 @@ import numpy as np
 from owasched.engines.weighted_completion.bounds.pieces import Chains
 from owasched.engines.weighted_completion.one_scenario.orders import feasible_by
 from owasched.engines.weighted_completion.paper.inversion import invert
+from owasched.engines.weighted_completion.paper.relaxation import solve_relaxation
 from owasched.engines.weighted_completion.problem import Problem
-from owasched.engines.weighted_completion.relaxation import solve_relaxation
 from owasched.engines.weighted_completion.tables import is_certain
 from owasched.result import TOLERANCE
 from owasched.runtime.run import Run

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import owasched as ow
-from owasched.engines.weighted_completion.one_scenario import ideals
+from owasched.engines.weighted_completion.under_arcs import ideals
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import NAME, problem_of, solve, standard
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.engines.weighted_completion import auto
-from owasched.engines.weighted_completion.one_scenario.sidney import close_by_blocks, find_blocks
+from owasched.engines.weighted_completion.under_arcs.sidney import close_by_blocks, find_blocks
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import (
     NAME,

@@ -3,9 +3,9 @@
 import numpy as np
 
 from owasched.engines.weighted_completion.one_scenario.orders import own_costs
-from owasched.engines.weighted_completion.one_scenario.sidney import new_network
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.tolerances import EXACT_PRODUCTS
+from owasched.engines.weighted_completion.under_arcs.sidney import new_network
 from owasched.kernels.weighted_completion.one_scenario.ideals import (
     LARGEST_BLOCK,
     Ideals,

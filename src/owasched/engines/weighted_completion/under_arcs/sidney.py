@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from owasched.engines.weighted_completion.one_scenario.subproblem import Subproblem
 from owasched.engines.weighted_completion.problem import Close, Problem
 from owasched.engines.weighted_completion.tolerances import BLOCK_ROUNDINGS, EXACT_PRODUCTS
+from owasched.engines.weighted_completion.under_arcs.subproblem import Subproblem
 from owasched.instance import Instance
 from owasched.kernels.weighted_completion.one_scenario.sidney import Network, split
 from owasched.model.arrays import Floats, Ints

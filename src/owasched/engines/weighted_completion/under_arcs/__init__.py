@@ -1,0 +1,1 @@
+"""One scenario under arcs that are not series-parallel, which takes a search."""
