@@ -34,14 +34,6 @@ def order_costs(
 
 
 @kernel
-def tabulate(kind: int, times: Floats, d: Floats, w: Floats, table: Floats) -> None:
-    """Fill the n×T `table` with each job's cost at each of the T `times`, in one scenario."""
-    for j in range(len(d)):
-        for at in range(len(times)):
-            table[j, at] = scored_cost(kind, times[at], d[j], w[j], len(d))
-
-
-@kernel
 def stack_costs(
     kind: int, summed: bool, p: Floats, d: Floats, w: Floats, r: Floats, orders: Ints, costs: Floats
 ) -> None:
