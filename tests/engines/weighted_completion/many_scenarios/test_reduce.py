@@ -120,6 +120,17 @@ def test_mixing_does_not_lose_a_small_regret_beside_huge_costs(unit):
     assert problem.run.bound <= exact * (1 + 1e-12)
 
 
+@pytest.mark.parametrize("criterion", ["average", "cvar:0.5"])
+def test_huge_times_and_huge_weights_of_different_scenarios_do_not_overflow(criterion):
+    p, w = np.random.default_rng(0).integers(1, 30, (2, K, 5)).astype(float)
+    p[::2] *= 1e80
+    w[1::2] *= 1e80
+    instance = ow.Instance(p, weight=w)
+    problem, best = problem_of(instance, criterion), optimum(instance, criterion, False)
+    close_by_reduction(problem, auto.close)
+    assert (problem.run.value, problem.run.bound) == (naive.close(best), naive.close(best))
+
+
 @pytest.mark.parametrize("criterion", ["max", "cvar:0.9", "linear"])
 def test_memory_stays_below_the_size_of_the_instance(criterion):
     instance = standard(30, 20_000, uncertain=["processing"])

@@ -33,8 +33,12 @@ class PairCosts(Cuts):
         self.matrices = np.empty((0, problem.n, problem.n))
 
     def keep(self, weights: Floats) -> None:
-        self.means.append(self.problem.mixed(weights))
-        self.matrices = np.append(self.matrices, pair_matrix(self.problem, weights)[None], axis=0)
+        (p, w), matrix = self.problem.mixed(weights), pair_matrix(self.problem, weights)
+        # Long times from one scenario and heavy weights from another would dwarf any true cost.
+        if (product := p.sum() * w.sum()) > (total := matrix.sum()):
+            w = w * (total / product)
+        self.means.append((p, w))
+        self.matrices = np.append(self.matrices, matrix[None], axis=0)
 
     def build(self, timer: Timer) -> Problem:
         matrices = self.matrices
