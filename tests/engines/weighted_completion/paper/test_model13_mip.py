@@ -10,8 +10,6 @@ from owasched.engines.weighted_completion import auto, local_search
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import NAME, solve, standard
 
-pytestmark = pytest.mark.kernels
-
 
 @pytest.fixture
 def poor_start(monkeypatch):
@@ -57,6 +55,7 @@ def test_mip_takes_no_bound_from_a_model_with_faint_weights(poor_start, seed):
     naive.check(instance, NAME, weights, result, regret=True)
 
 
+@pytest.mark.kernels
 @given(st.integers(0, 2**32), strategies.criteria(4), st.booleans())
 def test_mip_from_a_poor_start(poor_start, seed, criterion, unequal):
     rng = np.random.default_rng(seed)
