@@ -8,16 +8,24 @@ large K to a small.
 Why the bound is true
 ---------------------
 1. A convex criterion is the largest λ·f over a set Λ of scenario weights. So for any one λ in Λ,
-   a lower bound on λ·f over all orders bounds the optimum. Multipliers are made feasible before
+   a lower bound on λ·f over all orders bounds the optimum. With certain times or weights, λ·f is
+   the cost in one mean scenario, which Smith's rule minimises. Otherwise it is a sum over the pairs
+   of jobs, each of which costs at least its cheaper side. Multipliers are made feasible before
    they are used, so no bound relies on a method having converged.
 2. Any other criterion is the least of several convex ones, and the least of their bounds counts.
 3. A search drops orders only where such a bound has reached `Problem.cutoff`. The cutoff never
    rises, so every order is either scored or no better than the cutoff as it now stands.
-4. Each bound is lowered by what rounding could have added (`tolerances`), and goes through
+4. With many scenarios, a small problem stands in for the true one. Its scenarios are a few of the
+   K, or a few λ·f, so that no order is dearer in it, and its bound is a true bound.
+5. Each bound is lowered by what rounding could have added (`tolerances`), and goes through
    `Problem.raise_bound`, which alone may round it up to a value that an order can have.
 
 Words
 -----
+cutoff
+    The value below which orders are still sought: the best value, less the gap or the grain.
+side
+    One of the two orders of a pair of jobs. With a before b, the pair costs p_a·w_b.
 offset
     What is taken from a scenario's cost: its own optimum under regret, and otherwise 0.
 floor

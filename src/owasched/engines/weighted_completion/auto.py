@@ -24,6 +24,7 @@ from owasched.runtime.run import Run
 
 _RACED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
 _SMALL = 20_000  # K·n up to which a descent costs less than the first steps of the dual
+_FIRST_SWEEPS = 3  # of that descent
 _LARGE = 1_000_000  # K·n from which any good bound takes a noticeable time
 _ANNEALING_SHARE = 0.2  # of the work that the exact search gets
 _SHOP_SHARE = 0.5  # the same, for the search over sets where most jobs are copies
@@ -53,7 +54,7 @@ def _search(problem: Problem, floor: Floats | None) -> None:
     if many:
         problem.follow(descend_smoothly(problem))
     if not (convex and (problem.one_certain or many)) or problem.p.size <= _SMALL:
-        problem.follow(polish(problem, problem.best, 3))
+        problem.follow(polish(problem, problem.best, _FIRST_SWEEPS))
     # With many scenarios the chains are too many to close, and the schedule is what can improve.
     share = _ANNEALING_SHARE if convex or not many else 1 / _ANNEALING_SHARE
     searches = {search_pieces(problem, floor): 1.0, anneal(problem): share}
@@ -79,7 +80,7 @@ def close(problem: Problem, *, is_block: bool = False) -> str:
     if problem.n <= ENUMERATED_JOBS and not run.stopped:
         if many and not rule.convex:  # the search itself bounds a convex rule at once
             raise_floor(problem)
-        problem.follow(enumerate_orders(problem))
+        problem.follow(enumerate_orders(problem, run.threads if many else 1))
         return "enumeration"
     if many:
         run.method_name = "scenario_generation"

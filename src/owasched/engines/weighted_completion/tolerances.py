@@ -64,6 +64,11 @@ def mixing_rounding(k: int) -> float:
     return (2 * min(k, MIXED_ROWS + k // MIXED_ROWS) + 8) * EPSILON
 
 
+def histogram_rounding(k: int, bins: int) -> float:
+    """The relative error of a histogram's sums: over K masses or weights, and over its bins."""
+    return (k + bins + 8) * EPSILON
+
+
 def negligible_mass(k: int) -> float:
     """A probability this small may be only the rounding of a sum of K others."""
     return max(1e-13, (k + 4) * EPSILON)

@@ -18,7 +18,18 @@ _FIRST_PATIENCE = 100_000_000  # a round that lacks something may take this, and
 
 
 class _Round:
-    """One small problem, followed until it is solved or has shown that it lacks something."""
+    """One small problem, followed until it is solved or has shown that it lacks something.
+
+    Attributes
+    ----------
+    error
+        How far rounding may have raised the small problem's values. Its bound loses this, so it
+        must search that much beyond the true cutoff.
+    seen, excess
+        Its last order to be scored on all K scenarios, and how much dearer that was there.
+    extended
+        Whether the relaxation has gained something, so that the next round will differ.
+    """
 
     def __init__(
         self, relaxation: Relaxation, timer: Timer, report: Callable[[float], None]

@@ -1,7 +1,9 @@
 """Hurwicz: bound all K guesses at the cheapest scenario at once, and search those that can win.
 
 An order whose cheapest scenario is i has the value α·max f + (1 − α)·f_i. For any scenario weights
-λ, that is at least α·λ·f + (1 − α)·f_i.
+λ, that is at least α·λ·f + (1 − α)·f_i. The guesses that this leaves below the cutoff are searched
+a batch at a time, from the least bound up. Every order has a right guess, so the run's bound is the
+least of three: that of the batches searched, of the batch in hand, and of the next guess.
 """
 
 from functools import partial
@@ -25,7 +27,7 @@ from owasched.model.rule import kth_largest
 
 _ROUNDS, _ADDED, _STEPS = 3, 12, 15  # of the min-max dual: scenarios and steps for each round
 _PAIRED_JOBS = 300  # above this, the O(n²) bound of a guess costs as much as its search
-_FIRST_GUESTS, _MOST_GUESTS = 2, 64
+_FIRST_BATCH, _LARGEST_BATCH = 2, 64  # guesses in one small problem
 
 
 def _worst_case(problem: Problem) -> tuple[float, Floats]:
@@ -78,13 +80,13 @@ def close_hurwicz(problem: Problem, floor: Floats, close: Close) -> None:
 
     turn, subset = np.argsort(bounds), Subset(problem)
     bounds = np.append(bounds[turn], np.inf)
-    first, count, searched = 0, _FIRST_GUESTS, np.inf
+    first, count, searched = 0, _FIRST_BATCH, np.inf  # `searched` bounds the batches so far
     while True:
         report(searched, bounds[first])
         end = min(first + count, int(np.searchsorted(bounds, problem.cutoff)))
         if problem.done or end <= first or searched < problem.cutoff:
             return
-        subset.guests = turn[first:end].tolist()
+        subset.guesses = turn[first:end].tolist()
         reached = settle(subset, close, partial(report, min(searched, bounds[end])))
         searched = min(searched, max(reached, bounds[first]))
-        first, count = end, min(2 * count, _MOST_GUESTS)
+        first, count = end, min(2 * count, _LARGEST_BATCH)

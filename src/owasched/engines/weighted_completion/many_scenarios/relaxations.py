@@ -61,7 +61,7 @@ class Subset(Relaxation):
     """Some of the scenarios, for weights on the first few ranks: no r-th largest can be higher.
 
     A weight on the last rank goes to the cheapest of the subset. That is a relaxation only for the
-    orders whose cheapest scenario is among the `guests`.
+    orders whose cheapest scenario is among the `guesses`.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -69,13 +69,13 @@ class Subset(Relaxation):
         self.v = problem.run.rule.data.v
         self.ranks = int(np.flatnonzero(self.v[:-1]).max(initial=-1)) + 1
         self.kept: dict[int, None] = {}
-        self.guests: list[int] = []
+        self.guesses: list[int] = []
 
     def __len__(self) -> int:
         return len(self.kept)
 
     def build(self, timer: Timer) -> Problem:
-        problem, rows = self.problem, list(self.kept | dict.fromkeys(self.guests))
+        problem, rows = self.problem, list(self.kept | dict.fromkeys(self.guesses))
         rule = ranked(np.append(self.v[: len(rows) - 1], self.v[-1]))
         offset = problem.run.offset[rows]
         return small_problem(

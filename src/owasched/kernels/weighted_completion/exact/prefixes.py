@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from owasched.kernels.criterion import criterion_value
 from owasched.kernels.support.jit import inline_kernel, kernel
+from owasched.kernels.weighted_completion.exact.histogram import Histogram, binned_value
 from owasched.kernels.weighted_completion.tails import mass_from
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
@@ -28,6 +29,8 @@ class Prefixes(NamedTuple):
     depth: Ints
     ranking: Ints
     best: Ints
+    part: int  # it takes the orders whose first three jobs add up to this, modulo `parts`
+    parts: int
 
 
 @kernel
@@ -53,6 +56,21 @@ def _swap_is_no_worse(p: Floats, w: Floats, graph: Graph, a: int, b: int) -> boo
     return gains
 
 
+@inline_kernel
+def _place_next(p: Floats, w: Floats, j: int, waiting: Ints, before: Floats, f: Floats) -> None:
+    """Fill `f` with the bounds `before`, plus what j adds by preceding all unplaced jobs."""
+    filled = False
+    for later in range(len(p)):
+        if waiting[later] >= 0:
+            for i in range(len(f)):
+                added = max(p[j, i] * w[later, i] - p[later, i] * w[j, i], 0.0)
+                f[i] = (f[i] if filled else before[i]) + added
+            filled = True
+    if not filled:
+        for i in range(len(f)):
+            f[i] = before[i]
+
+
 @kernel
 def extend(
     search: Prefixes,
@@ -60,6 +78,7 @@ def extend(
     rule: RuleData,
     mass: Floats,
     tail: float,
+    histogram: Histogram,
     cutoff: float,
     work: int,
 ) -> bool:
@@ -67,11 +86,12 @@ def extend(
 
     The depth is −1 when the search is over. A prefix is dropped on the cheapest test that applies:
     its prices, a swap of its last two jobs, more than `tail` of the `mass` at or above the cutoff,
-    or the criterion of its bounds.
+    the `histogram` of its bounds if that has bins, or their criterion. Where one of the two tests
+    before it applies, the criterion would add little, and is taken only of whole orders.
     """
     p, w, bounds, order, waiting = search.p, search.w, search.bounds, search.order, search.waiting
     n, k = p.shape
-    depth, found = search.depth[0], False
+    depth, found, binned = search.depth[0], False, len(histogram.bins) > 0
     while depth >= 0 and work > 0:
         j = order[depth]
         if j >= 0:
@@ -90,6 +110,8 @@ def extend(
             waiting[graph.succ[e]] -= 1
 
         work -= 2 * n
+        if depth == 2 and (order[0] + order[1] + j) % search.parts != search.part:
+            continue
         paid = search.paid[depth]
         for later in range(n):
             paid += search.price[j, later] * (waiting[later] >= 0)
@@ -97,13 +119,13 @@ def extend(
             continue
         work -= k * (n + 10)
         search.paid[depth + 1], before, f = paid, bounds[depth], bounds[depth + 1]
-        for i in range(k):
-            f[i] = before[i]
-        for later in range(n):
-            if waiting[later] >= 0:
-                for i in range(k):
-                    f[i] += max(p[j, i] * w[later, i] - p[later, i] * w[j, i], 0.0)
+        _place_next(p, w, j, waiting, before, f)
         if tail < 1 and mass_from(mass, f, cutoff) > tail:
+            continue
+        if binned and binned_value(histogram, f) >= cutoff:
+            continue
+        if (binned or tail < 1) and depth < n - 1:
+            depth += 1
             continue
         bound = criterion_value(rule, f, search.ranking)
         if bound < cutoff and depth < n - 1:
