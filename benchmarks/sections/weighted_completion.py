@@ -85,7 +85,7 @@ def _arcs() -> Iterator[Row]:
 
 
 def _threads() -> Iterator[Row]:
-    yield kinds.search_on_two_threads(_solve("max", 50, 20, 10, 6, **BOTH), 1.6)
+    yield kinds.search_on_two_threads(_solve("max", 34, 20, 10, 6, **BOTH), 1.6)
 
 
 def _paper() -> Iterator[Row]:
