@@ -120,7 +120,7 @@ def solve_stacked(
             each = threads_each(lanes, len(left))
 
             def task(at: int, timer: Timer) -> Result:
-                return request.solve(stack.instance(at), timer, callback or None, threads=each)
+                return request.solve(stack.instance(at), timer, callback, threads=each)
 
             run_on_threads(task, map(int, left), filling.collect, lanes)
     except KeyboardInterrupt as interrupt:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from owasched.engines.weighted_completion.exact.by_sets import budget_for, search_sets
 from owasched.engines.weighted_completion.methods import OBJECTIVE
-from owasched.engines.weighted_completion.one_scenario.orders import smith
+from owasched.engines.weighted_completion.one_scenario.orders import own_costs, smith
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
@@ -20,10 +20,10 @@ def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool)
 
 
 def _costs(p: Floats, w: Floats, orders: Ints) -> Floats:
-    """Σ w_j·C_j along the last axis, added up in the same sequence as `evaluate` does."""
-    finish = np.take_along_axis(p, orders, -1).cumsum(-1)
-    finish *= np.take_along_axis(w, orders, -1)
-    return finish.cumsum(-1)[..., -1]
+    """The B×K costs under `orders`, which broadcast to B×K×n."""
+    b, k, n = p.shape
+    each = np.broadcast_to(orders, p.shape).reshape(-1, n)
+    return own_costs(p.reshape(-1, n), w.reshape(-1, n), each).reshape(b, k)
 
 
 def solve_stack(

@@ -10,12 +10,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from owasched.engines.general.task import GRANULE_MARGIN
 from owasched.engines.general.time_indexed.floors import set_floors
 from owasched.engines.general.time_indexed.goal import Goal
 from owasched.engines.general.time_indexed.mixes import Game
 from owasched.engines.general.time_indexed.problem import Problem
 from owasched.kernels.general.time_indexed import sets
+from owasched.kernels.general.tolerances import GRANULE_MARGIN
 from owasched.model.arrays import Floats, Ints
 
 _MOST_UNITS = 2.0**46  # in an entry, so that an order's sums are exact
