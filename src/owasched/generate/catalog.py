@@ -1,15 +1,17 @@
 """The generators by name, as plans and the command line call them."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from owasched.errors import InputError
 from owasched.generate.constructions import from_formula, theorem7_tight
-from owasched.generate.families import around, standard
+from owasched.generate.families import around, standard, standard_tables, tables_around
 from owasched.generate.formulas import random_formula
 from owasched.generate.parameters import PARAMETERS
+from owasched.generate.streams import Streams
 from owasched.instance import Instance
+from owasched.model.arrays import Floats
 
 REQUIRED = inspect.Parameter.empty
 
@@ -34,6 +36,25 @@ GENERATORS: dict[str, Callable[..., Instance]] = {
     "min_sat": _min_sat,
     "theorem7_tight": theorem7_tight,
 }
+_TABLES: dict[str, Callable[..., dict[str, Floats]]] = {
+    "standard": standard_tables,
+    "around": tables_around,
+}
+
+
+def stacks(generator: str | None, parameters: Mapping[str, Any]) -> bool:
+    """Whether the instances of all seeds differ in nothing but their tables."""
+    if generator not in _TABLES:
+        return False
+    return parameters["probability"] == "equal" and parameters.get("precedence", "none") == "none"
+
+
+def draw_tables(
+    generator: str, nominal: Instance | None, parameters: Mapping[str, Any], seeds: Sequence[int]
+) -> dict[str, Floats]:
+    """The B×K×n tables of B seeds, where the generator `stacks` under all its `parameters`."""
+    used = {key: parameters[key] for key in parameters.keys() - {"probability", "precedence"}}
+    return _TABLES[generator](Streams(seeds), *(() if nominal is None else (nominal,)), **used)
 
 
 def defaults(generator: object) -> dict[str, Any]:

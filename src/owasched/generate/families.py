@@ -9,11 +9,9 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.generate.orders import draw_arcs
 from owasched.generate.parameters import QUANTITIES, checked
+from owasched.generate.streams import Streams
 from owasched.instance import Instance
 from owasched.model.arrays import Floats
-
-# Each part of an instance has its own stream, so that a change to one leaves the others alone.
-_STREAMS = ("nominal", *QUANTITIES, "precedence", "probability", "release")
 
 
 def standard(
@@ -44,27 +42,13 @@ def standard(
     release_range
         Release dates are certain, and uniform on this share of the total time. 0 gives none.
     """
-    n, seed = checked("n_jobs", n_jobs), checked("seed", seed)
-    middle = 1 - checked("tardiness_factor", tardiness_factor)
-    reach = checked("due_range", due_range) / 2
+    n, streams = checked("n_jobs", n_jobs), Streams([checked("seed", seed)])
     shape = checked("precedence", precedence)
-
-    rng = _stream(seed, "nominal")
-    processing = rng.integers(1, 101, n).astype(np.float64)
-    weight = rng.integers(1, 11, n).astype(np.float64)
-    shares = rng.uniform(round(middle - reach, 12), round(middle + reach, 12), n)
-    nominal = {
-        "processing": processing,
-        "due": np.rint(processing.sum() * shares),
-        "weight": weight,
-    }
-    drawn = _scenarios(
-        nominal, n_scenarios, seed, uncertain, spread, correlation, probability, True
-    )
+    dates = tardiness_factor, due_range, release_range
+    tables = standard_tables(streams, n, n_scenarios, uncertain, spread, correlation, *dates)
+    drawn = _only_instance(tables, streams, probability)
     if shape != "none":
-        drawn["precedence"] = draw_arcs(shape, n, _stream(seed, "precedence"))
-    if latest := checked("release_range", release_range) * processing.sum():
-        drawn["release"] = np.rint(_stream(seed, "release").uniform(0, latest, n))
+        drawn["precedence"] = draw_arcs(shape, n, streams.one("precedence"))
     return Instance(**drawn)
 
 
@@ -98,23 +82,66 @@ def around(
     """
     if not isinstance(nominal, Instance):
         raise InputError(f"nominal must be an Instance, not {type(nominal).__name__}")
-    tables = {name: getattr(nominal, name) for name in QUANTITIES}
+    streams = Streams([checked("seed", seed)])
+    tables = tables_around(streams, nominal, n_scenarios, uncertain, spread, correlation, rounded)
+    return nominal.replace(**_only_instance(tables, streams, probability), scenario_names=None)
+
+
+def standard_tables(
+    streams: Streams,
+    n_jobs: int,
+    n_scenarios: int,
+    uncertain: str | Sequence[str],
+    spread: float,
+    correlation: float,
+    tardiness_factor: float,
+    due_range: float,
+    release_range: float,
+) -> dict[str, Floats]:
+    """The tables that `standard` draws for each of B seeds, as B×K×n arrays."""
+    middle = 1 - checked("tardiness_factor", tardiness_factor)
+    reach = checked("due_range", due_range) / 2
+    low, high = round(middle - reach, 12), round(middle + reach, 12)
+    processing, weight, shares = streams.uniform("nominal", n_jobs, (100, 10), low, high)
+    total = processing.sum(axis=1, keepdims=True)
+    nominal = {"processing": processing, "due": np.rint(total * shares), "weight": weight}
+    tables = _scenarios(nominal, streams, n_scenarios, uncertain, spread, correlation, True)
+    if share := checked("release_range", release_range):
+        latest = zip(streams.each("release"), share * total[:, 0], strict=True)
+        release = np.rint([rng.uniform(0, last, n_jobs) for rng, last in latest])
+        tables["release"] = np.broadcast_to(release[:, None], tables["due"].shape)
+    return tables
+
+
+def tables_around(
+    streams: Streams,
+    nominal: Instance,
+    n_scenarios: int,
+    uncertain: str | Sequence[str],
+    spread: float,
+    correlation: float,
+    rounded: bool,
+) -> dict[str, Floats]:
+    """The tables that `around` draws for each of B seeds, as B×K×n arrays."""
     centre = {
-        name: _expected(table, nominal.probability)
-        for name, table in tables.items()
-        if table is not None
+        name: _expected(table, nominal.probability)[None]
+        for name in (*QUANTITIES, "release")
+        if (table := getattr(nominal, name)) is not None
     }
-    seed, rounded = checked("seed", seed), checked("rounded", rounded)
-    drawn = _scenarios(
-        centre, n_scenarios, seed, uncertain, spread, correlation, probability, rounded
-    )
-    if nominal.release is not None:
-        drawn["release"] = _expected(nominal.release, nominal.probability)
-    return nominal.replace(**drawn, scenario_names=None)
+    rounded = checked("rounded", rounded)
+    return _scenarios(centre, streams, n_scenarios, uncertain, spread, correlation, rounded)
 
 
-def _stream(seed: int, part: str) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAMS.index(part),)))
+def _only_instance(
+    tables: Mapping[str, Floats], streams: Streams, probability: str
+) -> dict[str, Any]:
+    """Return the arguments of the instance, where there is one seed."""
+    drawn: dict[str, Any] = {name: table[0] for name, table in tables.items()}
+    drawn["probability"] = None
+    if checked("probability", probability) == "random":
+        ones = np.ones(len(drawn["processing"]))
+        drawn["probability"] = streams.one("probability").dirichlet(ones)
+    return drawn
 
 
 def _expected(table: Floats, probability: Floats) -> Floats:
@@ -125,32 +152,34 @@ def _expected(table: Floats, probability: Floats) -> Floats:
 
 def _scenarios(
     nominal: Mapping[str, Floats],
+    streams: Streams,
     n_scenarios: int,
-    seed: int,
     uncertain: str | Sequence[str],
     spread: float,
     correlation: float,
-    probability: str,
     rounded: bool,
-) -> dict[str, Any]:
-    """Return the arguments of an instance with scenarios around the nominal vectors."""
+) -> dict[str, Floats]:
+    """Draw B×K×n tables around nominal ones, which have one row or a row for each seed."""
     k, varied = checked("n_scenarios", n_scenarios), checked("uncertain", uncertain).split(",")
     spread, correlation = checked("spread", spread), checked("correlation", correlation)
-    drawn: dict[str, Any] = {"probability": None}
-    if checked("probability", probability) == "random":
-        drawn["probability"] = _stream(seed, "probability").dirichlet(np.ones(k))
+    drawn = {}
     for name, values in nominal.items():
+        shape = (len(streams), k, values.shape[1])
         if name not in varied:
-            drawn[name] = np.broadcast_to(values, (k, len(values)))
+            drawn[name] = np.broadcast_to(values[:, None], shape)
             continue
-        rng = _stream(seed, name)
-        drawn[name] = table = rng.standard_normal((k, len(values)))
+        drawn[name] = table = np.empty(shape)
+        common = np.empty((len(streams), k, 1))
+        for at, rng in enumerate(streams.each(name)):
+            rng.standard_normal(out=table[at])
+            if correlation:
+                rng.standard_normal(out=common[at])
         if correlation:
             table *= math.sqrt(1 - correlation)
-            table += math.sqrt(correlation) * rng.standard_normal((k, 1))
+            table += math.sqrt(correlation) * common
         table *= spread
         np.exp(table, out=table)
-        table *= values
+        table *= values[:, None]
         if rounded and (values == np.rint(values)).all():
             np.rint(table, out=table)
     return drawn
