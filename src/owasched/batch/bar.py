@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar(total: int, done: int = 0, *, shown: bool) -> Iterator[Callable[[], object]]:
-    """Yield the function to call after each step. The bar is drawn on standard error."""
+def progress_bar(total: int, done: int = 0, *, shown: bool) -> Iterator[Callable[..., object]]:
+    """Yield the function to call after a step, or with a number of them. It draws on stderr."""
     if not shown or sys.stderr is None:
-        yield lambda: None
+        yield lambda steps=1: None
         return
     from tqdm import tqdm
 

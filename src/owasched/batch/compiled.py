@@ -1,6 +1,7 @@
 """Small instances of one shape, handed to their engine's compiled loop a slice at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,30 @@ from owasched.engines.table import find_small
 from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints, frozen
+from owasched.runtime.engine import Answers, Batch
 from owasched.runtime.run import values_of
 
 TABLES = ("processing", "due", "weight", "release")
 
-_SLICE_VALUES = 2**16  # of each array: few enough to stay in the cache from check to solve
-_SLICES_PER_THREAD = 16  # so that the threads end together
-_LEAST_SLICE = 8  # instances, to be worth the Python around a slice
+ENGINE = "stacked"  # what a result from a slice reports as its method
+
+SLICE_VALUES = 2**16  # of each array: few enough to stay in the cache from check to solve
+LEAST_SLICE = 8  # fewer instances are solved faster one by one
+_FINEST = 10  # the last slices are a thread's share over this number
 _LEAST_SECONDS = 0.05  # for a slice, however short the time limit: `solve` would take longer
+
+
+def shrinking_slices(count: int, most: int, threads: int) -> Iterator[slice]:
+    """Cover `count` places with slices of at most `most`.
+
+    Each slice costs some Python, which threads cannot share, so the first ones are long. The last
+    ones are short, so that the threads end together.
+    """
+    at, least = 0, max(count // (_FINEST * threads), LEAST_SLICE)
+    while left := count - at:
+        size = min(left if left < 1.5 * least else max(left // (2 * threads), least), max(most, 1))
+        yield slice(at, at + size)
+        at += size
 
 
 class CompiledPath:
@@ -36,9 +53,8 @@ class CompiledPath:
             shape = (*template.processing.shape, self.rule)
             self.applies = fits(*shape, arcs=arcs, regret=bool(request.regret), release=released)
 
-    def slice_size(self, count: int, threads: int) -> int:
-        even = max(count // (_SLICES_PER_THREAD * threads), _LEAST_SLICE)
-        return max(min(_SLICE_VALUES // self.template.processing.size, even), 1)
+    def slices(self, count: int, threads: int) -> Iterator[slice]:
+        return shrinking_slices(count, SLICE_VALUES // self.template.processing.size, threads)
 
     def solve(
         self, tables: Sequence[Floats | None], orders: Ints, costs: Floats, timer: Timer
@@ -48,13 +64,16 @@ class CompiledPath:
         `tables` follow `TABLES`, hold checked values and broadcast to B×K×n.
         """
         shape = (len(orders), *self.template.processing.shape)
-        full = [
-            None if table is None else frozen(np.ascontiguousarray(np.broadcast_to(table, shape)))
-            for table in tables
-        ]
+        full: list[Any] = [None if table is None else _full(table, shape) for table in tables]
+        p, d, w, r = full
         proved, values = np.zeros(len(orders), bool), np.full(len(orders), np.nan)
         request = self.template._graph, self.rule, bool(self.request.regret)
         with timer.limited(max(self.request.seconds * len(orders), _LEAST_SECONDS)) as own:
-            self._solve_stack(*full, *request, orders, costs, proved, own.flag)
+            self._solve_stack(Batch(p, d, w, r, *request, own.flag), Answers(orders, costs, proved))
         values[proved] = values_of(self.rule, costs[proved])
         return values
+
+
+def _full(table: Floats, shape: tuple[int, ...]) -> Floats:
+    whole = table.view() if table.shape == shape else np.broadcast_to(table, shape)
+    return frozen(np.ascontiguousarray(whole))

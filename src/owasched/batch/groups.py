@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from owasched.batch.compiled import TABLES, CompiledPath
+from owasched.batch.compiled import ENGINE, LEAST_SLICE, TABLES, CompiledPath
 from owasched.batch.pool import run_on_threads
 from owasched.batch.request import Request
 from owasched.engines.table import find_engine
@@ -19,8 +19,6 @@ from owasched.result import Result
 
 Item = tuple[int, Instance]
 Slice = tuple[CompiledPath, Sequence[Item]]
-
-_LEAST_GROUP = 8  # fewer instances are solved faster one by one
 
 
 def solve_groups(
@@ -47,12 +45,11 @@ def _slices(request: Request, items: Sequence[Item], threads: int) -> Iterator[S
             tables = instance.processing.shape, instance.due is None, instance.release is None
             groups[tables, instance.precedence.tobytes(), mass].append(item)
     for group in groups.values():
-        if len(group) >= _LEAST_GROUP:
+        if len(group) >= LEAST_SLICE:
             with suppress(InputError):  # `solve` reports it, for each instance
                 find_engine(request.objective).objective.check(group[0][1])
                 if (path := CompiledPath(request, group[0][1])).applies:
-                    size = path.slice_size(len(group), threads)
-                    yield from ((path, group[at : at + size]) for at in range(0, len(group), size))
+                    yield from ((path, group[part]) for part in path.slices(len(group), threads))
 
 
 def _solve_slice(piece: Slice, timer: Timer) -> list[Result | None]:
@@ -68,8 +65,6 @@ def _solve_slice(piece: Slice, timer: Timer) -> list[Result | None]:
     values = path.solve(tables, orders, costs, timer).tolist()
     each, exact = (now() - started) / count, True if path.request.regret else None
     return [
-        None
-        if math.isnan(value)
-        else Result(order, own, value, value, None, "stacked", each, exact)
+        None if math.isnan(value) else Result(order, own, value, value, None, ENGINE, each, exact)
         for order, own, value in zip(orders, costs, values, strict=True)
     ]

@@ -77,8 +77,9 @@ def solve_many(
                 if not callback:
                     solve_groups(request, items, collect, lanes)
                     items = [item for item in items if results[item[0]] is None]
-                task = partial(_solve, request, callback, threads_each(lanes, len(items)))
-                run_on_threads(task, items, collect, lanes)
+                if items:
+                    task = partial(_solve, request, callback, threads_each(lanes, len(items)))
+                    run_on_threads(task, items, collect, lanes)
             elif callback:
                 relay = Relay(client, callback)
                 task = partial(solve_watched, request, relay.batch)

@@ -6,13 +6,14 @@ without a main guard, in a notebook and in a daemon process.
 
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from owasched.errors import whole_number
 from owasched.host.clock import Timer, detach
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count, thread_map
+from owasched.host.turns import in_turns
 
 # A task does one item, and ends early if the timer is stopped.
 Task = Callable[[Any, Timer], Any]
@@ -37,11 +38,14 @@ def attempt(task: Task, item: Any, timer: Timer) -> Any:
         return error
 
 
-def run_on_threads(task: Task, items: Iterable[Any], collect: Collector, threads: int) -> None:
+def run_on_threads(
+    task: Task, items: Iterable[Any], collect: Collector, threads: int, *, turns: bool = False
+) -> None:
     """Do `task` for every item, and collect the outcomes one at a time, in any order.
 
     Items are drawn only as threads fall idle. After Ctrl-C or an error in `collect`, the tasks in
     flight are stopped and nothing more is collected: their outcomes would be cut short.
+    With `turns`, the threads work one at a time, except where the task steps `aside`.
     """
     todo, timer, lock = iter(items), Timer(), threading.Lock()
     errors: list[BaseException] = []
@@ -67,7 +71,7 @@ def run_on_threads(task: Task, items: Iterable[Any], collect: Collector, threads
             timer.stop()
 
     def work() -> None:
-        thread_map(drain, range(threads), threads)
+        thread_map(in_turns(drain) if turns else drain, range(threads), threads)
 
     try:
         supervise(work, timer, None)
@@ -77,12 +81,11 @@ def run_on_threads(task: Task, items: Iterable[Any], collect: Collector, threads
         raise errors[0]
 
 
-def run_on_slices(task: Task, count: int, size: int, threads: int) -> None:
-    """Do `task` for slices of `size` that cover `count` places, and raise its first error."""
+def run_on_slices(task: Task, slices: Sequence[slice], threads: int) -> None:
+    """Do `task` for every slice, and raise its first error."""
 
     def check(_: slice, outcome: Exception | None) -> None:
         if outcome is not None:
             raise outcome
 
-    slices = (slice(at, min(at + size, count)) for at in range(0, count, size))
-    run_on_threads(task, slices, check, threads if count > size else 1)
+    run_on_threads(task, slices, check, threads if len(slices) > 1 else 1)

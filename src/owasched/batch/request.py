@@ -15,6 +15,7 @@ from owasched.runtime.progress import Callback
 from owasched.solver import carry_out, check_regret, new_attempt, solve
 
 _SOLVE = inspect.signature(solve)
+_OPTIONS = {name for name, one in _SOLVE.parameters.items() if one.kind == one.KEYWORD_ONLY}
 # Up to this K·n, `auto` has no step that outlasts a stop, so it needs no thread to watch it.
 _PROMPT_VALUES = 1000
 
@@ -26,7 +27,8 @@ class Request:
     """
 
     def __init__(self, objective: str, criterion: CriterionLike, **options: Any) -> None:
-        _SOLVE.bind(None, objective, criterion, **options)
+        if not options.keys() <= _OPTIONS:
+            _SOLVE.bind(None, objective, criterion, **options)  # raises as `solve` would
         methods = find_engine(objective).methods
         self.objective = objective
         self.criterion = as_criterion(criterion)

@@ -69,7 +69,9 @@ def evaluate_many(
     if len(table) * k * n <= _SLICE_STEPS:
         score(slice(None))
     else:
-        run_on_slices(score, len(table), max(_SLICE_STEPS // (k * n), 1), lanes)
+        count, size = len(table), max(_SLICE_STEPS // (k * n), 1)
+        parts = [slice(at, min(at + size, count)) for at in range(0, count, size)]
+        run_on_slices(score, parts, lanes)
     return StackedEvaluation(costs, values, exact)
 
 

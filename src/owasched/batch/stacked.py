@@ -114,8 +114,8 @@ def solve_stacked(
     filling, started = _Filling(stack, request), now()
     try:
         if path.applies and not callback and stack.shares_rule(request.criterion):
-            size = path.slice_size(stack.shape[0], lanes)
-            run_on_slices(partial(filling.solve_slice, path), stack.shape[0], size, lanes)
+            parts = list(path.slices(stack.shape[0], lanes))
+            run_on_slices(partial(filling.solve_slice, path), parts, lanes)
         if len(left := np.flatnonzero(np.isnan(filling.value))):
             each = threads_each(lanes, len(left))
 

@@ -4,10 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
+from typing import NamedTuple
+
+import numpy as np
 
 from owasched.errors import InputError
 from owasched.host import clock
-from owasched.model.arrays import Floats
+from owasched.model.arrays import Floats, Ints
+from owasched.model.precedence import Graph
+from owasched.model.rule import Rule
 from owasched.runtime.objective import Objective
 from owasched.runtime.run import Run
 
@@ -37,6 +42,27 @@ class Method:
     def solve(self) -> Callable[[Run], None]:
         with clock.compiling():
             return import_module(self.module).solve
+
+
+class Batch(NamedTuple):
+    """What an engine's `solve_stack` gets: one request on B small instances with the same arcs."""
+
+    p: Floats  # B×K×n, contiguous and read-only
+    d: Floats | None
+    w: Floats
+    r: Floats | None
+    graph: Graph
+    rule: Rule
+    regret: bool
+    flag: Ints
+
+
+class Answers(NamedTuple):
+    """What `solve_stack` fills. An order and its costs mean something only where it is proved."""
+
+    orders: Ints  # B×n
+    costs: Floats  # B×K
+    proved: np.ndarray
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import owasched as ow
 from owasched.engines.general import small
 from owasched.model.arrays import frozen
+from owasched.runtime.engine import Answers, Batch
 from tests import naive
 from tests.engines.general import cases
 
@@ -21,7 +22,8 @@ def solve_stack(instances, objective, criterion, regret=False, stopped=0):
     rule = cases.bare_run(first, objective, criterion).rule
     orders, costs = np.zeros((count, first.n_jobs), np.int64), np.zeros((count, first.n_scenarios))
     proved, flag = np.ones(count, bool), np.array([stopped])
-    small.solve_stack(objective, *tables, first._graph, rule, regret, orders, costs, proved, flag)
+    batch = Batch(*tables, first._graph, rule, regret, flag)
+    small.solve_stack(objective, batch, Answers(orders, costs, proved))
     return orders, costs, proved
 
 

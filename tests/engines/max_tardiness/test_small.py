@@ -9,6 +9,7 @@ import owasched as ow
 from owasched.criteria import as_criterion, bind
 from owasched.engines.max_tardiness import small
 from owasched.model.arrays import frozen
+from owasched.runtime.engine import Answers, Batch
 from tests import naive, strategies
 
 pytestmark = pytest.mark.kernels
@@ -23,7 +24,9 @@ def solve_stack(instances, spec, regret=False, stop=0):
     rule = bind(as_criterion(spec), first)
     assert small.fits(k, n, rule, arcs=len(first.precedence) > 0, regret=regret, release=False)
     answer = np.empty((count, n), np.int64), np.empty((count, k)), np.ones(count, bool)
-    small.solve_stack(*data, None, first._graph, rule, regret, *answer, np.array([stop]))
+    small.solve_stack(
+        Batch(*data, None, first._graph, rule, regret, np.array([stop])), Answers(*answer)
+    )
     return answer
 
 

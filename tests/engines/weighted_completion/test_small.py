@@ -9,6 +9,7 @@ import owasched as ow
 from owasched.criteria import as_criterion, bind
 from owasched.engines.weighted_completion import small
 from owasched.model.arrays import frozen
+from owasched.runtime.engine import Answers, Batch
 from tests import naive
 from tests.engines.weighted_completion.cases import (
     NAME,
@@ -28,7 +29,8 @@ def solve_stack(instances, criterion, regret=False, stopped=False):
     rule = bind(as_criterion(criterion), first)
     assert small.fits(k, n, rule, arcs=bool(len(first.precedence)), regret=regret, release=False)
     out = np.empty((size, n), np.int64), np.empty((size, k)), np.ones(size, bool)
-    small.solve_stack(p, None, w, None, first._graph, rule, regret, *out, np.array([int(stopped)]))
+    batch = Batch(p, None, w, None, first._graph, rule, regret, np.array([int(stopped)]))
+    small.solve_stack(batch, Answers(*out))
     return out
 
 

@@ -8,13 +8,14 @@ from owasched.engines.general.bounds import empty_prices
 from owasched.engines.general.packing import Arrays, arc_sets, granule, pack, padded
 from owasched.engines.general.scoring import objective_of, score_stack
 from owasched.engines.general.tree import new_guide, new_memory, new_path
+from owasched.host.turns import aside
 from owasched.kernels.general.costs import COSTS, Cost
 from owasched.kernels.general.tolerances import GRANULE_MARGIN
 from owasched.kernels.general.tree.stack import Stack, search_each
 from owasched.model.arrays import Floats, Ints
-from owasched.model.precedence import Graph
 from owasched.model.rule import Rule, kth_largest
 from owasched.result import TOLERANCE
+from owasched.runtime.engine import Answers, Batch
 from owasched.runtime.run import Run
 
 WORK = 15 * 10**6  # for each instance
@@ -52,21 +53,9 @@ def solve(run: Run) -> None:
         run.prove()
 
 
-def solve_stack(
-    objective: str,
-    p: Floats,
-    d: Floats | None,
-    w: Floats,
-    r: Floats | None,
-    graph: Graph,
-    rule: Rule,
-    regret: bool,
-    orders: Ints,
-    costs: Floats,
-    proved: np.ndarray,
-    flag: Ints,
-) -> None:
-    """Fill the `orders`, `costs` and `proved` of B×K×n arrays. Only proved rows are optimal."""
+def solve_stack(objective: str, batch: Batch, answers: Answers) -> None:
+    """Fill `answers` for a batch that `fits`."""
+    (p, d, w, r, graph, rule, regret, flag), (orders, costs, proved) = batch, answers
     cost, (count, k, n) = COSTS[objective], p.shape
     arcs = np.stack((np.repeat(np.arange(n), np.diff(graph.succ_start)), graph.succ), axis=1)
     proved[:] = False
@@ -103,7 +92,10 @@ def search_all(
     timed = arrays.r is not None
     memory = new_memory(n, rule, cost.summed, timed, _BYTES, min(_CHAINS, 1 << min(n, 20)))
     path = new_path(n, k, _BYTES)
-    search_each(cost.kind, cost.summed, stack, rule.data, guide, memory, path, scratch, work, flag)
+    with aside:
+        search_each(
+            cost.kind, cost.summed, stack, rule.data, guide, memory, path, scratch, work, flag
+        )
 
     orders = np.take_along_axis(labels, orders, axis=1)
     costs = score_stack(cost, *arrays, orders)

@@ -7,6 +7,7 @@ from owasched.engines.max_tardiness.minmax import NARROW
 from owasched.engines.max_tardiness.pricing import counted_mass
 from owasched.engines.max_tardiness.scenario_optima import swept_optima
 from owasched.host.clock import Timer
+from owasched.host.turns import aside
 from owasched.kernels.max_tardiness.minmax_stack import lawler_stack
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
 from owasched.kernels.max_tardiness.problem import Problem
@@ -15,6 +16,7 @@ from owasched.kernels.max_tardiness.small_search import new_scratch, search_stac
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
+from owasched.runtime.engine import Answers, Batch
 from owasched.runtime.run import Run, value_of
 
 _MOST_COSTS = 10**7  # K·n², up to which Algorithm 1 takes a few milliseconds
@@ -33,20 +35,9 @@ def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool)
     return k <= _MOST_SCENARIOS and k * n * n <= _MOST_SEARCHED
 
 
-def solve_stack(
-    p: Floats,
-    d: Floats | None,
-    w: Floats,
-    r: Floats | None,
-    graph: Graph,
-    rule: Rule,
-    regret: bool,
-    orders: Ints,
-    costs: Floats,
-    proved: np.ndarray,
-    flag: Ints,
-) -> None:
-    """Fill `orders`, `costs` and `proved` for read-only B×K×n data that `fits`."""
+def solve_stack(batch: Batch, answers: Answers) -> None:
+    """Fill `answers` for a batch that `fits`."""
+    (p, d, w, r, graph, rule, regret, flag), proved = batch, answers.proved
     assert d is not None and r is None
     count, k, n = p.shape
     arcs = graph.pred_start, graph.pred, graph.succ_start
@@ -60,16 +51,16 @@ def solve_stack(
         swept_optima(Problem(*rows, offsets.ravel(), *arcs), optima.ravel(), flag)
         offsets = optima if regret else offsets
     if rule.rank not in (1, k):
-        _search(p, d, w, offsets, graph, rule, orders, costs, proved, flag)
+        with aside:
+            _search(p, d, w, offsets, graph, rule, answers, flag)
         return
     if rule.rank == 1:
         scenarios = np.tile(np.arange(k), (count, 1))
     else:
         scenarios = optima.argmin(axis=1).reshape(count, 1)
     first = Problem(p[0], d[0], w[0], offsets[0], *arcs)
-    lawler_stack(
-        first, new_work(first, n), p, d, w, offsets, scenarios, orders, costs, proved, flag
-    )
+    with aside:
+        lawler_stack(first, new_work(first, n), p, d, w, offsets, scenarios, *answers, flag)
 
 
 def solve(run: Run) -> None:
@@ -79,7 +70,7 @@ def solve(run: Run) -> None:
     k, n = instance.processing.shape
     data = instance.processing[None], instance.due[None], instance.weight[None], run.offset[None]
     orders, proved = np.full((1, n), -1), np.zeros(1, bool)
-    _search(*data, instance._graph, run.rule, orders, np.empty((1, k)), proved, flag)
+    _search(*data, instance._graph, run.rule, Answers(orders, np.empty((1, k)), proved), flag)
     if orders[0, 0] >= 0:
         run.offer(orders[0])
     if proved[0]:
@@ -100,9 +91,7 @@ def _search(
     offsets: Floats,
     graph: Graph,
     rule: Rule,
-    orders: Ints,
-    costs: Floats,
-    proved: np.ndarray,
+    answers: Answers,
     flag: Ints,
 ) -> None:
     _, k, n = p.shape
@@ -111,5 +100,5 @@ def _search(
     search_stack(
         p, d, w, offsets, graph.pred_start, graph.pred, graph.succ_start,
         rule.data, mass, mass_limit, _NODE_VALUES // (k * n),
-        jobs, vectors, prices, rows, lists, orders, costs, proved, flag,
+        jobs, vectors, prices, rows, lists, *answers, flag,
     )  # fmt: skip

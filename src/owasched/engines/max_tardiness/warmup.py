@@ -24,6 +24,7 @@ from owasched.engines.max_tardiness.start import bound_by_last_job, solve_max, s
 from owasched.engines.max_tardiness.threaded_tree import Tree
 from owasched.host.clock import Timer
 from owasched.instance import Instance
+from owasched.runtime.engine import Answers, Batch
 from owasched.runtime.run import Run
 
 # No first schedule reaches the first bound here, under any of the criteria below.
@@ -46,9 +47,8 @@ def _stack() -> None:
     instance, answer = run.instance, (np.empty((1, 3), np.int64), np.empty((1, 3)))
     assert instance.due is not None
     data = instance.processing[None], instance.due[None], instance.weight[None], None
-    small.solve_stack(
-        *data, instance._graph, run.rule, True, *answer, np.empty(1, bool), run.timer.flag
-    )
+    batch = Batch(*data, instance._graph, run.rule, True, run.timer.flag)
+    small.solve_stack(batch, Answers(*answer, np.empty(1, bool)))
 
 
 def _searches() -> None:

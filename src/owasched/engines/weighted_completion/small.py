@@ -1,15 +1,14 @@
 """Stacks of small instances, from arrays to proof with no Python for each."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from owasched.engines.weighted_completion.exact.by_sets import budget_for, search_sets
 from owasched.engines.weighted_completion.methods import OBJECTIVE
 from owasched.engines.weighted_completion.one_scenario.orders import own_costs, smith
 from owasched.model.arrays import Floats, Ints
-from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
 from owasched.result import TOLERANCE
+from owasched.runtime.engine import Answers, Batch
 
 _MOST_WORK = 30_000_000  # for one instance, so that it does not hold up the rest
 
@@ -26,20 +25,9 @@ def _costs(p: Floats, w: Floats, orders: Ints) -> Floats:
     return own_costs(p.reshape(-1, n), w.reshape(-1, n), each).reshape(b, k)
 
 
-def solve_stack(
-    p: Floats,
-    d: Floats | None,
-    w: Floats,
-    r: Floats | None,
-    graph: Graph,
-    rule: Rule,
-    regret: bool,
-    orders: Ints,
-    costs: Floats,
-    proved: NDArray[np.bool_],
-    flag: Ints,
-) -> None:
-    """Fill `proved` for the B×K×n arrays, and where it is true, `orders` and `costs`."""
+def solve_stack(batch: Batch, answers: Answers) -> None:
+    """Fill `answers` for a batch that `fits`."""
+    (p, _, w, _, graph, rule, regret, flag), (orders, costs, proved) = batch, answers
     optima = _costs(p, w, smith(p, w)) if regret else np.zeros(p.shape[:2])
     _, k, n = p.shape
     budget = min(budget_for(k, n, rule, arcs=bool(len(graph.pred))), _MOST_WORK)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.engines.weighted_completion import tolerances
+from owasched.host.turns import aside
 from owasched.kernels.weighted_completion.small import paths
 from owasched.kernels.weighted_completion.small.chains import Chains, Criterion
 from owasched.kernels.weighted_completion.small.dual import STEPS, Dual
@@ -176,8 +177,7 @@ def search_sets(
         levels,
     )
     pairs = n * (n - 1) // 2 + 1
-    begun = solve_all(
-        stack,
+    scratch = (
         _criterion(rule),
         _new_chains(k, 1 if rule.convex else _rows(_CHAINS, budget)),
         np.empty(k),
@@ -187,8 +187,8 @@ def search_sets(
         Dual(np.empty((STEPS + 1, k)), np.empty(STEPS + 1), np.empty(k), *np.zeros((3, pairs))),
         _new_sets(k, n, _rows(_NODES, budget)),
         _new_path(k, n, _rows(_SEEN, budget) | 1 if _may_have_copies(p, w) else 0),
-        budget,
-        flag,
     )
+    with aside:
+        begun = solve_all(stack, *scratch, budget, flag)
     levels[begun:, paths.CUTOFF] = -math.inf
     return Outcome(stack.orders, levels[:, paths.VALUE], levels[:, paths.CUTOFF])
