@@ -69,6 +69,16 @@ def test_the_command_takes_a_scheduler(client, plan):
     assert values(path.with_suffix(".csv")).equals(values(local.path))
 
 
+def test_workers_draw_and_solve_slices(client, tmp_path):
+    ow.write(standard(6, 1, precedence="in_tree"), tmp_path / "jobs.json")
+    drawn = {"generator": "around", "files": str(tmp_path / "jobs.json"), "n_scenarios": 3}
+    tables = [{"generator": "standard", "n_jobs": 8, "n_scenarios": 3}, drawn]
+    plan = {"objectives": "max_tardiness", "seeds": 100, "instances": tables}
+    there = ow.run_experiment(plan, tmp_path / "there.csv", client=client).path
+    assert set(pd.read_csv(there).engine) == {"stacked"}
+    assert values(there).equals(values(ow.run_experiment(plan, tmp_path / "here.csv").path))
+
+
 def test_a_worker_killed_midway_changes_no_value(client, plan):
     path = plan(300)
     output = path.with_suffix(".csv")

@@ -34,16 +34,24 @@ def test_a_file_cut_anywhere_resumes_with_its_whole_rows(output):
         assert summary.resumed == max(whole[:size].count(b"\n") - 1, 0)
 
 
-def test_sigkill_loses_and_doubles_no_row(tmp_path):
-    output, kept = tmp_path / "out.csv", b""
+@pytest.mark.parametrize("probability", ["equal", "random"], ids=["in slices", "one by one"])
+def test_sigkill_loses_and_doubles_no_row(tmp_path, probability):
+    output, kept, long = tmp_path / "out.csv", b"", plan(2000, probability=probability)
+    script = f"""
+        import time
+        from owasched.experiments import slices
+        solve, slices._MOST_RUNS = slices.solve, 10
+        slices.solve = lambda *arguments: time.sleep(0.01) or solve(*arguments)
+        ow.run_experiment({long!a}, "out.csv")
+    """
     for rows in (10, 200):
-        with started(f"ow.run_experiment({plan(2000)!a}, 'out.csv')", tmp_path):
+        with started(script, tmp_path):
             enough = kept.count(b"\n") + rows
             wait_until(lambda n=enough: output.exists() and output.read_bytes().count(b"\n") > n)
         assert output.read_bytes().startswith(kept)
         kept = output.read_bytes().rpartition(b"\n")[0]
-    assert 200 < ow.run_experiment(plan(2000), output).resumed < 2000
-    assert values(output) == values(ow.run_experiment(plan(2000), tmp_path / "whole.csv").path)
+    assert 200 < ow.run_experiment(long, output).resumed < 2000
+    assert values(output) == values(ow.run_experiment(long, tmp_path / "whole.csv").path)
 
 
 def test_a_run_cut_short_by_ctrl_c_leaves_no_row(tmp_path):

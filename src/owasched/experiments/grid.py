@@ -46,6 +46,11 @@ class Block:
         return [self.files or (None,), *self.parameters.values(), *request]
 
     @property
+    def n_requests(self) -> int:
+        """The number of runs on each instance."""
+        return math.prod(map(len, (self.objectives, self.criteria, self.regret, self.methods)))
+
+    @property
     def size(self) -> int:
         return math.prod(map(len, self.axes))
 
@@ -70,22 +75,24 @@ class Plan:
 
     Attributes
     ----------
+    starts
+        The number of each block's first run, and last the size.
     fingerprint
         Changes with anything that decides a run or its number, and with nothing else.
     """
 
     def __init__(self, blocks: Sequence[Block]) -> None:
         self.blocks = blocks
-        self._starts = [0, *accumulate(block.size for block in blocks)]
+        self.starts = [0, *accumulate(block.size for block in blocks)]
         self._axes = [block.axes[::-1] for block in blocks]
-        self.size = self._starts[-1]
+        self.size = self.starts[-1]
         text = json.dumps([_essence(block) for block in blocks], sort_keys=True, default=str)
         # The letter keeps a spreadsheet from reading it as a number.
         self.fingerprint = "p" + hashlib.sha256(text.encode()).hexdigest()[:15]
 
     def trial(self, number: int) -> Trial:
-        at = bisect_right(self._starts, number) - 1
-        block, rest, picks = self.blocks[at], number - self._starts[at], []
+        at = bisect_right(self.starts, number) - 1
+        block, rest, picks = self.blocks[at], number - self.starts[at], []
         problem = number - rest % len(block.methods)
         for axis in self._axes[at]:
             rest, place = divmod(rest, len(axis))

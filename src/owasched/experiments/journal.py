@@ -9,7 +9,8 @@ import csv
 import io
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -21,18 +22,23 @@ from owasched.io import names
 
 _LEAD = b"run,plan,"
 _FIGURES = ("value", "lower_bound", "runtime")
+_WINDOW = 2**16  # runs that are looked up at once
+
+OnRow = Callable[[int, Mapping[str, str]], None]
 
 
 class Journal:
     """Holds the results file of `plan` open, and locked against a second writer.
 
+    `on_row` gets the number and the cells of each row that the file holds already.
+
     Attributes
     ----------
     done
-        For each run, whether it had a row when the file was opened.
+        For each run, whether it has a row.
     """
 
-    def __init__(self, path: Path, plan: Plan, columns: Sequence[str]) -> None:
+    def __init__(self, path: Path, plan: Plan, columns: Sequence[str], on_row: OnRow) -> None:
         self.path, self.plan = path, plan
         self.done = np.zeros(plan.size, bool)
         if path.exists() and not path.is_file():
@@ -40,7 +46,7 @@ class Journal:
         self._file = path.open("a+b")
         try:
             self._lock()
-            self._resume(["run", "plan", *columns])
+            self._resume(["run", "plan", *columns], on_row)
         except BaseException:
             self._file.close()
             raise
@@ -54,9 +60,27 @@ class Journal:
 
     def append(self, number: int, cells: Mapping[str, Any]) -> None:
         row = {**cells, "run": number, "plan": self.plan.fingerprint}
-        self._write(row.get(column) for column in self._columns)
+        self._write(_line(map(row.get, self._columns)))
+        self.done[number] = True
 
-    def rows(self) -> Iterator[dict[str, str]]:
+    def extend(
+        self, numbers: Sequence[int], shared: Mapping[str, Any], **own: Sequence[float]
+    ) -> None:
+        """Append rows that differ only in some columns of numbers, which `own` holds."""
+        row, own = {**shared, "plan": self.plan.fingerprint}, {**own, "run": numbers}
+        # No cell keeps a NUL, so it can mark the gaps in a line that is laid out only once.
+        gaps = [own[column] for column in self._columns if column in own]
+        cells = ("\0" if column in own else _safe(row.get(column)) for column in self._columns)
+        pattern = _joined(cells).replace("%", "%%").replace("\0", "%s")
+        self._write("".join([pattern % figures for figures in zip(*gaps, strict=True)]))
+        self.done[numbers] = True
+
+    def missing(self) -> Iterator[int]:
+        """The numbers of the runs that have no row."""
+        for start in range(0, len(self.done), _WINDOW):
+            yield from map(int, start + np.flatnonzero(~self.done[start : start + _WINDOW]))
+
+    def _rows(self) -> Iterator[dict[str, str]]:
         """Read the whole rows, after which the file's position is at the end of the last."""
         self._file.seek(0)
         self._columns = _cells(self._file.readline())
@@ -97,28 +121,37 @@ class Journal:
             except BlockingIOError:
                 raise InputError(f"{self.path} is being written by another experiment") from None
 
-    def _resume(self, columns: list[str]) -> None:
+    def _resume(self, columns: list[str], on_row: OnRow) -> None:
         """Nothing is cut from the file until all of it is known to belong to this plan."""
         self._file.seek(0)
         head = self._file.read(len(_LEAD) + 3).removeprefix(b"\xef\xbb\xbf")
         if not _LEAD.startswith(head[: len(_LEAD)]):
             raise InputError(f"{self.path} is not a results file: choose another output")
-        for row in self.rows():
+        for row in self._rows():
             if self.done[number := int(row["run"])]:
                 raise InputError(f"{self.path} has run {number} twice: delete one of its lines")
             self.done[number] = True
+            on_row(number, row)
         # The file's own header stays in force, in case it is from a release with fewer columns.
         self._file.truncate(self._file.tell() if self.done.any() else 0)
         if not self.done.any():
             self._columns = columns
-            self._write(columns)
+            self._write(_line(columns))
 
-    def _write(self, cells: Iterable[Any]) -> None:
-        line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow(map(_safe, cells))
+    def _write(self, lines: str) -> None:
         self._file.seek(0, os.SEEK_END)
-        self._file.write(line.getvalue().encode())
+        self._file.write(lines.encode())
         self._file.flush()
+
+
+def _line(cells: Iterable[Any]) -> str:
+    return _joined(map(_safe, cells))
+
+
+def _joined(cells: Iterable[Any]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(cells)
+    return line.getvalue()
 
 
 def _cells(line: bytes) -> list[str]:
@@ -126,5 +159,10 @@ def _cells(line: bytes) -> list[str]:
 
 
 def _safe(cell: Any) -> Any:
+    return _safe_text(cell) if isinstance(cell, str) else cell
+
+
+@lru_cache(maxsize=256)
+def _safe_text(text: str) -> str:
     """Keep text on one line, and keep a spreadsheet from running it."""
-    return names.guard(names.escape(cell, names.IN_CELL)) if isinstance(cell, str) else cell
+    return names.guard(names.escape(text, names.IN_CELL))

@@ -2,18 +2,22 @@
 
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from owasched.batch.bar import progress_bar
 from owasched.batch.cluster import checked_client, run_on_cluster
 from owasched.batch.pool import checked_threads, run_on_threads
 from owasched.errors import InputError
-from owasched.experiments import trials
+from owasched.experiments import slices, trials
 from owasched.experiments.journal import Journal
 from owasched.experiments.plan import load_plan
-from owasched.experiments.summary import Summary, summarise
+from owasched.experiments.summary import Summary
+from owasched.experiments.tally import Tally
 
 
 def run_experiment(
@@ -60,19 +64,46 @@ def run_experiment(
         progress = sys.stderr is not None and sys.stderr.isatty()
     grid = load_plan(source, path)
 
-    with Journal(path, grid, trials.columns(grid)) as journal:
-        todo = trials.tickets(grid.trial(at) for at in range(grid.size) if not journal.done[at])
-        with progress_bar(grid.size, int(journal.done.sum()), shown=progress) as advance:
-
-            def collect(ticket: trials.Ticket, outcome: dict[str, Any] | Exception) -> None:
-                journal.append(ticket.number, trials.row(grid.trial(ticket.number), outcome))
-                advance()
-
+    tally = Tally(grid)
+    with Journal(path, grid, trials.columns(grid), tally.add) as journal:
+        resumed = int(np.count_nonzero(journal.done))
+        with progress_bar(grid.size, resumed, shown=progress) as advance:
+            books = _Books(journal, tally, advance)
+            # Slices come first, so that a run which they leave unproved holds up no easy one.
+            pieces = slices.slices(grid, journal.done, lanes)
+            tickets = trials.tickets(map(grid.trial, journal.missing()))
             if client is None:
-                run_on_threads(trials.Worker(), todo, collect, lanes)
+                run_on_threads(slices.solve, pieces, books.add_slice, lanes, turns=True)
+                run_on_threads(trials.Worker(), tickets, books.add_run, lanes)
             else:
-                run_on_cluster(trials.Worker(), todo, collect, client)
-        return summarise(journal)
+                run_on_cluster(slices.solve, pieces, books.add_slice, client)
+                run_on_cluster(trials.Worker(), tickets, books.add_run, client)
+    return Summary(path, tally.groups(), resumed)
+
+
+@dataclass
+class _Books:
+    """Enters outcomes in the results file, the summary and the progress bar."""
+
+    journal: Journal
+    tally: Tally
+    advance: Callable[..., object]
+
+    def add_run(self, ticket: trials.Ticket, outcome: dict[str, Any] | Exception) -> None:
+        row = trials.row(self.journal.plan.trial(ticket.number), outcome)
+        self.journal.append(ticket.number, row)
+        self.tally.add(ticket.number, row)
+        self.advance()
+
+    def add_slice(self, _: slices.Slice, outcome: list[slices.Proved] | Exception) -> None:
+        if isinstance(outcome, Exception):
+            return  # each of its runs is tried alone, so that only those at fault fail
+        for numbers, seeds, values, cells in outcome:
+            trial = self.journal.plan.trial(numbers[0])
+            row = trials.row(trial, cells)
+            self.journal.extend(numbers, row, seed=seeds, value=values, lower_bound=values)
+            self.tally.add_proved(trial, values, cells["runtime"])
+            self.advance(len(numbers))
 
 
 def _path(name: str, given: object) -> Path:

@@ -2,14 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
-import numpy as np
-
-from owasched.experiments.journal import Journal
 from owasched.plot.text import printable
-from owasched.result import TOLERANCE, relative_gap
 
 _LONGEST_LABEL = 32
 
@@ -93,48 +88,6 @@ class Summary:
         if error := next((group.error for group in self.groups if group.error), None):
             total += f"\n{self.failed:,} failed, such as: {printable(error, 300)}"
         return "\n".join([*lines[1:], "", total])
-
-
-def summarise(journal: Journal) -> Summary:
-    """Read the file twice, and keep one number for each run: first the bounds, then the ratios."""
-    plan = journal.plan
-    bounds = np.zeros(plan.size)
-    for row in journal.rows():
-        if row["status"] != "failed":
-            problem = plan.trial(int(row["run"])).problem
-            bounds[problem] = max(bounds[problem], float(row["lower_bound"]))
-
-    groups = {
-        key: Group(*key)
-        for b in plan.blocks
-        for key in product([b.name], b.objectives, b.criteria, b.regret, b.methods)
-    }
-    for row in journal.rows():
-        trial = plan.trial(int(row["run"]))
-        key = (trial.block.name, trial.objective, trial.criterion, trial.regret, trial.method)
-        _add(groups[key], row, float(bounds[trial.problem]))
-    return Summary(journal.path, list(groups.values()), int(journal.done.sum()))
-
-
-def _add(group: Group, row: dict[str, str], bound: float) -> None:
-    group.runs += 1
-    if row["status"] == "failed":
-        group.failed += 1
-        group.error = group.error or row.get("error")
-        return
-    value, count = float(row["value"]), group.runs - group.failed
-    optimal = relative_gap(value, bound) <= TOLERANCE
-    ratio = 1.0 if optimal else value / bound if bound else math.inf
-
-    def mean(before: float, new: float) -> float:
-        return new if count == 1 else (before * (count - 1) + new) / count
-
-    group.optimal += optimal
-    group.mean_value = mean(group.mean_value, value)
-    group.mean_ratio = mean(group.mean_ratio, ratio)
-    group.mean_runtime = mean(group.mean_runtime, float(row["runtime"]))
-    group.worst_ratio = float(np.fmax(group.worst_ratio, ratio))
-    group.guarantee = float(np.fmin(group.guarantee, float(row["guarantee"] or "nan")))
 
 
 def _cells(group: Group) -> list[str]:

@@ -38,7 +38,7 @@ def columns(plan: Plan) -> list[str]:
     parameters = [name for block in plan.blocks for name in block.parameters]
     source = dict.fromkeys(["instances", "generator", "file", *_SIZES, *parameters])
     limits = ("time_limit", "target_gap")
-    return [*source, *_REQUEST, *limits, *_RESULT, "engine", "error", *_versions()]
+    return [*source, *_REQUEST, *limits, *_RESULT, "engine", "error", *versions()]
 
 
 def tickets(trials: Iterable[Trial]) -> Iterator[Ticket]:
@@ -48,7 +48,7 @@ def tickets(trials: Iterable[Trial]) -> Iterator[Ticket]:
     for trial in trials:
         block = trial.block
         if source != (block.name, trial.file):
-            source, loaded = (block.name, trial.file), _load(trial)
+            source, loaded = (block.name, trial.file), load(trial)
         arguments = trial.parameters | ({"seed": trial.seed} if block.generator in seeded else {})
         options = {"method": trial.method, "regret": trial.regret, "seed": trial.seed}
         limits = {"time_limit": block.time_limit, "gap": block.gap}
@@ -63,11 +63,10 @@ class Worker:
         self._last: tuple[Ticket, Instance] | None = None
 
     def __call__(self, ticket: Ticket, timer: Timer) -> dict[str, Any]:
-        cells: dict[str, Any] = dict(_versions())
+        cells: dict[str, Any] = dict(versions())
         try:
             instance = self._instance(ticket)
-            sizes = (instance.n_jobs, instance.n_scenarios, len(instance.precedence))
-            cells |= zip(_SIZES, sizes, strict=True)
+            cells |= sizes(instance)
             request = Request(ticket.objective, ticket.criterion, **ticket.options)
             result = request.solve(instance, timer)
         except Exception as error:
@@ -106,7 +105,12 @@ def row(trial: Trial, outcome: dict[str, Any] | Exception) -> dict[str, Any]:
     }
 
 
-def _load(trial: Trial) -> Instance | Exception | None:
+def sizes(instance: Instance) -> dict[str, int]:
+    counts = (instance.n_jobs, instance.n_scenarios, len(instance.precedence))
+    return dict(zip(_SIZES, counts, strict=True))
+
+
+def load(trial: Trial) -> Instance | Exception | None:
     try:
         return None if trial.file is None else read(trial.file.path, **trial.block.read)
     except Exception as error:
@@ -118,7 +122,7 @@ def _failure(error: Exception) -> dict[str, Any]:
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     found = {"owasched": __version__, "python": platform.python_version()}
     found |= {package: metadata.version(package) for package in _PACKAGES}
     return {f"{name}_version": version for name, version in found.items()}
