@@ -16,6 +16,7 @@ from benchmarks.probes.measuring import measure, once
 from benchmarks.suite.sampling import estimates
 
 _DISTINCT = 2000  # a longer stack repeats its instances
+_PAIRS = 3  # of timings on one thread and on two, taken in turn as the machine's speed drifts
 
 
 def load_kernels(seed: int) -> Record:
@@ -69,7 +70,8 @@ def batch_speedup(
         return once(partial(ow.solve_many, batch, objective, criterion, threads=threads))[0]
 
     seconds(2, min(count, 10))
-    return {"n": n, "speedup": seconds(1, count) / seconds(2, count), "proved": True}
+    one, two = np.median([(seconds(1, count), seconds(2, count)) for _ in range(_PAIRS)], axis=0)
+    return {"n": n, "speedup": float(one / two), "rate": float(count / two), "proved": True}
 
 
 def experiment(

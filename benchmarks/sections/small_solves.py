@@ -55,7 +55,7 @@ def _calls() -> Iterator[Row]:
         yield kinds.proof(run, within, criterion == "average", work)
     for call, objective in product(("solve_many", "run_experiment"), (TARDINESS, COMPLETION)):
         request = {"objective": objective, "criterion": "average", **_SIZE}
-        run = Run("batch_speedup", request | {"call": call, "count": 1000}, 0.8)
+        run = Run("batch_speedup", request | {"call": call, "count": 5000}, 2.5)
         yield kinds.two_threads(run, 1.7, f"`{call}`, {words.work(request, n='')}")
 
 
@@ -66,7 +66,7 @@ def _experiment_memory() -> Row:
 
     request = {"objective": TARDINESS, "criterion": "max", "n": 10, "k": 3}
     runs = [
-        Run("experiment", request | {"count": count}, count / 3000, seeds=1, alone=True)
+        Run("experiment", request | {"count": count}, count / 15_000, seeds=1, alone=True)
         for count in (10**4, 10**5)
     ]
     return Row("memory of plans of 10,000 and 100,000 runs", runs, judge)

@@ -1,7 +1,8 @@
-"""Small instances: one call, a list and a stack."""
+"""Small instances: one call, a list, an experiment and a stack."""
 
 from collections.abc import Callable
 from functools import partial
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -29,6 +30,22 @@ class Many(_Timed):
     def prepare(self, threads: int) -> Callable[[], object]:
         instances = [ow.generate.standard(20, 5, seed=seed) for seed in range(200)]
         return partial(ow.solve_many, instances, "max_tardiness", "average", threads=threads)
+
+
+class Experiment(_Timed):
+    param_names, params = ("threads",), ([1, 2],)
+
+    def prepare(self, threads: int) -> Callable[[], object]:
+        table = {"generator": "standard", "n_jobs": 20, "n_scenarios": 5, "seeds": 200}
+        plan = {"objectives": "max_tardiness", "criteria": "average", "instances": [table]}
+
+        def run() -> object:
+            with TemporaryDirectory() as folder:
+                return ow.run_experiment(
+                    plan, f"{folder}/rows.csv", threads=threads, progress=False
+                )
+
+        return run
 
 
 class StackedMinMax(_Peak):
