@@ -162,14 +162,14 @@ def _scenarios(
     """Draw B×K×n tables around nominal ones, which have one row or a row for each seed."""
     k, varied = checked("n_scenarios", n_scenarios), checked("uncertain", uncertain).split(",")
     spread, correlation = checked("spread", spread), checked("correlation", correlation)
-    drawn = {}
+    drawn, count = {}, len(streams)
+    common = np.empty((count, k, 1))
     for name, values in nominal.items():
-        shape = (len(streams), k, values.shape[1])
+        shape = (count, k, values.shape[1])
         if name not in varied:
             drawn[name] = np.broadcast_to(values[:, None], shape)
             continue
         drawn[name] = table = np.empty(shape)
-        common = np.empty((len(streams), k, 1))
         for at, rng in enumerate(streams.each(name)):
             rng.standard_normal(out=table[at])
             if correlation:

@@ -42,7 +42,8 @@ class Streams:
     def each(self, part: str) -> Iterator[np.random.Generator]:
         """Yield each seed's stream for `part`. It may be used only until the next is taken."""
         if self._pool is None:
-            yield from (self.one(part, at) for at in range(len(self)))
+            for at in range(len(self._seeds)):
+                yield self.one(part, at)
             return
         bits, state = self._shared.bit_generator, dict(self._shared.bit_generator.state)
         for start_high, start_low, step_high, step_low in _emitted(self._pool, part).tolist():
@@ -61,9 +62,11 @@ class Streams:
 
         def by_numpy(at: int) -> list[np.ndarray]:
             rng = self.one(part, at)
-            return [*(rng.integers(1, top + 1, n) for top in most), rng.uniform(low, high, n)]
+            first, second = rng.integers(1, most[0] + 1, n), rng.integers(1, most[1] + 1, n)
+            return [first, second, rng.uniform(low, high, n)]
 
-        drawn, doubtful = np.empty((3, len(self), n)), np.ones(len(self), bool)
+        drawn = np.empty((3, len(self), n))
+        doubtful: Sequence[int] = range(len(self))
         if self._pool is not None:
             # One call for raw bits costs a twentieth of those three. Lemire's method scales 32 bits
             # to a whole number, and may draw again where the remainder is small.
@@ -73,9 +76,9 @@ class Streams:
             drawn[:2] = 1 + (scaled >> 32).swapaxes(0, 1)
             drawn[2] = low + (high - low) * ((raw[:, n:] >> 11) * 2.0**-53)
             if np.array_equal(drawn[:, 0], by_numpy(0)):  # NumPy is free to change its methods
-                doubtful = (scaled & _LOW).min(axis=(1, 2)) < max(most)
-        for at in np.flatnonzero(doubtful).tolist():
-            drawn[:, at] = by_numpy(at)
+                doubtful = np.flatnonzero((scaled & _LOW).min(axis=(1, 2)) < max(most)).tolist()
+        for at in doubtful:
+            drawn[0, at], drawn[1, at], drawn[2, at] = by_numpy(at)
         return drawn
 
 
