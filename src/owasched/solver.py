@@ -10,6 +10,7 @@ from owasched.criteria import CriterionLike, as_criterion, bind
 from owasched.engines.table import find_engine
 from owasched.errors import InputError, real_number, seconds, whole_number
 from owasched.host.clock import Timer
+from owasched.host.compilers import Ahead
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count
 from owasched.instance import Instance
@@ -144,8 +145,16 @@ def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback |
     display = Display() if progress and not callable(progress) else None
     callback = progress if callable(progress) else display
     reporter = Reporter(callback, attempt.progress, run.timer) if callback else None
+    ahead = Ahead(lambda: attempt.method.ahead(run) if run.threads > 1 else ())
+
+    def tick() -> None:
+        ahead.tick()
+        if reporter:
+            reporter.tick()
+
     try:
-        supervise(attempt.work, run.timer, reporter.tick if reporter else None)
+        with ahead:
+            supervise(attempt.work, run.timer, tick)
         result = attempt.result()
         if callback:
             refuse_awaitable(callback(last_progress(result)))

@@ -10,7 +10,7 @@ class _Notice:
     """
 
     def __init__(self) -> None:
-        self.count = self.depth = 0
+        self.count = self.depth = self.misses = 0
         self.shown = ""
         self.silent = False  # while something else shows the progress
 
@@ -24,6 +24,7 @@ class _Notice:
             self.shown = ""
 
     def compiling(self) -> None:
+        self.misses += 1
         if self.silent or sys.stderr is None:
             return
         if not self.count:

@@ -1,6 +1,6 @@
 """Scenarios by falling cost: all of them, or only as far as a criterion can tell."""
 
-from owasched.kernels.support.jit import kernel
+from owasched.kernels.support.jit import strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 _SHORT = 16  # a stretch this short is sorted by insertion
@@ -10,7 +10,7 @@ _SORTED_PER_CORNER = 24
 _EPSILON = 2.0**-52
 
 
-@kernel
+@strict_inner_kernel
 def rank_around(f: Floats, ranking: Ints, mass: Floats, corners: Floats) -> None:
     """Order the permutation `ranking` by falling cost, ties by index, wherever a corner falls.
 

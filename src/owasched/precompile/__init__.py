@@ -4,15 +4,14 @@ Numba compiles one kernel at a time in a process. So other processes go through 
 other places in the list, and this one finds their kernels in the cache when it gets there.
 """
 
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 from owasched.batch.bar import progress_bar
 from owasched.host.clock import Timer
+from owasched.host.compilers import other_process
 from owasched.host.notice import notice
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count
-from owasched.precompile.processes import other_process
 from owasched.precompile.steps import all_steps
 
 _MOST_PROCESSES = 4
@@ -24,23 +23,13 @@ def warmup(*, progress: bool = False) -> None:
     `progress` shows a bar on standard error. Further processes share the work, and end with it.
     """
     with ExitStack() as stack:
-        others = min(thread_count(None), _MOST_PROCESSES) - 1
+        steps, others = all_steps(), min(thread_count(None), _MOST_PROCESSES) - 1
+        names = [f"{step.__module__}:{step.__name__}" for step in reversed(steps)]
         for number in range(others):
-            with suppress(OSError):  # this process can do all of it alone
-                stack.enter_context(other_process(1 - number / others))
-        steps = all_steps()
+            stack.enter_context(other_process(names[number * len(names) // (others + 1) :]))
         advance = stack.enter_context(progress_bar(len(steps), shown=progress))
         stack.callback(setattr, notice, "silent", notice.silent)
         notice.silent = progress
         for step in steps:
-            _watched(step)
+            supervise(step, Timer(), None)  # so that Ctrl-C need not wait for the compiler
             advance()
-
-
-def _watched(step: Callable[[], object]) -> None:
-    """Take a step on a worker thread, so that Ctrl-C need not wait for the compiler."""
-
-    def work() -> None:
-        step()
-
-    supervise(work, Timer(), None)

@@ -1,7 +1,6 @@
 """Quick calls that together reach every kernel."""
 
 from collections.abc import Callable
-from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -11,7 +10,7 @@ from owasched.engines.table import OBJECTIVES
 from owasched.instance import Instance
 from owasched.solver import evaluate
 
-# Each has a module `warmup`, whose `steps()` reach all of the package's kernels.
+# Each has a module `warmup`, whose `STEPS` reach all of the package's kernels.
 _PACKAGES = (
     "engines.max_tardiness",
     "engines.weighted_completion",
@@ -21,13 +20,13 @@ _PACKAGES = (
 )
 
 
-def all_steps() -> list[Callable[[], object]]:
+def scoring() -> None:
     instance, orders = Instance([[1, 2], [2, 1]], [1, 1]), np.arange(2)[None]
-    steps: list[Callable[[], object]] = [
-        partial(evaluate_many, instance, orders, name, "average") for name in OBJECTIVES
-    ]
-    many = Instance(np.arange(40)[:, None])
-    steps.append(partial(evaluate, many, [0], "weighted_completion", "linear"))
-    for package in _PACKAGES:
-        steps += import_module(f"owasched.{package}.warmup").steps()
-    return steps
+    for objective in OBJECTIVES:
+        evaluate_many(instance, orders, objective, "average")
+    evaluate(Instance(np.arange(40)[:, None]), [0], "weighted_completion", "linear")
+
+
+def all_steps() -> list[Callable[[], None]]:
+    modules = [import_module(f"owasched.{package}.warmup") for package in _PACKAGES]
+    return [scoring, *(step for module in modules for step in module.STEPS)]

@@ -1,6 +1,6 @@
 """What an engine must provide: a table of methods, and the optima that regret needs."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -31,12 +31,16 @@ class Method:
         Whether the run is sure to take only a moment, so that no thread need watch it.
     opening
         A first step that is sure to take only a moment, and may close the run with no such thread.
+    ahead
+        Steps of the engine's warmup, as ``module:function``, for kernels that the run is likely to
+        reach late. With an empty cache, another process compiles those meanwhile.
     """
 
     module: str
     objection: Callable[[Run], str | None] = lambda run: None
     instant: Callable[[Run], bool] = lambda run: False
     opening: Callable[[Run], None] = lambda run: None
+    ahead: Callable[[Run], Sequence[str]] = lambda run: ()
 
     @cached_property
     def solve(self) -> Callable[[Run], None]:

@@ -1,11 +1,11 @@
 """Calls that reach every kernel of the engine, apart from those of `time_indexed`."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+import numpy as np
 
 from owasched.engines.general import late_jobs, small
 from owasched.engines.general.annealing import Annealer
 from owasched.engines.general.bounds import Pairing, Pricing
+from owasched.engines.general.packing import arc_sets
 from owasched.engines.general.rounds import begin
 from owasched.engines.general.scoring import objective_of
 from owasched.engines.general.task import Task
@@ -16,15 +16,6 @@ from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 
 _WORK = 10**6
-
-
-def steps() -> Iterator[Callable[[], object]]:
-    yield lambda: Annealer(_open_task("max_tardiness")).round(_WORK)
-    yield partial(_bound, Pricing)
-    yield partial(_bound, Pairing)
-    yield lambda: Tree(_open_task("total_tardiness")).advance(_WORK)
-    yield lambda: small.solve(_run("total_tardiness", 2))
-    yield lambda: late_jobs.solve(_run("late_jobs", 1))
 
 
 def _run(objective: str, k: int) -> Run:
@@ -39,5 +30,32 @@ def _open_task(objective: str) -> Task:
     return task
 
 
-def _bound(kind: type[Pricing | Pairing]) -> None:
-    kind(_open_task("total_tardiness")).improve(_WORK)
+def annealing() -> None:
+    Annealer(_open_task("max_tardiness")).round(_WORK)
+
+
+def pricing() -> None:
+    Pricing(_open_task("total_tardiness")).improve(_WORK)
+
+
+def pairing() -> None:
+    Pairing(_open_task("total_tardiness")).improve(_WORK)
+
+
+def tree() -> None:
+    """The search, before all that it can do without: no kernel takes longer to compile."""
+    task = Task(_run("total_tardiness", 2))
+    task.ties = arc_sets(task.arcs, np.arange(task.n)[None])[0]
+    Tree(task).advance(_WORK)
+
+
+def small_search() -> None:
+    Tree(_open_task("total_tardiness"))
+    small.solve(_run("total_tardiness", 2))
+
+
+def one_scenario() -> None:
+    late_jobs.solve(_run("late_jobs", 1))
+
+
+STEPS = (annealing, pricing, pairing, tree, small_search, one_scenario)

@@ -54,10 +54,18 @@ def _opening(run: Run) -> None:
         run.opened = True
 
 
+def _ahead(run: Run) -> list[str]:
+    if run.rule.rank in (1, run.instance.n_scenarios):
+        return []
+    return [f"{__package__}.warmup:{'searches' if run.rule.alpha is None else 'hurwicz'}"]
+
+
 ENGINE = Engine(
     OBJECTIVE,
     methods={
-        "auto": Method(f"{__package__}.auto", instant=_small_extreme, opening=_opening),
+        "auto": Method(
+            f"{__package__}.auto", instant=_small_extreme, opening=_opening, ahead=_ahead
+        ),
         "lawler": Method(f"{_PAPER}.algorithm1_lawler", _unless_extreme, _small_extreme),
         "breakpoints": Method(f"{_PAPER}.theorem4_breakpoints", _unless_hurwicz),
         "subsets": Method(f"{_PAPER}.theorem5_subsets", _unless_ranked_quantile),

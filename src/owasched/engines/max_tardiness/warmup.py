@@ -1,8 +1,5 @@
 """Quick calls that together reach every kernel of this engine."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
-
 import numpy as np
 
 from owasched.criteria import as_criterion, bind
@@ -42,7 +39,8 @@ def _wide(k: int, arcs: list[tuple[int, int]]) -> None:
     own_optima(run)
 
 
-def _stack() -> None:
+def small_searches() -> None:
+    small.solve(_run("average"))
     run = _run("max")
     instance, answer = run.instance, (np.empty((1, 3), np.int64), np.empty((1, 3)))
     assert instance.due is not None
@@ -51,7 +49,7 @@ def _stack() -> None:
     small.solve_stack(batch, Answers(*answer, np.empty(1, bool)))
 
 
-def _searches() -> None:
+def searches() -> None:
     run = _run("linear")
     floor = start(run).floor
     jobs = by_job(by_scenario(run.instance, run.offset), floor)
@@ -60,20 +58,22 @@ def _searches() -> None:
     Tree(run, jobs, pricing_for(run.rule, jobs, floor)).advance(1, 1)
 
 
-def _hurwicz() -> None:
+def hurwicz() -> None:
     run = _run("hurwicz:0.5")
     Hurwicz(run, start(run)).search(run)
 
 
-def steps() -> Iterator[Callable[[], object]]:
-    yield partial(small.solve, _run("average"))
-    yield _stack
-    yield partial(bound_by_last_job, _run("max"), np.arange(3))
-    yield partial(_wide, 1, [])
-    yield partial(_wide, 2, [(j, j + 1) for j in range(minmax.WINDOWED - 1)])
-    yield _searches
-    yield _hurwicz
-    yield partial(staircase, _CONFLICT, 0)
-    yield partial(theorem4_breakpoints.solve, _run("hurwicz:0.5"))
-    yield partial(theorem5_subsets.solve, _run("kth:2"))
-    yield partial(theorem6_thresholds.solve, _run("average"))
+def many_jobs() -> None:
+    bound_by_last_job(_run("max"), np.arange(3))
+    _wide(1, [])
+    _wide(2, [(j, j + 1) for j in range(minmax.WINDOWED - 1)])
+
+
+def theorems() -> None:
+    staircase(_CONFLICT, 0)
+    theorem4_breakpoints.solve(_run("hurwicz:0.5"))
+    theorem5_subsets.solve(_run("kth:2"))
+    theorem6_thresholds.solve(_run("average"))
+
+
+STEPS = (small_searches, many_jobs, searches, hurwicz, theorems)

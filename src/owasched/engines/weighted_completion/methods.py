@@ -39,6 +39,10 @@ def _takes_a_moment(run: Run) -> bool:
     return plain and (is_certain(instance.processing) or is_certain(instance.weight))
 
 
+def _ahead(run: Run) -> list[str]:
+    return [f"{__package__}.warmup:{step}" for step in ("branch_and_cut", "dual_steps")]
+
+
 def _unless_plain(run: Run, theorem: str) -> str | None:
     if run.regret:
         return f"{theorem} costs, not regrets"
@@ -67,7 +71,7 @@ OBJECTIVE = Objective("weighted_completion", _costs, rounding=TIED_COSTS)
 ENGINE = Engine(
     OBJECTIVE,
     methods={
-        "auto": Method(f"{__package__}.auto", instant=_takes_a_moment),
+        "auto": Method(f"{__package__}.auto", instant=_takes_a_moment, ahead=_ahead),
         "aggregate": Method(f"{_PAPER}.theorem11_aggregate", _unless_theorem_11),
         "lp_rounding": Method(
             f"{_PAPER}.theorems12_13_lp_rounding",

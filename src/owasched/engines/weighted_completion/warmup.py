@@ -1,16 +1,20 @@
 """A few quick calls that together reach every kernel of the engine, in every signature."""
 
-from collections.abc import Callable, Iterator
-
 import numpy as np
 
-from owasched.engines.weighted_completion import exact_warmup as exact
 from owasched.engines.weighted_completion.annealing import polish
 from owasched.engines.weighted_completion.bounds.dual import Dual
 from owasched.engines.weighted_completion.bounds.floors import scenario_bounds
 from owasched.engines.weighted_completion.bounds.oracles import PairMatrix, PairStream
 from owasched.engines.weighted_completion.bounds.pieces import Chains
+from owasched.engines.weighted_completion.exact.branch_and_cut import Brancher
+from owasched.engines.weighted_completion.exact.ordering import (
+    build_ordering,
+    open_pairs,
+    with_copies_sorted,
+)
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
+from owasched.engines.weighted_completion.exact.quick import try_sets
 from owasched.engines.weighted_completion.methods import OBJECTIVE
 from owasched.engines.weighted_completion.paper.model13 import Model
 from owasched.engines.weighted_completion.problem import Problem
@@ -26,25 +30,28 @@ _OTHER = ((0, 2), (1, 2), (1, 3))
 
 
 def _problem(arcs: tuple[tuple[int, int], ...] = _OTHER) -> Problem:
-    instance = Instance([[4, 1, 2, 3], [3, 5, 2, 1]], precedence=arcs)
+    return _started(Instance([[4, 1, 2, 3], [3, 5, 2, 1]], precedence=arcs))
+
+
+def _started(instance: Instance) -> Problem:
     problem = Problem(Run(instance, OBJECTIVE, kth_largest(1, 2), Timer()))
     problem.start()
     return problem
 
 
-def _local_search() -> None:
+def local_search() -> None:
     problem = _problem()
     problem.follow(polish(problem, problem.best))
 
 
-def _any_arcs() -> None:
+def any_arcs() -> None:
     problem = _problem()
     scenario_bounds(problem)
     find_blocks(problem, problem.p[0], problem.w[0], problem.best)
     solve_scenarios(problem, np.arange(problem.k))
 
 
-def _dual() -> None:
+def dual_steps() -> None:
     problem = _problem()
     dual = Dual(problem, Chains(problem.run.rule).piece(()))
     dual.step(PairStream(problem))
@@ -52,16 +59,32 @@ def _dual() -> None:
     dual.finish_times()
 
 
-def _relaxation() -> None:
+def relaxation() -> None:
     problem = _problem()
     Model(problem, Chains(problem.run.rule).piece(())).relax()
 
 
-def steps() -> Iterator[Callable[[], object]]:
-    yield _local_search
-    yield lambda: list(enumerate_orders(_problem()))
-    yield lambda: scenario_bounds(_problem(_SERIES_PARALLEL))
-    yield _any_arcs
-    yield _dual
-    yield from exact.steps()
-    yield _relaxation
+def few_jobs() -> None:
+    list(enumerate_orders(_problem()))
+    scenario_bounds(_problem(_SERIES_PARALLEL))
+
+
+def _with_copies() -> Problem:
+    return _started(Instance([[1, 1, 2, 4], [3, 3, 2, 1]], precedence=[(1, 2)]))
+
+
+def sets() -> None:
+    try_sets(_with_copies())
+
+
+def branch_and_cut() -> None:
+    problem = _with_copies()
+    reference = with_copies_sorted(problem, problem.best)
+    pairs = open_pairs(problem, reference, (PairMatrix(problem), np.array([0.5, 0.5])))
+    piece, ordering = Chains(problem.run.rule).piece(()), build_ordering(problem, reference, pairs)
+    searcher = Brancher(problem, piece, ordering, problem.cutoff).first
+    searcher.relax(problem.cutoff, 0, problem.run.timer.flag)
+    searcher.explore(problem.cutoff, 0, problem.run.timer.flag)
+
+
+STEPS = (sets, branch_and_cut, local_search, dual_steps, any_arcs, few_jobs, relaxation)

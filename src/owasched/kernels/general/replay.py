@@ -22,7 +22,7 @@ from owasched.kernels.general.lanes import (
 from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import D, Problem, cost_at, finish_after
 from owasched.kernels.general.tolerances import RESIDUE, SAME_TIME
-from owasched.kernels.support.jit import kernel
+from owasched.kernels.support.jit import kernel, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 END, TERM = 0, WIDTH  # where a job's finish and its term of the sum begin in a slot
@@ -71,7 +71,7 @@ def rescale(problem: Problem, line: Timeline, order: Ints) -> None:
         line.vectors[SCALE, i] = max(line.vectors[SCALE, i], 0.1 * mean)
 
 
-@kernel
+@strict_inner_kernel
 def replay(
     problem: Problem,
     line: Timeline,

@@ -7,11 +7,11 @@ from owasched.kernels.max_tardiness.jobs import DUE, TIME, WEIGHT, Jobs
 from owasched.kernels.max_tardiness.probe import Sweep
 from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.max_tardiness.threshold_search import STRIDE, search_threshold
-from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 
-@kernel
+@strict_inner_kernel
 def _fill_last_column(problem: Problem, full: Floats, k: int, jobs: Jobs) -> None:
     for at in range(len(jobs.data)):
         j = jobs.original[at]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from owasched.kernels.support.jit import inline_kernel, kernel, stopped, summing_kernel
+from owasched.kernels.support.jit import inline_kernel, inner_kernel, kernel, stopped
 from owasched.kernels.support.random import Stream, uniform
 from owasched.model.arrays import Ints
 from owasched.model.precedence import Graph
@@ -43,7 +43,7 @@ def _term(level: np.float32) -> np.float32:
     return np.int32(bits.view(np.float32)).view(np.float32)
 
 
-@summing_kernel
+@inner_kernel
 def _add_up(jobs: Singles, order: Ints, sums: Singles, first: int, last: int) -> None:
     """Renew `sums` after a change to the positions from `first` to `last`."""
     for at in range(first, last + 1):
@@ -62,7 +62,7 @@ def _add_up(jobs: Singles, order: Ints, sums: Singles, first: int, last: int) ->
             own[i] += after[i]
 
 
-@summing_kernel
+@inner_kernel
 def _pass(
     smoothed: Smoothed, sums: Singles, passed: Singles, j: int, other: int, at: int, way: int
 ) -> float:

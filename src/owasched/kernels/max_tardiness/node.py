@@ -18,7 +18,13 @@ from owasched.kernels.criterion import criterion_value
 from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, copy_load, larger, unload
 from owasched.kernels.max_tardiness.jobs import TIME, Jobs, cost
 from owasched.kernels.max_tardiness.tolerances import LEAST_SUM_ERROR, SUM_ERROR
-from owasched.kernels.support.jit import inline_kernel, kernel, stopped, summing_kernel
+from owasched.kernels.support.jit import (
+    inline_kernel,
+    inner_kernel,
+    kernel,
+    stopped,
+    strict_inner_kernel,
+)
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import MEAN, RuleData
 
@@ -94,7 +100,7 @@ def demand(jobs: Jobs, counting: bool, vectors: Floats, total: Floats, j: int) -
     return mask
 
 
-@summing_kernel
+@inner_kernel
 def _rise(vectors: Floats) -> float:
     rise = 0.0
     for i in range(vectors.shape[1]):
@@ -102,7 +108,7 @@ def _rise(vectors: Floats) -> float:
     return rise
 
 
-@summing_kernel
+@inner_kernel
 def _clock(vectors: Floats, total: Floats) -> float:
     clock = 0.0
     for i in range(len(total)):
@@ -123,7 +129,7 @@ def _covered(needed: Floats, mask: int, rows: Floats, nogoods: Ints, count: int)
     return False
 
 
-@kernel
+@strict_inner_kernel
 def examine(
     jobs: Jobs,
     pricing: Pricing,

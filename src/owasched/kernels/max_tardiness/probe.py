@@ -13,7 +13,7 @@ from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, copy_load, la
 from owasched.kernels.max_tardiness.heaps import CHILD, meld, without_root
 from owasched.kernels.max_tardiness.jobs import DUE, TIME, WEIGHT, Jobs, cost
 from owasched.kernels.max_tardiness.tolerances import DEADLINE_ERROR
-from owasched.kernels.support.jit import inline_kernel, kernel, stopped
+from owasched.kernels.support.jit import inline_kernel, kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 _PLACED = -1  # in `waiting`
@@ -46,7 +46,7 @@ def new_sweep(k: int, n: int, margin: int = 0) -> Sweep:
     )
 
 
-@kernel
+@strict_inner_kernel
 def reset(jobs: Jobs, sweep: Sweep) -> None:
     """Make all jobs pending."""
     copy_load(jobs.full, sweep.load)
@@ -155,7 +155,7 @@ def probe(jobs: Jobs, sweep: Sweep, m: int, t: Floats, flag: Ints) -> int:
     return left
 
 
-@kernel
+@strict_inner_kernel
 def least_price(jobs: Jobs, sweep: Sweep, m: int, caps: Floats, minimised: Floats) -> float:
     """The least that a job of the stuck set costs over the scenarios where `minimised` is 1.
 

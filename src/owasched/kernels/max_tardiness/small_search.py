@@ -8,7 +8,7 @@ criterion itself, in O(K²) with no branch to mispredict.
 import numpy as np
 
 from owasched.kernels.max_tardiness.costs import row_grids, split
-from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import MEAN, QUANTILE, RANKED, RuleData
 
@@ -34,7 +34,7 @@ def new_scratch(k: int, n: int) -> tuple[Floats, Floats, Floats, Floats, Ints]:
     return jobs, vectors, np.empty(n), np.empty((rows, k)), np.empty((_END + 1, rows), np.int64)
 
 
-@kernel
+@strict_inner_kernel
 def _criterion(rule: RuleData, f: Floats, falling: Floats) -> float:
     """The criterion of `f`. `falling` is scratch."""
     kind, v, total, x, y, tail = rule
@@ -64,7 +64,7 @@ def _criterion(rule: RuleData, f: Floats, falling: Floats) -> float:
     return value / total
 
 
-@kernel
+@strict_inner_kernel
 def _covered(rows: Floats, lists: Ints, depth: int, f: Floats) -> bool:
     """Whether `f` is at least a vector whose subtree is done."""
     for family in range(1, depth):
@@ -77,7 +77,7 @@ def _covered(rows: Floats, lists: Ints, depth: int, f: Floats) -> bool:
     return False
 
 
-@kernel
+@strict_inner_kernel
 def _examine(
     jobs: Floats,
     offset: Floats,
@@ -181,7 +181,7 @@ def _examine(
     return _CLOSED if m else children
 
 
-@kernel
+@strict_inner_kernel
 def _lay_out(p: Floats, d: Floats, w: Floats, jobs: Floats) -> None:
     for i in range(len(p)):
         coarse_grid, fine_grid = row_grids(p[i])

@@ -8,7 +8,7 @@ import numpy as np
 from owasched.kernels.criterion import criterion_value, criterion_weights
 from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, copy_load, larger, unload
 from owasched.kernels.max_tardiness.jobs import TIME, Jobs, cost
-from owasched.kernels.support.jit import inline_kernel, kernel, stopped
+from owasched.kernels.support.jit import inline_kernel, kernel, stopped, strict_inner_kernel
 from owasched.kernels.support.random import Stream, below, uniform
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RuleData
@@ -43,7 +43,7 @@ def _log_uniform(stream: Stream, least: float) -> float:
     return math.exp(uniform(stream) * math.log(least))
 
 
-@kernel
+@strict_inner_kernel
 def _shake(rule: RuleData, floor: Floats, walker: Walker) -> float:
     """Set the thresholds to the current costs, some lowered, and return the size of the move."""
     f, t, share = walker.vectors[CURRENT], walker.vectors[THRESHOLD], walker.vectors[SHARE]
@@ -69,7 +69,7 @@ def _shake(rule: RuleData, floor: Floats, walker: Walker) -> float:
     return size
 
 
-@kernel
+@strict_inner_kernel
 def _cheapest(jobs: Jobs, rule: RuleData, walker: Walker, m: int) -> int:
     """The pending job that raises the criterion of the thresholds least if it comes last."""
     t, needed, total = walker.vectors[THRESHOLD], walker.vectors[NEEDED], walker.load[TOTAL]
@@ -94,7 +94,7 @@ def _cheapest(jobs: Jobs, rule: RuleData, walker: Walker, m: int) -> int:
     return choice
 
 
-@kernel
+@strict_inner_kernel
 def _rebuild(
     jobs: Jobs, rule: RuleData, walker: Walker, overshoot: float, limit: float, flag: Ints
 ) -> bool:

@@ -24,7 +24,7 @@ from owasched.kernels.max_tardiness.node import (
     demand,
     examine,
 )
-from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RuleData
 
@@ -45,7 +45,7 @@ class Stack(NamedTuple):
     prices: Floats  # scratch: those of the children
 
 
-@kernel
+@strict_inner_kernel
 def _gather_nogoods(stack: Stack, depth: int, low: Floats) -> int:
     """List the nogoods of the path and return their number, or −1 if one covers `low`."""
     count = 0
@@ -61,7 +61,7 @@ def _gather_nogoods(stack: Stack, depth: int, low: Floats) -> int:
     return count
 
 
-@kernel
+@strict_inner_kernel
 def _push_children(
     jobs: Jobs, pricing: Pricing, node: Node, stack: Stack, start: int, branches: int, limit: float
 ) -> int:
@@ -96,7 +96,7 @@ def _push_children(
     return count + overflow
 
 
-@kernel
+@strict_inner_kernel
 def _score(jobs: Jobs, rule: RuleData, node: Node) -> float:
     paid = node.vectors[NEEDED]
     copy_load(jobs.full, node.load)

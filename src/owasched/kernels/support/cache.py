@@ -1,10 +1,11 @@
 """The on-disk kernel cache. It leans on a few of Numba's internals.
 
-It keeps Numba's serialisation, and differs from Numba's cache in four ways:
+It keeps Numba's serialisation, and differs from Numba's cache in five ways:
 
 - An entry is stale when any module that the kernel's module imports has changed.
 - Each entry is one file, named by its key and written atomically. Numba's shared index can point
   at another signature's code when two processes fill it at once.
+- A process waits for a kernel that another is compiling, and does not compile it too.
 - A read-only installation still reads the entries that were compiled into it.
 - Loading an entry does not import the compiler's registries, which take longer than most solves.
 
@@ -17,9 +18,10 @@ import os
 import pickle
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -31,6 +33,7 @@ from owasched.host.notice import notice
 from owasched.kernels.support.sources import source, source_stamp
 
 _SETUP = (sys.version, numba.__version__, numba.config.BOUNDSCHECK)
+_PATIENCE, _POLL = 60, 0.02  # seconds to wait for another process, and between looks
 
 # A child that is forked while a thread holds Numba's compiler lock could never load a kernel. So
 # a fork waits for the kernel in hand.
@@ -105,7 +108,8 @@ def _warn_once(cause: str) -> None:
 class _Entries:
     """The compiled forms of one kernel, as its dispatcher asks for them."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], claims: ExitStack) -> None:
+        self.claims = claims  # locks that are held until the kernel is saved
         self.module = function.__module__
         self.stem = f"{self.module.rpartition('.')[2]}.{function.__qualname__}"
         self.cache_path = Path(function.__code__.co_filename).parent
@@ -118,6 +122,18 @@ class _Entries:
         return hashlib.sha256(source_stamp(self.module) + payload).digest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        if (found := self._load(signature, context)) is None:
+            notice.compiling()
+            for folder in _folders(self.cache_path):
+                with suppress(OSError):
+                    folder.mkdir(parents=True, exist_ok=True)
+                    self.claims.enter_context(
+                        _locked(folder / f"{self.stem}.{_digest(*_SETUP)}.lock")
+                    )
+                    return self._load(signature, context)
+        return found
+
+    def _load(self, signature: Any, context: Any) -> Any:
         _, rebuild, start_runtime, _ = _internals()
         with _optional():
             for path in self._paths(signature, context.codegen()):
@@ -126,7 +142,6 @@ class _Entries:
                     if entry[:32] == self._checksum(entry[32:]):
                         start_runtime(context)
                         return rebuild(context, *pickle.loads(entry[32:]))
-        notice.compiling()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -171,26 +186,35 @@ def _attach_plain(dispatcher: Any) -> Path | None:
 
 @contextmanager
 def _locked(guard: Path) -> Iterator[None]:
+    """Hold a lock on the file. Its last holder may be suspended, so the wait for it has an end."""
     with guard.open("a") as file:
         if sys.platform != "win32":
             import fcntl
 
-            fcntl.flock(file, fcntl.LOCK_EX)
+            with suppress(OSError):  # a file system without locks
+                for _ in range(round(_PATIENCE / _POLL)):
+                    with suppress(BlockingIOError):
+                        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        break
+                    time.sleep(_POLL)
         yield
 
 
 def attach(dispatcher: Any) -> None:
     """Cache the dispatcher's code on disk, and keep its compile time off the clock."""
     function, compile_form, guard = dispatcher.py_func, dispatcher.compile, None
+    claims = ExitStack()
     source_stamp(function.__module__)  # read the source now, as it was imported
     if source(function.__module__):  # without it, nothing could tell that an entry is stale
         if _internals():
-            dispatcher._cache = _Entries(function)
+            dispatcher._cache = _Entries(function, claims)
         else:
             guard = _attach_plain(dispatcher)
 
     def compile_off_the_clock(signature: Any) -> Any:
-        with clock.compiling(), _compiler, _locked(guard) if guard else nullcontext(), notice:
+        with clock.compiling(), _compiler, claims, notice:
+            if guard:
+                claims.enter_context(_locked(guard))
             return compile_form(signature)
 
     dispatcher.compile = compile_off_the_clock

@@ -7,18 +7,24 @@ import numba
 from numba import extending
 
 from owasched.kernels.support import cache
+from owasched.kernels.support.pipeline import dispatcher_of, make_callable
 from owasched.model.arrays import Ints
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Numba lets a kernel inherit unset options from its first caller, so these are always given.
-_OPTIONS = {"fastmath": False, "_nrt": False, "error_model": "numpy"}
+_OPTIONS = {
+    "fastmath": False,
+    "forceinline": False,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 _REORDER = {"reassoc", "contract", "nsz"}
 
 
 def _compile(function: Any, **options: Any) -> Any:
-    options = _OPTIONS | {"nogil": True, "forceinline": False, "no_cfunc_wrapper": True} | options
-    dispatcher = numba.njit(**options)(function)
+    dispatcher = dispatcher_of(function, **_OPTIONS | options, nogil=True)
     if not numba.config.DISABLE_JIT:
         cache.attach(dispatcher)
     return dispatcher
@@ -34,7 +40,7 @@ def kernel(function: _Function) -> _Function:
 
 def inline_kernel(function: _Function) -> _Function:
     """As `kernel`, for a small function in a hot loop. Called from Python, it runs as Python."""
-    return extending.register_jitable(**_OPTIONS, forceinline=True)(function)
+    return make_callable(function, **_OPTIONS | {"forceinline": True})
 
 
 def summing_kernel(function: _Function) -> _Function:
@@ -45,11 +51,14 @@ def summing_kernel(function: _Function) -> _Function:
 def inner_kernel(function: _Function) -> _Function:
     """As `summing_kernel`, with no entry from Python: called from there, it runs as Python.
 
-    That entry must unpack every array of a tuple, which doubles the time to compile a short
-    function. An inner kernel is compiled twice if both a `kernel` and another inner one call it.
+    Such a function is optimised only as a part of its callers, which halves its time to compile.
     """
-    options = _OPTIONS | {"fastmath": _REORDER, "forceinline": False}
-    return extending.register_jitable(**options)(function)
+    return make_callable(function, **_OPTIONS | {"fastmath": _REORDER})
+
+
+def strict_inner_kernel(function: _Function) -> _Function:
+    """As `inner_kernel`, but sums keep their order."""
+    return make_callable(function, **_OPTIONS)
 
 
 def stopped(flag: Ints) -> bool:
@@ -66,7 +75,7 @@ def _atomic_first(typing_context: Any, flag: Any) -> Any:
     return numba.int64(flag), emit
 
 
-@extending.overload(stopped, jit_options={"forceinline": True, "_nrt": False})
+@extending.overload(stopped, jit_options=_OPTIONS | {"forceinline": True})
 def _stopped(flag):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
     # Numba requires this signature to match the implementation's, annotations included.
     return lambda flag: _atomic_first(flag) != 0

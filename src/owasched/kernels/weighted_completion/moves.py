@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from owasched.kernels.criterion import criterion_value, criterion_weights
-from owasched.kernels.support.jit import inline_kernel, kernel, summing_kernel
+from owasched.kernels.support.jit import inline_kernel, inner_kernel, kernel
 from owasched.kernels.support.random import Stream, uniform
 from owasched.kernels.weighted_completion.tails import mass_from
 from owasched.model.arrays import Floats, Ints
@@ -37,7 +37,7 @@ COSTS, MASS, _TRIAL, _CHOSEN, _SLOPE, _BLOCK_P, _BLOCK_W, VECTORS = range(8)
 _LEAST_GAIN = 1e-14  # of the value. A smaller one may be rounding, and a descent could then cycle.
 
 
-@summing_kernel
+@inner_kernel
 def _scan(
     walk: Walk,
     rule: RuleData,

@@ -1,7 +1,5 @@
 """Calls that reach every kernel of this package."""
 
-from collections.abc import Callable, Iterator
-
 import numpy as np
 
 from owasched.engines.general.methods import engine
@@ -20,11 +18,6 @@ from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 
 
-def steps() -> Iterator[Callable[[], object]]:
-    yield _prove_a_mix
-    yield _climb_the_ladder
-
-
 def _pose() -> tuple[Problem, Game]:
     ticks, order = np.array([3, 2, 1]), np.arange(3)
     instance = Instance(ticks, [[0, 1, 2], [2, 1, 0]])
@@ -34,7 +27,7 @@ def _pose() -> tuple[Problem, Game]:
     return Problem(run, Clock(instance, ticks, 1.0), game.mix, 1.0, order), game
 
 
-def _prove_a_mix() -> None:
+def prove_a_mix() -> None:
     problem, _ = _pose()
     flag, price = problem.run.timer.flag, np.zeros((4, 2))
     incumbent = Incumbent(problem.jobs, problem.start, lambda order: None)
@@ -49,6 +42,9 @@ def _prove_a_mix() -> None:
     network.sublimate(0)
 
 
-def _climb_the_ladder() -> None:
+def climb_the_ladder() -> None:
     problem, game = _pose()
     Ladder(problem, game, Goal(Task(problem.run))).climb()
+
+
+STEPS = (prove_a_mix, climb_the_ladder)

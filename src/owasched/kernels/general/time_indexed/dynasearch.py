@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.kernels.general.time_indexed.jobs import Index, Jobs
-from owasched.kernels.support.jit import inline_kernel, kernel, stopped
+from owasched.kernels.support.jit import inline_kernel, kernel, stopped, strict_inner_kernel
 from owasched.kernels.support.random import Stream, below
 from owasched.model.arrays import Floats, Ints
 
@@ -35,7 +35,7 @@ def _carry(order: Ints, source: int, target: int) -> None:
     order[target] = job
 
 
-@kernel
+@strict_inner_kernel
 def _improve(jobs: Jobs, order: Ints, begin: Index, scratch: Scratch) -> float:
     """Apply the best set of swaps and insertions on disjoint stretches, and return the new cost.
 
@@ -93,7 +93,7 @@ def _improve(jobs: Jobs, order: Ints, begin: Index, scratch: Scratch) -> float:
     return least[n]
 
 
-@kernel
+@strict_inner_kernel
 def _kick(jobs: Jobs, order: Ints, begin: Index, stream: Stream) -> None:
     """Swap neighbours at random where that is free, to cross plateaus; then move a few jobs."""
     p, f, before = jobs

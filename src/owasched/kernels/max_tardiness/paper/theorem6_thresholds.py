@@ -11,12 +11,12 @@ from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
 )
 from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
-from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RuleData
 
 
-@kernel
+@strict_inner_kernel
 def _note_changes(
     problem: Problem,
     work: Work,

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from owasched.kernels.support.jit import kernel, summing_kernel
+from owasched.kernels.support.jit import inner_kernel, kernel
 from owasched.kernels.weighted_completion.bounds.piece import Piece, project
 from owasched.model.arrays import Floats
 
@@ -23,7 +23,7 @@ class Bundle(NamedTuple):
     pools: Floats
 
 
-@summing_kernel
+@inner_kernel
 def dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for i in range(len(a)):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from owasched.kernels.criterion import rank_scenarios
-from owasched.kernels.support.jit import kernel
+from owasched.kernels.support.jit import kernel, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 
@@ -24,7 +24,7 @@ class Piece(NamedTuple):
     share: Floats
 
 
-@kernel
+@strict_inner_kernel
 def _share_out(piece: Piece) -> None:
     """Rank each term's members by the values in `share`, and replace these by their weights."""
     x, y, share = piece.x, piece.y, piece.share

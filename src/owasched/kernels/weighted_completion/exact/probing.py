@@ -6,11 +6,11 @@ distinct pairs. It is infinite where a may not go before b.
 
 import numpy as np
 
-from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 
-@kernel
+@strict_inner_kernel
 def too_dear(extra: Floats, a: int, b: int, low: int, high: int, room: float, tied: Ints) -> bool:
     """Whether a before b costs `room`, judging by the jobs from `low` to `high`.
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from owasched.kernels.support.jit import inline_kernel, kernel
+from owasched.kernels.support.jit import inline_kernel, kernel, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 # As NumPy integers, so that Numba compiles one version of each function and not one per literal.
@@ -40,7 +40,7 @@ def _ratio(p: float, w: float) -> float:
     return np.sqrt(p) / np.sqrt(w) * np.sqrt(_EXTREME if ratio > 1 else 1 / _EXTREME)
 
 
-@kernel
+@strict_inner_kernel
 def _meld(blocks: Blocks, side: int, a: int, b: int) -> int:
     child, ratio = blocks.child, blocks.ratio
     root = parent = -1
@@ -59,7 +59,7 @@ def _meld(blocks: Blocks, side: int, a: int, b: int) -> int:
     return root
 
 
-@kernel
+@strict_inner_kernel
 def _peek(blocks: Blocks, side: int, node: int) -> int:
     top = blocks.top[side, node]
     while top >= 0 and blocks.head[top] < 0:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owasched.kernels.support.jit import inline_kernel, kernel, stopped
+from owasched.kernels.support.jit import inline_kernel, kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 
@@ -124,7 +124,7 @@ def _degree(graph: Graph, j: int) -> int:
     return 1 + ins + graph.succ_start[j + 1] - graph.succ_start[j]
 
 
-@kernel
+@strict_inner_kernel
 def _reach(net: Network, graph: Graph, first: int, part: int) -> int:
     """Give `part` as height to the jobs of none that flow from `first` can reach. Count them."""
     net.height[first], net.queue[0] = part, first

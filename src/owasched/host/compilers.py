@@ -1,0 +1,74 @@
+"""Further processes that fill the kernel cache, and never outlive the call that started them.
+
+Numba compiles one kernel at a time in a process, so only another process can use another core.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+
+from owasched.host.notice import notice
+
+_PROGRAM = """
+import sys
+steps, sys.path[:] = sys.argv[1].split(), sys.argv[2:]
+from owasched.host.compilers import take_steps
+take_steps(steps)
+"""
+
+
+def take_steps(steps: Sequence[str]) -> None:
+    """The work of a further process: call each ``module:function``."""
+    from pkgutil import resolve_name
+
+    def end_with_parent() -> None:
+        os.read(0, 1)
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    for step in steps:
+        resolve_name(step)()
+
+
+@contextmanager
+def other_process(steps: Sequence[str]) -> Iterator[None]:
+    """Within this block another process takes the `steps`, if one can be started."""
+    import subprocess
+
+    import numba
+
+    # In an embedded or frozen interpreter, the executable is the host program.
+    is_python = os.path.basename(sys.executable or "").lower().startswith("python")
+    process = None
+    if steps and is_python and not (getattr(sys, "frozen", False) or numba.config.DISABLE_JIT):
+        with suppress(Exception):  # a host may forbid it, and this process can do all alone
+            process = subprocess.Popen(
+                [sys.executable, "-c", _PROGRAM, " ".join(steps), *map(str, sys.path)],
+                env=os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+    try:
+        yield
+    finally:
+        if process:
+            process.kill()
+            process.communicate()
+
+
+class Ahead(ExitStack):
+    """Once a solve has to compile, has another process compile what it is likely to need later."""
+
+    def __init__(self, steps: Callable[[], Sequence[str]]) -> None:
+        super().__init__()
+        self._steps: Callable[[], Sequence[str]] | None = steps
+        self._misses = notice.misses
+
+    def tick(self) -> None:
+        if self._steps and notice.misses > self._misses:
+            steps, self._steps = self._steps(), None
+            self.enter_context(other_process(steps))
