@@ -11,11 +11,15 @@ import owasched
 # One tiny kernel, which copies in a constant from another file, keeps cold runs short.
 KERNEL = """
 from owasched.kernels.constant import VALUE
-from owasched.kernels.support.jit import kernel
+from owasched.kernels.support.jit import inner_kernel, kernel
+
+@inner_kernel
+def halved(x):
+    return x / 2
 
 @kernel
 def constant():
-    return VALUE
+    return halved(VALUE) + halved(2) * halved(VALUE)
 """
 SCORE = """
 import owasched as ow
@@ -79,6 +83,25 @@ def test_several_processes_fill_the_cache_and_it_heals(site):
     assert compiled(launch(site), value=7.0)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there each process compiles for itself")
+def test_a_kernel_is_compiled_by_one_process_while_the_others_wait(site):
+    code = SCORE + "print(sum(constant.stats.cache_misses.values()))"
+    outputs = [each.communicate(timeout=300)[0] for each in [launch(site, code) for _ in range(3)]]
+    assert sorted(out.split()[1:] for out in outputs) == [["5.0", "0"], ["5.0", "0"], ["5.0", "1"]]
+
+
+@pytest.mark.parametrize("collecting", [True, False])
+def test_compiling_leaves_the_garbage_collector_as_it_was(site, collecting):
+    code = f"import gc; gc.{'enable' if collecting else 'disable'}()"
+    assert compiled(launch(site, f"{code}{SCORE}assert gc.isenabled() is {collecting}"))
+
+
+def test_a_later_numba_gets_the_usual_compiler(site):
+    code = "import numba; numba.version_info = numba.version_info._replace(short=(9, 0))"
+    check = "assert constant._compiler.pipeline_class is numba.core.compiler.Compiler"
+    assert compiled(launch(site, code + SCORE + check))
+
+
 def test_a_read_only_installation_caches_in_the_users_folder(site):
     code = READ_ONLY.format(str(site)) + SCORE
     assert [compiled(launch(site, code)) for _ in range(2)] == [True, False]
@@ -109,7 +132,8 @@ def test_an_edit_inside_a_zip_is_seen(site):
 
 
 def test_numbas_own_cache_serves_where_its_internals_have_moved(site):
-    code = "from numba.core.caching import NullCache as C; C.load_overload = lambda: 0" + SCORE
+    code = "from numba.core.caching import NullCache as C; C.load_overload.__wrapped__ = id"
+    code += SCORE
     compiled(launch(site, code))
     assert list((site.parent / "home").rglob("*.nbi"))
     set_value(site, 7.0)

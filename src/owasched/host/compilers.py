@@ -19,6 +19,10 @@ take_steps(steps)
 """
 
 
+def name_of(step: Callable[[], None]) -> str:
+    return f"{step.__module__}:{step.__name__}"
+
+
 def take_steps(steps: Sequence[str]) -> None:
     """The work of a further process: call each ``module:function``."""
     from pkgutil import resolve_name

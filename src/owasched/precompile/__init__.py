@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 from owasched.batch.bar import progress_bar
 from owasched.host.clock import Timer
-from owasched.host.compilers import other_process
+from owasched.host.compilers import name_of, other_process
 from owasched.host.notice import notice
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count
@@ -24,7 +24,7 @@ def warmup(*, progress: bool = False) -> None:
     """
     with ExitStack() as stack:
         steps, others = all_steps(), min(thread_count(None), _MOST_PROCESSES) - 1
-        names = [f"{step.__module__}:{step.__name__}" for step in reversed(steps)]
+        names = [*map(name_of, reversed(steps))]
         for number in range(others):
             stack.enter_context(other_process(names[number * len(names) // (others + 1) :]))
         advance = stack.enter_context(progress_bar(len(steps), shown=progress))

@@ -23,18 +23,13 @@ def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
 
 
 def _ahead(run: Run) -> list[str]:
-    from owasched.engines.general import time_indexed
-
-    steps = [f"{__package__}.warmup:{step}" for step in ("tree", "annealing", "pairing")]
-    if time_indexed.applies(run):
-        steps.insert(0, f"{__package__}.time_indexed.warmup:prove_a_mix")
-    return steps
+    return import_module(f"{__package__}.warmup").ahead(run)
 
 
 _METHODS = {
     "auto": Method(f"{__package__}.auto", instant=_takes_a_moment, ahead=_ahead),
     "local_search": Method(f"{__package__}.local_search"),
-    "branch_and_bound": Method(f"{__package__}.branch_and_bound", ahead=_ahead),
+    "branch_and_bound": Method(f"{__package__}.branch_and_bound"),
 }
 
 

@@ -39,12 +39,18 @@ def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool)
     return n <= (14 if release else 16) and k << n <= 2**19 and k <= 64
 
 
+def applies(run: Run) -> bool:
+    instance = run.instance
+    arcs, release = bool(len(instance.precedence)), instance.release is not None
+    k, n = instance.processing.shape
+    return fits(k, n, run.rule, arcs=arcs, regret=run.regret, release=release)
+
+
 def solve(run: Run) -> None:
     """Try to prove a run that fits."""
-    instance, arcs = run.instance, run.instance.precedence
-    shape = dict(arcs=bool(len(arcs)), regret=run.regret, release=instance.release is not None)
-    if run.doubt or not fits(instance.n_scenarios, instance.n_jobs, run.rule, **shape):
+    if run.doubt or not applies(run):
         return
+    instance, arcs = run.instance, run.instance.precedence
     cost, arrays = COSTS[run.objective.name], Arrays.of(instance)
     found = search_all(cost, arrays, arcs, run.rule, run.offset[None], WORK, run.timer.flag)
     if np.isfinite(found.costs).all():

@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from owasched.engines.general import late_jobs, small
+from owasched.engines.general import late_jobs, small, time_indexed
 from owasched.engines.general.annealing import Annealer
 from owasched.engines.general.bounds import Pairing, Pricing
 from owasched.engines.general.packing import arc_sets
 from owasched.engines.general.rounds import begin
 from owasched.engines.general.scoring import objective_of
 from owasched.engines.general.task import Task
+from owasched.engines.general.time_indexed.warmup import prove_a_mix
 from owasched.engines.general.tree import Tree
 from owasched.host.clock import Timer
+from owasched.host.compilers import name_of
 from owasched.instance import Instance
+from owasched.kernels.criterion import criterion_value
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 
@@ -28,6 +31,10 @@ def _open_task(objective: str) -> Task:
     task = begin(_run(objective, 2))
     task.run.bound = 0.0
     return task
+
+
+def criterion() -> None:
+    criterion_value(kth_largest(1, 2).data, np.zeros(2), np.arange(2))
 
 
 def annealing() -> None:
@@ -58,4 +65,15 @@ def one_scenario() -> None:
     late_jobs.solve(_run("late_jobs", 1))
 
 
-STEPS = (annealing, pricing, pairing, tree, small_search, one_scenario)
+STEPS = (criterion, annealing, pricing, pairing, tree, small_search, one_scenario)
+
+
+def ahead(run: Run) -> list[str]:
+    """The steps for another process, while this one compiles what `auto` begins with."""
+    if small.applies(run) or (run.regret and not late_jobs.applies(run)):  # it begins with a search
+        steps = [criterion, pricing, annealing, pairing]
+    else:
+        steps = [tree, annealing, pairing]
+    if time_indexed.applies(run):
+        steps.insert(0 if run.rule.linear else 1, prove_a_mix)
+    return [*map(name_of, steps)]

@@ -1,0 +1,103 @@
+"""The process that compiles ahead of a solve. Stand-ins take the place of slow compiles."""
+
+import os
+import sys
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from pkgutil import resolve_name
+
+import numba
+import pytest
+
+import owasched as ow
+from owasched.engines.table import OBJECTIVES
+from owasched.host import threads as host_threads
+from owasched.host.compilers import name_of
+from owasched.host.notice import notice
+from owasched.precompile.steps import all_steps
+from owasched.solver import carry_out, new_attempt
+
+pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
+
+
+def endless_step():
+    Path(os.environ["PID_FILE"] + ".new").write_text(str(os.getpid()))
+    os.replace(os.environ["PID_FILE"] + ".new", os.environ["PID_FILE"])
+    time.sleep(600)
+
+
+@pytest.fixture
+def solve(tmp_path, monkeypatch):
+    """Solve with a method that waits for its helper. Return the helper's process id, or None."""
+    monkeypatch.setenv("PID_FILE", str(pid := tmp_path / "pid"))
+    monkeypatch.setattr(host_threads, "cores", lambda: 2)
+    monkeypatch.setattr(notice, "silent", True)
+    instance = ow.generate.standard(30, 3)
+
+    def solve(patience, threads=2, compiles=True, interrupted=False):
+        def work(run):
+            if compiles:
+                notice.compiling()
+            deadline = time.monotonic() + patience
+            while not (run.stopped or time.monotonic() > deadline):
+                time.sleep(0.01)
+
+        def progress(_):
+            if pid.exists() and interrupted:
+                raise KeyboardInterrupt
+            return pid.exists()
+
+        attempt = new_attempt(instance, "weighted_completion", "max")
+        attempt.run.offer(instance._feasible_order())
+        attempt.method = replace(attempt.method, ahead=lambda run: [name_of(endless_step)])
+        vars(attempt.method)["solve"] = work
+        with suppress(KeyboardInterrupt):
+            carry_out(attempt, threads, progress)
+        return int(pid.read_text()) if pid.exists() else None
+
+    return solve
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="signal 0 is not a question there")
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_the_helper_ends_with_the_call(solve, interrupted):
+    pid = solve(120, interrupted=interrupted)
+    assert pid not in (None, os.getpid())
+    with pytest.raises(ProcessLookupError):
+        os.kill(pid, 0)
+
+
+@pytest.mark.parametrize(
+    ("settings", "executable", "started"),
+    [
+        ({}, "python3", 1),
+        ({"threads": 1}, "python3", 0),
+        ({"compiles": False}, "python3", 0),
+        ({}, "uwsgi", 0),
+    ],
+)
+def test_a_helper_starts_only_where_it_can_help(solve, monkeypatch, settings, executable, started):
+    commands = []
+
+    def refuse(command, **_):
+        commands.append(command)
+        raise PermissionError("no processes here")
+
+    monkeypatch.setattr("subprocess.Popen", refuse)
+    monkeypatch.setattr(sys, "executable", executable)
+    assert solve(0.3, **settings) is None
+    assert len(commands) == started
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_what_is_compiled_ahead_is_a_step_of_warmup(objective):
+    named = set()
+    for n, uncertain in (10, "processing"), (40, "processing"), (40, "due,weight"):
+        instance = ow.generate.standard(n, 4, uncertain=uncertain)
+        for criterion in "max", "average", "hurwicz:0.3":
+            attempt = new_attempt(instance, objective, criterion)
+            named.update(attempt.method.ahead(attempt.run))
+    assert named
+    assert set(map(resolve_name, named)) <= set(all_steps())
