@@ -94,7 +94,7 @@ def test_a_helper_starts_only_where_it_can_help(solve, monkeypatch, settings, ex
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_what_is_compiled_ahead_is_a_step_of_warmup(objective):
     named = set()
-    for n, uncertain in (10, "processing"), (40, "processing"), (40, "due,weight"):
+    for n, uncertain in (10, "processing"), (200, "processing"), (40, "due,weight"):
         instance = ow.generate.standard(n, 4, uncertain=uncertain)
         for criterion in "max", "average", "hurwicz:0.3":
             attempt = new_attempt(instance, objective, criterion)

@@ -46,7 +46,7 @@ def other_process(steps: Sequence[str]) -> Iterator[None]:
     # In an embedded or frozen interpreter, the executable is the host program.
     is_python = os.path.basename(sys.executable or "").lower().startswith("python")
     process = None
-    if steps and is_python and not (getattr(sys, "frozen", False) or numba.config.DISABLE_JIT):
+    if is_python and not (getattr(sys, "frozen", False) or numba.config.DISABLE_JIT):
         with suppress(Exception):  # a host may forbid it, and this process can do all alone
             process = subprocess.Popen(
                 [sys.executable, "-c", _PROGRAM, " ".join(steps), *map(str, sys.path)],
@@ -65,14 +65,18 @@ def other_process(steps: Sequence[str]) -> Iterator[None]:
 
 
 class Ahead(ExitStack):
-    """Once a solve has to compile, has another process compile what it is likely to need later."""
+    """Has another process compile what a solve is likely to need later.
+
+    Whenever the solve has had to compile, `steps` is asked, until it names some.
+    """
 
     def __init__(self, steps: Callable[[], Sequence[str]]) -> None:
         super().__init__()
-        self._steps: Callable[[], Sequence[str]] | None = steps
-        self._misses = notice.misses
+        self._steps, self._misses, self._started = steps, notice.misses, False
 
     def tick(self) -> None:
-        if self._steps and notice.misses > self._misses:
-            steps, self._steps = self._steps(), None
-            self.enter_context(other_process(steps))
+        if notice.misses > self._misses and not self._started:
+            self._misses = notice.misses
+            if steps := self._steps():
+                self._started = True
+                self.enter_context(other_process(steps))

@@ -6,7 +6,7 @@ from owasched.engines.max_tardiness.start import solve_max, solve_min, start
 from owasched.runtime.run import Run
 
 
-def _is_small(run: Run) -> bool:
+def is_small(run: Run) -> bool:
     (k, n), arcs = run.instance.processing.shape, len(run.instance.precedence) > 0
     fits = small.fits(k, n, run.rule, arcs=arcs, regret=run.regret, release=False)
     return fits and run.rule.rank not in (1, k)
@@ -15,7 +15,7 @@ def _is_small(run: Run) -> bool:
 def opening(run: Run) -> None:
     """Try the small search, if that is what `solve` begins with."""
     run.method_name = "branch_and_bound" if run.rule.alpha is None else "hurwicz"
-    if not run.opened and _is_small(run):
+    if not run.opened and is_small(run):
         small.solve(run)
 
 
@@ -32,7 +32,7 @@ def solve(run: Run) -> None:
     opening(run)
     if run.bound >= run.target:
         return
-    if _is_small(run):  # that search may have used up the time, and has left no bound
+    if is_small(run):  # that search may have used up the time, and has left no bound
         small.bound_by_optima(run)
     if rule.alpha is None:
         branch_and_bound.solve(run)

@@ -55,9 +55,7 @@ def _opening(run: Run) -> None:
 
 
 def _ahead(run: Run) -> list[str]:
-    if run.rule.rank in (1, run.instance.n_scenarios):
-        return []
-    return [f"{__package__}.warmup:{'searches' if run.rule.alpha is None else 'hurwicz'}"]
+    return import_module(f"{__package__}.warmup").ahead(run)
 
 
 ENGINE = Engine(

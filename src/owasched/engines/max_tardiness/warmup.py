@@ -5,6 +5,7 @@ import numpy as np
 from owasched.criteria import as_criterion, bind
 from owasched.engines.max_tardiness import minmax, small
 from owasched.engines.max_tardiness.annealing import Annealers
+from owasched.engines.max_tardiness.auto import is_small
 from owasched.engines.max_tardiness.hurwicz import Hurwicz
 from owasched.engines.max_tardiness.layouts import by_job, by_scenario
 from owasched.engines.max_tardiness.local_search import Walkers
@@ -20,7 +21,10 @@ from owasched.engines.max_tardiness.scenario_optima import own_optima
 from owasched.engines.max_tardiness.start import bound_by_last_job, solve_max, start
 from owasched.engines.max_tardiness.threaded_tree import Tree
 from owasched.host.clock import Timer
+from owasched.host.compilers import name_of
 from owasched.instance import Instance
+from owasched.kernels.max_tardiness.jobs import Jobs
+from owasched.model.arrays import Floats
 from owasched.runtime.engine import Answers, Batch
 from owasched.runtime.run import Run
 
@@ -49,12 +53,20 @@ def small_searches() -> None:
     small.solve_stack(batch, Answers(*answer, np.empty(1, bool)))
 
 
-def searches() -> None:
+def _open() -> tuple[Run, Jobs, Floats]:
     run = _run("linear")
     floor = start(run).floor
-    jobs = by_job(by_scenario(run.instance, run.offset), floor)
+    return run, by_job(by_scenario(run.instance, run.offset), floor), floor
+
+
+def local_searches() -> None:
+    run, jobs, floor = _open()
     Annealers(run).advance(1, 1)
     Walkers(run, jobs, floor).advance(1, 1)
+
+
+def tree() -> None:
+    run, jobs, floor = _open()
     Tree(run, jobs, pricing_for(run.rule, jobs, floor)).advance(1, 1)
 
 
@@ -76,4 +88,11 @@ def theorems() -> None:
     theorem6_thresholds.solve(_run("average"))
 
 
-STEPS = (small_searches, many_jobs, searches, hurwicz, theorems)
+STEPS = (small_searches, many_jobs, local_searches, tree, hurwicz, theorems)
+
+
+def ahead(run: Run) -> list[str]:
+    """The tree, unless the run needs none or its small search may yet end it."""
+    if run.rule.rank in (1, run.instance.n_scenarios) or run.rule.alpha is not None:
+        return []
+    return [] if is_small(run) and not run.bound else [name_of(tree)]

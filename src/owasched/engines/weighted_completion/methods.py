@@ -40,7 +40,9 @@ def _takes_a_moment(run: Run) -> bool:
 
 
 def _ahead(run: Run) -> list[str]:
-    return [f"{__package__}.warmup:{step}" for step in ("branch_and_cut", "dual_steps")]
+    from owasched.engines.weighted_completion import warmup
+
+    return warmup.ahead(run)
 
 
 def _unless_plain(run: Run, theorem: str) -> str | None:

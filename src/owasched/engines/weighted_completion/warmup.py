@@ -8,6 +8,7 @@ from owasched.engines.weighted_completion.bounds.floors import scenario_bounds
 from owasched.engines.weighted_completion.bounds.oracles import PairMatrix, PairStream
 from owasched.engines.weighted_completion.bounds.pieces import Chains
 from owasched.engines.weighted_completion.exact.branch_and_cut import Brancher
+from owasched.engines.weighted_completion.exact.by_sets import budget_for
 from owasched.engines.weighted_completion.exact.ordering import (
     build_ordering,
     open_pairs,
@@ -21,6 +22,7 @@ from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.under_arcs.ideals import solve_scenarios
 from owasched.engines.weighted_completion.under_arcs.sidney import find_blocks
 from owasched.host.clock import Timer
+from owasched.host.compilers import name_of
 from owasched.instance import Instance
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
@@ -88,3 +90,11 @@ def branch_and_cut() -> None:
 
 
 STEPS = (sets, branch_and_cut, local_search, dual_steps, any_arcs, few_jobs, relaxation)
+
+
+def ahead(run: Run) -> list[str]:
+    """The branch and cut, unless the search over sets is still likely to end the run."""
+    (k, n), arcs = run.instance.processing.shape, len(run.instance.precedence)
+    if not (arcs or run.bound) and budget_for(k, n, run.rule, arcs=False, gap=run.gap):
+        return []
+    return [name_of(branch_and_cut), name_of(dual_steps)]
