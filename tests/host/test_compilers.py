@@ -69,6 +69,14 @@ def test_the_helper_ends_with_the_call(solve, interrupted):
         os.kill(pid, 0)
 
 
+def test_the_helper_imports_nothing_from_a_new_working_folder(solve, tmp_path, monkeypatch):
+    for module in "typing", "numpy":
+        (tmp_path / f"{module}.py").write_text("raise SystemExit")
+    monkeypatch.setattr(sys, "path", ["", *sys.path])  # as in an interactive session
+    monkeypatch.chdir(tmp_path)
+    assert solve(60) is not None
+
+
 @pytest.mark.parametrize(
     ("settings", "executable", "started"),
     [

@@ -36,6 +36,13 @@ def take_steps(steps: Sequence[str]) -> None:
         resolve_name(step)()
 
 
+def _search_path() -> list[str]:
+    """`sys.path` less its relative entries: the working folder may have changed since import."""
+    folders = [folder for folder in map(str, sys.path) if os.path.isabs(folder)]
+    home = os.path.dirname(__file__.rpartition("owasched")[0])
+    return folders if home in folders else [home, *folders]
+
+
 @contextmanager
 def other_process(steps: Sequence[str]) -> Iterator[None]:
     """Within this block another process takes the `steps`, if one can be started."""
@@ -49,7 +56,7 @@ def other_process(steps: Sequence[str]) -> Iterator[None]:
     if is_python and not (getattr(sys, "frozen", False) or numba.config.DISABLE_JIT):
         with suppress(Exception):  # a host may forbid it, and this process can do all alone
             process = subprocess.Popen(
-                [sys.executable, "-c", _PROGRAM, " ".join(steps), *map(str, sys.path)],
+                [sys.executable, "-c", _PROGRAM, " ".join(steps), *_search_path()],
                 env=os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
