@@ -1,18 +1,29 @@
 """Telling the user why a first call takes seconds."""
 
+import os
 import sys
+import threading
+import time
+
+_WIDTH = 78  # of the line of a solve's progress, which this one takes over
 
 
 class _Notice:
     """One line for the process, and on a terminal a count of kernels that clears itself.
 
-    It is entered around each load or compile, under the compiler's lock.
+    It is entered around each load or compile, under the compiler's lock. A thread that waits for
+    the compiling one calls `tick`.
     """
 
     def __init__(self) -> None:
         self.count = self.depth = self.misses = 0
         self.shown = ""
         self.silent = False  # while something else shows the progress
+        self._since = 0.0
+        self.renew_lock()
+
+    def renew_lock(self) -> None:
+        self._drawing = threading.Lock()
 
     def __enter__(self) -> None:
         self.depth += 1
@@ -20,19 +31,42 @@ class _Notice:
     def __exit__(self, *_: object) -> None:
         self.depth -= 1
         if self.shown and not self.depth:
-            print(f"\r{' ' * len(self.shown)}\r", end="", file=sys.stderr, flush=True)
-            self.shown = ""
+            with self._drawing:
+                self._draw("")
 
     def compiling(self) -> None:
         self.misses += 1
         if self.silent or sys.stderr is None:
             return
-        if not self.count:
-            print("owasched: compiling kernels; later runs reuse them", file=sys.stderr, flush=True)
-        self.count += 1
-        if sys.stderr.isatty():
-            self.shown = f"compiling kernel {self.count}"
-            print(f"\r{self.shown}", end="", file=sys.stderr, flush=True)
+        on_terminal = sys.stderr.isatty()
+        with self._drawing:
+            if not self.count:
+                if on_terminal:
+                    self._draw("")
+                message = "owasched: compiling kernels; later runs reuse them"
+                print(message, file=sys.stderr, flush=True)
+            self.count += 1
+            if on_terminal:
+                self._since = time.perf_counter()
+                self._draw(self._line())
+
+    def tick(self) -> None:
+        """Count the seconds of a long compile."""
+        with self._drawing:
+            if self.shown and (line := self._line()) != self.shown:
+                self._draw(line)
+
+    def _line(self) -> str:
+        seconds = int(time.perf_counter() - self._since)
+        return f"compiling kernel {self.count}" + (f", {seconds} s" if seconds else "")
+
+    def _draw(self, line: str) -> None:
+        from shutil import get_terminal_size
+
+        self.shown, width = line, min(_WIDTH, get_terminal_size().columns - 1)
+        print(f"\r{' ' * width}\r{line}", end="", file=sys.stderr, flush=True)
 
 
 notice = _Notice()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=notice.renew_lock)

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 
 from owasched.host.clock import Timer, detach, now, on_this_clock
+from owasched.host.notice import notice
 
 _TICK = 0.01
 _GRACE = 0.3  # how long a stopped search may take to hand in its last results
@@ -41,6 +42,7 @@ def supervise(work: Callable[[], None], timer: Timer, on_tick: Callable[[], None
         worker.start()
         while not finished.wait(_TICK) and timer.remaining:
             timer.tick()
+            notice.tick()
             if on_tick:
                 on_tick()
         _wind_down(timer, finished, now)
