@@ -52,11 +52,12 @@ def other_process(steps: Sequence[str]) -> Iterator[None]:
 
     # In an embedded or frozen interpreter, the executable is the host program.
     is_python = os.path.basename(sys.executable or "").lower().startswith("python")
+    flags = ["-E"] * sys.flags.ignore_environment + ["-s"] * sys.flags.no_user_site
     process = None
     if is_python and not (getattr(sys, "frozen", False) or numba.config.DISABLE_JIT):
         with suppress(Exception):  # a host may forbid it, and this process can do all alone
             process = subprocess.Popen(
-                [sys.executable, "-c", _PROGRAM, " ".join(steps), *_search_path()],
+                [sys.executable, *flags, "-c", _PROGRAM, " ".join(steps), *_search_path()],
                 env=os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
