@@ -41,6 +41,9 @@ def _effort(row: Row, records: list[Records]) -> str:
         if found:
             ends = dict.fromkeys(words.time(limit) for limit in (min(found), max(found)))
             parts.append(f"{name} {' to '.join(ends)}")
+    apart = any(len({each.get("run") for each in seed}) > 1 for seed in zip(*records, strict=True))
+    if apart and any(side(run) != "ours" for run in row.runs):
+        parts.append("**not in one run**")
     return ", ".join(parts)
 
 

@@ -14,6 +14,7 @@ from importlib import metadata
 from importlib.util import find_spec
 from itertools import count, takewhile
 from pathlib import Path
+from uuid import uuid4
 
 from benchmarks.answers import Record
 from benchmarks.harness.table import BASELINE, OURS, REFERENCE, SEEDS, Records, Row, Run
@@ -69,7 +70,7 @@ class Store:
         self.folder, self.effort = folder, effort
         self._path = folder / "results.jsonl"
         self.records_by_key: dict[str, Record] = {}
-        self._fresh: set[str] = set()
+        self._run = uuid4().hex  # tells which records were measured together
         self._workers: dict[str, Worker] = {}
         if self._path.exists():
             for line in self._path.read_text().splitlines():
@@ -100,7 +101,7 @@ class Store:
         for run, seed in self.missing([row]):
             options, worker = self.effort.options(run), self._worker(run)
             record = worker(run.probe, seed, options)
-            record |= {"limit": options.get("time_limit"), "setup": _setup()}
+            record |= {"limit": options.get("time_limit"), "setup": _setup(), "run": self._run}
             if seed == 0 and side(run) in self.effort.redo:  # old seeds must not mix with new
                 for later in range(1, run.seeds * run.cases):
                     self._keep(_key(run, later), {})
@@ -126,14 +127,13 @@ class Store:
     def _keep(self, key: str, record: Record) -> None:
         """An empty record withdraws the one before it."""
         self.records_by_key[key] = record
-        self._fresh.add(key)
         with self._path.open("a") as file:
             file.write("\n" + json.dumps([key, record]))
 
     def _serves(self, run: Run, key: str) -> bool:
         """Whether a record is stored, and a longer limit than it had could not change it."""
         record = self.records_by_key.get(key)
-        if not record or (side(run) in self.effort.redo and key not in self._fresh):
+        if not record or (side(run) in self.effort.redo and record.get("run") != self._run):
             return False
         limit = self.effort.options(run).get("time_limit")
         return not run.capped or record["proved"] or record["limit"] >= limit

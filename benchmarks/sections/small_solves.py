@@ -56,7 +56,7 @@ def _calls() -> Iterator[Row]:
     for call, objective in product(("solve_many", "run_experiment"), (TARDINESS, COMPLETION)):
         request = {"objective": objective, "criterion": "average", **_SIZE}
         run = Run("batch_speedup", request | {"call": call, "count": 5000}, 2.5)
-        yield kinds.two_threads(run, 1.7, f"`{call}`, {words.work(request, n='')}")
+        yield kinds.two_threads(run, 1.7, f"`{call}`, {words.work(request, n='')}", True)
 
 
 def _experiment_memory() -> Row:

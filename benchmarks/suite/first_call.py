@@ -9,9 +9,11 @@ import time
 from .base import require
 
 
-def first_answer(objective: str, criterion: str = "average", n: int = 30) -> str:
+def first_answer(
+    objective: str, criterion: str = "average", n: int = 30, regret: bool = False
+) -> str:
     """A program that solves one instance of everyday size."""
-    request = f"ow.generate.standard({n}, 8), {objective!r}, {criterion!r}"
+    request = f"ow.generate.standard({n}, 8), {objective!r}, {criterion!r}, regret={regret}"
     return f"import owasched as ow; ow.solve({request}, gap=0.01, time_limit=0.5)"
 
 

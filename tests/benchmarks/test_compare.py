@@ -91,10 +91,12 @@ def test_a_row_states_the_seeds_and_limits_that_it_had(tmp_path, asked):
     assert run(seeds=2, cap=5) == ("2 seeds, limit 10 s, peers 5 s", True)
     assert run(seeds=3, cap=4) == ("3 seeds, limit 10 s, peers 4 s to 5 s", True)
     assert asked == [("solve", 2, 10), ("peer", 2, 4)]
-    assert run() == ("5 seeds, limit 10 s, peers 30 s", False)
+    assert run() == ("5 seeds, limit 10 s, peers 30 s, **not in one run**", False)
     assert len(asked) == 7
-    assert run(seeds=1, redo=("ours",)) == ("1 seed, limit 10 s, peers 30 s", True)
+    apart = "1 seed, limit 10 s, peers 30 s, **not in one run**"
+    assert run(seeds=1, redo=("ours",)) == (apart, True)
     assert asked == [("solve", 0, 10)]
+    assert run(redo=("ours", "peers")) == ("5 seeds, limit 10 s, peers 30 s", False)
 
 
 def test_one_seed_without_a_proof_is_never_called_proved():
