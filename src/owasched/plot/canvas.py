@@ -85,9 +85,9 @@ def column(
     ax.annotate(heading, (1, 1), (right, 5), "axes fraction", va="bottom", color="0.35", **look)
     loud = set(alarms)
     for row, text in cells.items():
-        ink = {"color": ALARM, "weight": "bold"} if row in loud else {}
+        ink: dict[str, Any] = {"color": ALARM, "weight": "bold"} if row in loud else {}
         ax.annotate(
-            text, (1, row), (right, 0), ("axes fraction", "data"), va="center", **look | ink
+            text, (1, row), (right, 0), ("axes fraction", "data"), va="center", **look, **ink
         )
 
 

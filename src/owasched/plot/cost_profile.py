@@ -62,12 +62,13 @@ def sorted_costs(
         worst_first = np.argsort(-costs, kind="stable")
         y = costs[worst_first]
         text = _wrapped(name) + (f"\n(rises to {number(y[0])})" if y[0] > top else "")
-        style = line_style(series, k) | {"label": text}
+        style: dict[str, Any] = line_style(series, k) | {"label": text}
         if by_rank:
             ax.plot(np.arange(1, k + 1), y, **style)
         else:
             x = np.append(0, np.cumsum(mass[worst_first])) / mass.sum()
-            ax.step(x, np.append(y, y[-1]), where="post", **(style | {"marker": ""}))
+            style["marker"] = ""
+            ax.step(x, np.append(y, y[-1]), where="post", **style)
     if by_rank:
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     x_label = "rank of the scenario" if by_rank else "cumulative probability"

@@ -203,7 +203,8 @@ def _draw_due(ax: "Axes", rows: _Rows, thickness: float, end: float) -> "list[Ar
     for marker, where in (("D", (due >= 0) & (due <= end)), ("<", due < 0), (">", beyond)):
         x, y = np.clip(due[where], 0, end), np.flatnonzero(where)
         ax.plot(x, y, marker=marker, clip_on=False, in_layout=False, **look)
+    look["markersize"] = 5
     return [
-        Line2D([], [], marker="D", label=rows.due_name, **look | {"markersize": 5}),
+        Line2D([], [], marker="D", label=rows.due_name, **look),
         Patch(color=LATE, label="past it"),
     ]

@@ -1,7 +1,7 @@
 """The trade-off between the best and the worst case of maximum weighted tardiness."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -98,6 +98,7 @@ def _draw_stairs(ax: "Axes", stairs: list[_Stair]) -> None:
         named = _MOST_NAMED // 2
     first, last = min(s.t[0] for s in stairs), max(s.t[-1] for s in stairs)
     end = last + (0.08 * (last - first) or 0.08 * last or 1.0)
+    style: dict[str, Any]
     for series, (name, t, worst, whole) in enumerate(stairs):
         if series < named:
             style = line_style(series, len(t)) | {"label": label(name), "markevery": slice(-1)}
