@@ -9,7 +9,7 @@ from owasched.criteria import as_criterion, bind
 from owasched.engines.weighted_completion.bounds.floors import raise_floor
 from owasched.engines.weighted_completion.exact import best_first, piece_search
 from owasched.engines.weighted_completion.exact import branch_and_cut as branching
-from owasched.engines.weighted_completion.methods import OBJECTIVE
+from owasched.engines.weighted_completion.objective import OBJECTIVE
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.host.clock import Timer
 from owasched.runtime.run import Run

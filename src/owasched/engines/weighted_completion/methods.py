@@ -2,25 +2,14 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS, model_objection
+from owasched.engines.weighted_completion.objective import OBJECTIVE
 from owasched.engines.weighted_completion.tables import is_certain
-from owasched.engines.weighted_completion.tolerances import TIED_COSTS
-from owasched.instance import Instance
-from owasched.kernels.weighted_completion.orders import order_costs
-from owasched.model.arrays import Floats, Ints
+from owasched.model.arrays import Floats
 from owasched.runtime.engine import Engine, Method
-from owasched.runtime.objective import Objective
 from owasched.runtime.run import Run
 
 _PAPER = f"{__package__}.paper"
-
-
-def _costs(instance: Instance, order: Ints) -> Floats:
-    costs = np.empty(instance.n_scenarios)
-    order_costs(instance.processing, instance.weight, order, costs)
-    return costs
 
 
 def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
@@ -69,7 +58,6 @@ def _unless_theorem_12_or_13(run: Run) -> str | None:
     return None
 
 
-OBJECTIVE = Objective("weighted_completion", _costs, rounding=TIED_COSTS)
 ENGINE = Engine(
     OBJECTIVE,
     methods={

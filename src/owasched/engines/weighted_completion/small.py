@@ -3,7 +3,7 @@
 import numpy as np
 
 from owasched.engines.weighted_completion.exact.by_sets import budget_for, search_sets
-from owasched.engines.weighted_completion.methods import OBJECTIVE
+from owasched.engines.weighted_completion.objective import OBJECTIVE
 from owasched.engines.weighted_completion.one_scenario.orders import own_costs, smith
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import Rule

@@ -16,7 +16,7 @@ from owasched.engines.weighted_completion.exact.ordering import (
 )
 from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
 from owasched.engines.weighted_completion.exact.quick import try_sets
-from owasched.engines.weighted_completion.methods import OBJECTIVE
+from owasched.engines.weighted_completion.objective import OBJECTIVE
 from owasched.engines.weighted_completion.paper.model13 import Model
 from owasched.engines.weighted_completion.problem import Problem
 from owasched.engines.weighted_completion.under_arcs.ideals import solve_scenarios
