@@ -68,6 +68,20 @@ def _fill_slot(problem: Problem, work: Work, slot: int, j: int) -> None:
 
 
 @inline_kernel
+def _fill_slots(problem: Problem, work: Work, m: int) -> None:
+    """Copy the data of the first m slots' jobs, row by row. With all n, slot s holds job s."""
+    for i in range(len(problem.offset)):
+        d, w, slot_d, slot_w = problem.d[i], problem.w[i], work.d[i], work.w[i]
+        if m == len(d):
+            for s in range(m):
+                slot_d[s], slot_w[s] = d[s], w[s]
+        else:
+            for s in range(m):
+                j = work.job[s]
+                slot_d[s], slot_w[s] = d[j], w[j]
+
+
+@inline_kernel
 def _price(work: Work, offset: Floats, scenarios: Ints, m: int) -> None:
     """F_j(D) over `scenarios` for the first m slots. The loops run over jobs, and vectorise."""
     price, total = work.price, work.load[TOTAL]
@@ -126,8 +140,9 @@ def lawler(
         if waiting[j] == 0:
             if m == width:
                 return TOO_WIDE
-            _fill_slot(problem, work, m, j)
+            job[m] = j
             m += 1
+    _fill_slots(problem, work, m)
 
     value = 0.0
     work.stuck[0] = -1
