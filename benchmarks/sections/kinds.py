@@ -68,7 +68,7 @@ def to_gap(run: Run, shown: bool = False, megabytes: float = math.inf) -> Row:
         met = median(ours.gaps) <= gap and ours.median() <= limit and not peak >= megabytes
         return Finding(measured, "", target, met, unproved=bool(short))
 
-    return Row(words.work(run.options), [run], judge, shown)
+    return Row(words.work(run.options), [replace(run, alone=megabytes < math.inf)], judge, shown)
 
 
 def near_best(run: Run, shown: bool = False) -> Row:
