@@ -34,7 +34,7 @@ def solve_groups(
                 collect(item, result)
 
     if slices := list(_slices(request, items, threads)):
-        run_on_threads(_solve_slice, slices, collect_slice, threads)
+        run_on_threads(_solve_slice, slices, collect_slice, threads, turns=True)
 
 
 def _slices(request: Request, items: Sequence[Item], threads: int) -> Iterator[Slice]:
