@@ -39,8 +39,7 @@ def _effort(row: Row, records: list[Records]) -> str:
     parts = [f"{count} {'instance' if row.runs[0].cases > 1 else 'seed'}{'s' * (count > 1)}"]
     for name, found in limits.items():
         if found:
-            ends = dict.fromkeys(words.time(limit) for limit in (min(found), max(found)))
-            parts.append(f"{name} {' to '.join(ends)}")
+            parts.append(f"{name} {words.time_range(found)}")
     apart = any(len({each.get("run") for each in seed}) > 1 for seed in zip(*records, strict=True))
     if apart and any(side(run) != "ours" for run in row.runs):
         parts.append("**not in one run**")

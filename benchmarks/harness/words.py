@@ -1,7 +1,7 @@
 """Figures and outcomes as the tables spell them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from statistics import median
 from typing import Any
 
@@ -22,6 +22,11 @@ def number(value: float) -> str:
 def time(seconds: float) -> str:
     scale, unit = (1, "s") if seconds >= 0.1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
     return f"{number(seconds * scale)} {unit}"
+
+
+def time_range(seconds: Collection[float]) -> str:
+    """The least to the most, or one time where the two read alike."""
+    return " to ".join(dict.fromkeys(map(time, (min(seconds), max(seconds)))))
 
 
 def share(part: float) -> str:

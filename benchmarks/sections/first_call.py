@@ -40,8 +40,7 @@ def _first_answers(
 
     def judge(*records: Records) -> Finding:
         times = [each.median() for each in records]
-        span = " to ".join(dict.fromkeys(map(words.time, (min(times), max(times)))))
-        return Finding(span, "", words.time(within), max(times) <= within)
+        return Finding(words.time_range(times), "", words.time(within), max(times) <= within)
 
     name = words.work({"objective": objective}) + ", regret" * regret
     work = f"first answer, {name}, {'empty' if cold else 'warm'} cache"
