@@ -17,6 +17,8 @@ class Account:
 
     columns: list[str] = field(default_factory=list)  # such as "due = 'Deadline'"
     remarks: list[str] = field(default_factory=list)
+    # What the cells came to mean, as labelled lines: ("example", "A takes 2 h, and ...").
+    meanings: list[tuple[str, str]] = field(default_factory=list)
     unit: str | None = None
     calendar: Any = None  # a `times.calendar.Calendar`, given a start
 

@@ -15,10 +15,11 @@ from owasched.io import limits
 from owasched.io.formats import delimited, jsonfile
 from owasched.io.formats.frames import frame_table, record_table
 from owasched.io.formats.text import decode
-from owasched.io.options import TABLE_OPTIONS, TableOptions, one_of
+from owasched.io.options import PLAN_OPTIONS, TABLE_OPTIONS, TableOptions, one_of
 from owasched.io.output.atomic import atomic_write
 from owasched.io.output.documents import dump_json, dump_npz
 from owasched.io.output.tables import dump_table, instance_columns
+from owasched.io.replanning import replanned
 from owasched.io.tables.assemble import assemble
 from owasched.io.tables.table import Table
 from owasched.io.times.options import TIME_OPTIONS
@@ -33,7 +34,8 @@ _EXTENSIONS = {
     ".sm": "psplib",
     ".rcp": "patterson",
 }
-# The options that each format takes, beside `TIME_OPTIONS`.
+_EVERYWHERE = (*TIME_OPTIONS, *PLAN_OPTIONS)
+# The options that each format takes, beside those above.
 _OPTIONS = {
     "csv": (*TABLE_OPTIONS, "delimiter", "encoding"),
     "tsv": (*TABLE_OPTIONS, "delimiter", "encoding"),
@@ -65,7 +67,7 @@ def read(
     *,
     format: str | None = None,
     columns: Mapping[str, Any] | None = None,
-    fill: Mapping[str, float | str] | None = None,
+    fill: Mapping[str, Any] | None = None,
     repeats: str | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
@@ -78,6 +80,12 @@ def read(
     start: str | datetime.date | None = None,
     working_hours: str | None = None,
     date_order: str | None = None,
+    closed: Any = None,
+    timezone: str | None = None,
+    first: str | Sequence[str] | None = None,
+    done: str | Sequence[str] | None = None,
+    setups: Any = None,
+    set_for: str | None = None,
 ) -> Instance:
     """Read an instance from a file.
 
@@ -126,7 +134,7 @@ def from_frame(
     frame: Any,
     *,
     columns: Mapping[str, Any] | None = None,
-    fill: Mapping[str, float | str] | None = None,
+    fill: Mapping[str, Any] | None = None,
     repeats: str | None = None,
     decimal: str | None = None,
     totals: str | None = None,
@@ -134,6 +142,12 @@ def from_frame(
     start: str | datetime.date | None = None,
     working_hours: str | None = None,
     date_order: str | None = None,
+    closed: Any = None,
+    timezone: str | None = None,
+    first: str | Sequence[str] | None = None,
+    done: str | Sequence[str] | None = None,
+    setups: Any = None,
+    set_for: str | None = None,
 ) -> Instance:
     """Read an instance from a pandas or Polars data frame, long or wide.
 
@@ -163,7 +177,7 @@ def read_with(
     name = str(source) if is_path else "data frame"
     notes: list[str] = []
     with _errors_in(name):
-        options = TableOptions(**{k: given[k] for k in given if k in TABLE_OPTIONS + TIME_OPTIONS})
+        options = TableOptions(**{k: given[k] for k in given if k in TABLE_OPTIONS + _EVERYWHERE})
         if is_path:
             path = _checked_path(source)
             with _opened(path) as file:
@@ -173,6 +187,7 @@ def read_with(
             place, found = "", frame_table(source, options)
         with _errors_in(place):
             built = build(found, options, notes) if isinstance(found, Table) else found
+        built = replanned(built, options, notes)
     for note in dict.fromkeys(notes):
         warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
     return built
@@ -243,7 +258,7 @@ def _load(
 
 def _refuse_options(given: dict[str, Any], allowed: Sequence[str], what: str) -> None:
     for name in given:
-        if name not in (*allowed, *TIME_OPTIONS):
+        if name not in (*allowed, *_EVERYWHERE):
             kind = NoTable if name == "columns" else InputError
             raise kind(f"the {name} option does not apply to {what}")
 

@@ -7,15 +7,17 @@ from typing import Any
 
 from owasched.errors import InputError
 from owasched.io.times.options import TimeOptions
+from owasched.io.times.scale import is_time
 
 PARAMETERS = ("processing", "due", "weight", "release")
 PER_SCENARIO = (*PARAMETERS, "probability")
 LINKS = ("predecessors", "successors")
-ROLES = ("scenario", "job", *PARAMETERS, *LINKS, "probability")
+ROLES = ("scenario", "job", *PARAMETERS, *LINKS, "probability", "family")
 FILLS = ("mean", "min", "max")
 REPEATS = (*FILLS, "sum", "first", "last")
 TOTALS = ("keep", "drop")
 TABLE_OPTIONS = ("columns", "fill", "repeats", "decimal", "totals")
+PLAN_OPTIONS = ("setups", "set_for", "first", "done")  # which every format takes
 
 # The header for a role, a header for each scenario, or None where the role has no column.
 Source = str | dict[str, str] | None
@@ -29,6 +31,10 @@ class TableOptions:
         repeats: Any = None,
         decimal: Any = None,
         totals: Any = None,
+        setups: Any = None,
+        set_for: Any = None,
+        first: Any = None,
+        done: Any = None,
         **times: Any,
     ) -> None:
         self.columns = dict(_source(*pair) for pair in _items("columns", columns, "job", "Name"))
@@ -36,6 +42,8 @@ class TableOptions:
         self.repeats: str | None = None if repeats is None else one_of("repeats", repeats, REPEATS)
         self.decimal: str | None = None if decimal is None else one_of("decimal", decimal, ".,")
         self.totals: str | None = None if totals is None else one_of("totals", totals, TOTALS)
+        self.setups, self.set_for = setups, set_for  # see `setups/`
+        self.first, self.done = first, done
         self.times = TimeOptions(**times)
 
 
@@ -75,12 +83,15 @@ def _source(role: Any, source: Any) -> tuple[str, Source]:
     return role, spread
 
 
-def _fill(field: Any, rule: Any) -> float | str:
+def _fill(field: Any, rule: Any) -> Any:
+    """Return a number, one of `FILLS`, or a date or span, which is later read as a cell is."""
     one_of("each name in the fill option", field, PARAMETERS)
     if isinstance(rule, str) and rule in FILLS:
         return rule
+    if field != "weight" and is_time(cell := rule.strip() if isinstance(rule, str) else rule):
+        return cell
     value = float(rule) if isinstance(rule, Real) else math.nan
     if value > -math.inf if field == "due" else 0 <= value < math.inf:
         return value
-    number = "a number" if field == "due" else "a finite number of at least 0"
+    number = "a number, a date" if field == "due" else "a finite number of at least 0"
     raise InputError(f"fill for {field} must be {number} or {listing(FILLS)}, not {rule!r:.60}")

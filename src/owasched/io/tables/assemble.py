@@ -10,7 +10,7 @@ from owasched.instance import Instance
 from owasched.io import account, limits
 from owasched.io.account import spelled
 from owasched.io.names import names_in
-from owasched.io.options import PARAMETERS, PER_SCENARIO, ROLES, TableOptions
+from owasched.io.options import FILLS, PARAMETERS, PER_SCENARIO, ROLES, TableOptions
 from owasched.io.tables import doubts
 from owasched.io.tables.header import VAGUE, meaning, squash
 from owasched.io.tables.layout import Layout, layout_of
@@ -54,7 +54,7 @@ def assemble(table: Table, options: TableOptions, notes: list[str]) -> Instance:
     arcs, keys = [], {}
     for role, step in (("predecessors", 1), ("successors", -1)):
         for column in layout.roles([role]):
-            pairs, keys[role] = read_links(table, column, rows.jobs, rows.job, notes)
+            pairs, keys[role] = read_links(table, column, rows.jobs, rows.job, options, notes)
             arcs.append(pairs[:, ::step])
     if arcs:
         fields["precedence"] = arcs[0] if len(arcs) == 1 else np.unique(np.vstack(arcs), axis=0)
@@ -194,6 +194,8 @@ class _Rows:
         """Return a K×n array, or a vector where a wide table has one column for all scenarios."""
         rule = self._options.fill.get(field)
         columns = self._layout.columns(field)
+        if not (rule is None or isinstance(rule, float) or rule in FILLS):
+            rule = numbers.filler(rule, columns[0], field)
         values = np.empty((len(columns), len(self.job)))
         for total, (first, *added) in zip(values, self._layout.parts(field), strict=True):
             total[:] = numbers.read(first, field, rule is not None)

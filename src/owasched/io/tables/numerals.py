@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -110,6 +110,17 @@ class NumberReader:
             raise self._table.error(int(empty.argmax()), column, cause + example)
         return values
 
+    def filler(self, cell: Any, column: int, role: str) -> float:
+        """Return what a date or span of the fill option would be in a cell of `column`."""
+        try:
+            return float(self._converted([cell], column, role)[0])
+        except CellError as error:
+            raise InputError(f"the fill option for {role}: {error}") from None
+
+    def _converted(self, cells: Iterable[Any], column: int, role: str) -> Floats:
+        unit, plain = self._units.get(column), list(map(_plain, cells))
+        return self.scale.cells(plain, role, unit, lambda text: self._value(text, role))
+
     def _values(self, column: int, role: str) -> Floats:
         cells = self._table.columns[column]
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "mM":
@@ -194,9 +205,7 @@ class NumberReader:
         table, unit, rows = self._table, self._units.get(column), list(times.values())
         bare = np.isfinite(values) & (values != 0)
         try:
-            converted = self.scale.cells(
-                list(map(_plain, times)), role, unit, lambda text: self._value(text, role)
-            )
+            converted = self._converted(times, column, role)
         except CellError as error:
             raise table.error(rows[error.at][0], column, str(error)) from None
         values[np.concatenate(rows)] = np.repeat(converted, list(map(len, rows)))

@@ -8,6 +8,7 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.io.account import spelled
 from owasched.io.names import name_in, names_in
+from owasched.io.options import TableOptions
 from owasched.io.tables.header import meaning, squash
 from owasched.io.tables.table import Table, as_text, as_texts, distinct
 from owasched.model.arrays import Ints
@@ -34,7 +35,7 @@ class _Unknown(InputError):
 
 
 def read_links(
-    table: Table, column: int, jobs: list[str], job: Ints, notes: list[str]
+    table: Table, column: int, jobs: list[str], job: Ints, options: TableOptions, notes: list[str]
 ) -> tuple[Ints, int | None]:
     """Return the pairs (listed job, row's job), and the column of IDs if cells go by one.
 
