@@ -1,7 +1,7 @@
 """The problem's data, checked once."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from owasched.errors import InputError
 from owasched.model.arrays import Floats, Ints, as_floats, as_written, frozen
 from owasched.model.precedence import Graph, build_graph, checked_arcs, sorted_jobs
+from owasched.model.setups import SETUP_FIELDS, Setups, checked_setups, setups_by_name
+from owasched.model.timing import can_wait
 
 # Sums of times, sums of weights, due dates and costs stay below this, which leaves the kernels
 # room to multiply two of them.
@@ -44,6 +46,31 @@ class Instance:
         K positive numbers, scaled to sum to 1. Equal by default.
     release
         K×n or a vector of length n: no job starts before its own. A negative one means 0.
+    family
+        n labels, which are kept as text. By default each job is a family of its own. The F
+        families are numbered in the order in which they first appear.
+    setup
+        The time to change over from one family to another, in every scenario: one number for any
+        change, an F×F table with a row for each family changed from, or a mapping
+        ``{(from, to): time}``. The diagonal is the time between two jobs of one family, which a
+        number or a mapping leaves 0. A setup may be done while a job awaits its release.
+    first_setup
+        The time before the first job: one number, one for each family, or a mapping. 0 by default.
+
+    Each argument becomes an attribute, with tables as read-only arrays. `due`, `release` and the
+    last three stay None where they were not given. `n_jobs` and `n_scenarios` give the size.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> instance = ow.Instance([[4, 3, 2], [6, 3, 4]], due=[6, 9, 5], weight=[2, 1, 3])
+    >>> instance
+    <Instance: 3 jobs, 2 scenarios, 0 arcs>
+    >>> painted = instance.replace(
+    ...     family=["white", "black", "white"], setup={("white", "black"): 1, ("black", "white"): 5}
+    ... )
+    >>> painted.setup.tolist()
+    [[0.0, 1.0], [5.0, 0.0]]
     """
 
     processing: Floats
@@ -52,9 +79,13 @@ class Instance:
     precedence: Ints
     probability: Floats
     release: Floats | None
+    family: tuple[str, ...] | None = None
+    setup: float | Floats | None = None
+    first_setup: float | Floats | None = None
     n_jobs: int
     n_scenarios: int
     _equally_likely: bool
+    _setups: Setups | None = None  # None where no setup takes any time
     _sorted: Ints | None  # a feasible order, unless the indices are one
 
     def __init__(
@@ -67,6 +98,9 @@ class Instance:
         scenario_names: Iterable[Any] | None = None,
         probability: ArrayLike | None = None,
         release: ArrayLike | None = None,
+        family: Iterable[Any] | None = None,
+        setup: ArrayLike | Mapping[Any, Any] | None = None,
+        first_setup: ArrayLike | Mapping[Any, Any] | None = None,
     ) -> None:
         if processing is None:
             raise InputError("processing is required")
@@ -86,6 +120,9 @@ class Instance:
 
         arrays.setdefault("weight", np.ones(n))
         self._take(arrays)
+        if not (family is None and setup is None and first_setup is None):
+            checked = checked_setups(family, setup, first_setup, lambda: self.job_names)
+            state.update(zip((*SETUP_FIELDS, "_setups"), checked, strict=True))
         self._check_magnitudes()
         arcs = state["precedence"] = frozen(checked_arcs(precedence, n, lambda: self.job_names))
         rising = not len(arcs) or (arcs[:, 0] < arcs[:, 1]).all()
@@ -112,15 +149,18 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """Return a new instance with some of the constructor's arguments changed."""
-        kept = {field: self.__dict__.get(field) for field in FIELDS}
+        kept = {field: self.__dict__.get(field) for field in FIELDS + SETUP_FIELDS}
         if self._equally_likely:
             kept["probability"] = None
+        if self.family and isinstance(new := changes.get("family"), (Sequence, np.ndarray)):
+            kept |= setups_by_name(self.family, self.setup, self.first_setup, new)
         return Instance(**{**kept, **changes})
 
     def _adopting(self, tables: dict[str, Floats]) -> "Instance":
         """`replace` for new tables of the same shape, which are handed over and not copied."""
         changed = object.__new__(Instance)
         vars(changed).update(vars(self))
+        vars(changed).pop("_can_wait", None)
         changed._take(tables)
         return changed
 
@@ -136,6 +176,23 @@ class Instance:
     @cached_property
     def _graph(self) -> Graph:
         return build_graph(self.precedence, self.n_jobs)
+
+    @cached_property
+    def _can_wait(self) -> bool:
+        """Whether a release date may hold a job back."""
+        if self.release is None or not self.release.any():
+            return False
+        if not len(self.precedence):
+            return True
+        return can_wait(self.processing, self.release, self._graph, self._feasible_order())
+
+    def _simplified(self) -> "Instance":
+        """The same problem, without its release dates if they change nothing."""
+        if self.release is None or self._can_wait:
+            return self
+        simple = self._adopting({})
+        vars(simple)["release"] = None
+        return simple
 
     def _feasible_order(self) -> Ints:
         return np.arange(self.n_jobs) if self._sorted is None else self._sorted.copy()
@@ -167,6 +224,8 @@ class Instance:
         span = self.processing.sum(axis=1)
         if self.release is not None:
             span += self.release.max(axis=1)
+        if self._setups is not None:
+            span += self.n_jobs * self._setups.longest()
         if self.due is not None:
             span -= np.minimum(self.due.min(axis=1), 0)
         with np.errstate(over="ignore"):
@@ -209,12 +268,13 @@ class Instance:
         self.__setattr__(name, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Instance, tuple(self.__dict__.get(field) for field in FIELDS)
+        fields = FIELDS + SETUP_FIELDS * any(field in vars(self) for field in SETUP_FIELDS)
+        return Instance, tuple(self.__dict__.get(field) for field in fields)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        pairs = ((getattr(self, field), getattr(other, field)) for field in FIELDS)
+        pairs = ((getattr(self, field), getattr(other, field)) for field in FIELDS + SETUP_FIELDS)
         return all(a == b if isinstance(a, tuple) else np.array_equal(a, b) for a, b in pairs)
 
     def __hash__(self) -> int:
@@ -222,7 +282,8 @@ class Instance:
 
     def __repr__(self) -> str:
         arcs = len(self.precedence)
-        return f"<Instance: {self.n_jobs} jobs, {self.n_scenarios} scenarios, {arcs} arcs>"
+        setups = "" if self._setups is None else ", setups"
+        return f"<Instance: {self.n_jobs} jobs, {self.n_scenarios} scenarios, {arcs} arcs{setups}>"
 
 
 def _common_shape(arrays: dict[str, Floats]) -> tuple[int, int]:

@@ -10,9 +10,11 @@ from owasched.host import clock
 from owasched.instance import Instance
 from owasched.kernels.general.costs import COSTS
 from owasched.runtime.engine import Engine, Method
+from owasched.runtime.run import Run
 
 _GENERAL = "owasched.engines.general.methods"
-# These have an engine of their own, which knows no release dates. Its module defines ENGINE.
+# These have an engine of their own, which knows neither release dates nor setups.
+# Its module defines ENGINE.
 _DEDICATED = {
     "max_tardiness": "owasched.engines.max_tardiness.methods",
     "weighted_completion": "owasched.engines.weighted_completion.methods",
@@ -20,16 +22,34 @@ _DEDICATED = {
 # The module of each objective's engine. It loads on first use, with Numba.
 OBJECTIVES = {name: _DEDICATED.get(name, _GENERAL) for name in COSTS}
 
-_NO_RELEASES = Method("", lambda run: "the instance has release dates, which it cannot honour")
+
+def needs_general(instance: Instance) -> bool:
+    """Whether the instance has setups that take time, or release dates that may hold a job back."""
+    return instance._setups is not None or (instance.release is not None and instance._can_wait)
 
 
-def find_engine(objective: str, instance: object = None) -> Engine:
+def _beyond_dedicated(run: Run) -> str:
+    what = "release dates" if run.instance._setups is None else "setups"
+    return f"the instance has {what}, which it cannot honour"
+
+
+def find_engine(objective: str, instance: object = None, method: object = "auto") -> Engine:
     """Return the engine for `objective`: the one that serves `instance`, if that is given."""
     if not isinstance(objective, str) or objective not in OBJECTIVES:
         known = ", ".join(OBJECTIVES)
         raise InputError(f"unknown objective {objective!r:.60}. Choose from: {known}")
-    released = isinstance(instance, Instance) and instance.release is not None
-    return _general(objective) if released or objective not in _DEDICATED else _dedicated(objective)
+    if objective not in _DEDICATED:
+        return _general(objective)
+    if not isinstance(instance, Instance) or (
+        instance.release is None and instance.setup is None and instance.first_setup is None
+    ):
+        return _dedicated(objective)
+    if needs_general(instance):
+        return _general(objective)
+    # A method that takes release dates and setups still takes them where they change nothing.
+    dedicated = _dedicated(objective)
+    only_general = method not in tuple(dedicated.methods) and has_method(objective, method)
+    return _general(objective) if only_general else dedicated
 
 
 def has_method(objective: str, name: object) -> bool:
@@ -52,7 +72,8 @@ def _general(objective: str) -> Engine:
     if objective not in _DEDICATED:
         return engine
     others = [name for name in _dedicated(objective).methods if name not in engine.methods]
-    return replace(engine, methods={**engine.methods, **dict.fromkeys(others, _NO_RELEASES)})
+    refused = dict.fromkeys(others, Method("", _beyond_dedicated))
+    return replace(engine, methods={**engine.methods, **refused})
 
 
 @cache

@@ -44,7 +44,7 @@ _TABLES: dict[str, Callable[..., dict[str, Floats]]] = {
 
 def stacks(generator: str | None, parameters: Mapping[str, Any]) -> bool:
     """Whether the instances of all seeds differ in nothing but their tables."""
-    if generator not in _TABLES:
+    if generator not in _TABLES or parameters.get("families") or parameters.get("setup_range"):
         return False
     return parameters["probability"] == "equal" and parameters.get("precedence", "none") == "none"
 
@@ -53,7 +53,8 @@ def draw_tables(
     generator: str, nominal: Instance | None, parameters: Mapping[str, Any], seeds: Sequence[int]
 ) -> dict[str, Floats]:
     """The B×K×n tables of B seeds, where the generator `stacks` under all its `parameters`."""
-    used = {key: parameters[key] for key in parameters.keys() - {"probability", "precedence"}}
+    apart = {"probability", "precedence", "families", "setup_range"}
+    used = {key: parameters[key] for key in parameters.keys() - apart}
     return _TABLES[generator](Streams(seeds), *(() if nominal is None else (nominal,)), **used)
 
 

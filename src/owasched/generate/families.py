@@ -13,6 +13,8 @@ from owasched.generate.streams import Streams
 from owasched.instance import Instance
 from owasched.model.arrays import Floats
 
+_MOST_NOMINAL = 100, 10  # time and weight
+
 
 def standard(
     n_jobs: int,
@@ -27,6 +29,8 @@ def standard(
     probability: str = "equal",
     precedence: str | None = None,
     release_range: float = 0.0,
+    families: int | None = None,
+    setup_range: float = 0.0,
 ) -> Instance:
     """Draw an instance of the standard family.
 
@@ -41,6 +45,23 @@ def standard(
         A shape that `generate.precedence` takes, such as ``"chains:4"``.
     release_range
         Release dates are certain, and uniform on this share of the total time. 0 gives none.
+    families
+        Deal the jobs at random into this many families of nearly equal size, named F1 and so on.
+        By default each job is a family of its own.
+    setup_range
+        The setups between families, and before the first job, are whole numbers. They are uniform
+        up to this multiple of the mean nominal time. 0 gives none.
+
+    Returns
+    -------
+    Instance
+        The same for the same arguments.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> ow.generate.standard(20, 5, seed=1, families=4, setup_range=0.5)
+    <Instance: 20 jobs, 5 scenarios, 0 arcs, setups>
     """
     n, streams = checked("n_jobs", n_jobs), Streams([checked("seed", seed)])
     shape = checked("precedence", precedence)
@@ -49,7 +70,7 @@ def standard(
     drawn = _only_instance(tables, streams, probability)
     if shape != "none":
         drawn["precedence"] = draw_arcs(shape, n, streams.one("precedence"))
-    return Instance(**drawn)
+    return Instance(**drawn, **_draw_setups(streams, n, families, setup_range))
 
 
 def around(
@@ -63,7 +84,7 @@ def around(
     probability: str = "equal",
     rounded: bool = True,
 ) -> Instance:
-    """Draw scenarios around an instance, and keep its job names, precedence and release dates.
+    """Draw scenarios around an instance, and keep its names, precedence, release dates and setups.
 
     Each scenario multiplies each uncertain value by a lognormal(0, `spread`) factor.
 
@@ -79,6 +100,11 @@ def around(
         ``"equal"``, or ``"random"`` for a uniform draw from all distributions.
     rounded
         Round a parameter's drawn values if all its nominal values are whole.
+
+    Returns
+    -------
+    Instance
+        With `n_scenarios` scenarios, and the same for the same arguments.
     """
     if not isinstance(nominal, Instance):
         raise InputError(f"nominal must be an Instance, not {type(nominal).__name__}")
@@ -102,7 +128,7 @@ def standard_tables(
     middle = 1 - checked("tardiness_factor", tardiness_factor)
     reach = checked("due_range", due_range) / 2
     low, high = round(middle - reach, 12), round(middle + reach, 12)
-    processing, weight, shares = streams.uniform("nominal", n_jobs, (100, 10), low, high)
+    processing, weight, shares = streams.uniform("nominal", n_jobs, _MOST_NOMINAL, low, high)
     total = processing.sum(axis=1, keepdims=True)
     nominal = {"processing": processing, "due": np.rint(total * shares), "weight": weight}
     tables = _scenarios(nominal, streams, n_scenarios, uncertain, spread, correlation, True)
@@ -130,6 +156,24 @@ def tables_around(
     }
     rounded = checked("rounded", rounded)
     return _scenarios(centre, streams, n_scenarios, uncertain, spread, correlation, rounded)
+
+
+def _draw_setups(
+    streams: Streams, n_jobs: int, families: int | None, setup_range: float
+) -> dict[str, Any]:
+    """Return those arguments of an instance that give its families and setups."""
+    drawn: dict[str, Any] = {}
+    count = min(checked("families", families) or n_jobs, n_jobs)
+    if families is not None:
+        dealt = streams.one("family").permutation(n_jobs) % count
+        numbers = {family: at for at, family in enumerate(dict.fromkeys(dealt.tolist()), 1)}
+        drawn["family"] = [f"F{numbers[family]}" for family in dealt.tolist()]
+    if share := checked("setup_range", setup_range):
+        mean_time = streams.uniform("nominal", n_jobs, _MOST_NOMINAL, 0, 1)[0].mean()
+        times = streams.one("setup").integers(0, int(share * mean_time) + 1, (count + 1, count))
+        np.fill_diagonal(times, 0)
+        drawn |= {"setup": times[:count], "first_setup": times[count]}
+    return drawn
 
 
 def _only_instance(

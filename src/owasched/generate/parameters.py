@@ -55,8 +55,8 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
-def _optional_count(name: str, value: object) -> int | None:
-    return None if value is None else whole_number(name, value, 0)
+def _optional_count(name: str, value: object, least: int = 0) -> int | None:
+    return None if value is None else whole_number(name, value, least)
 
 
 _count = partial(whole_number, least=1)
@@ -73,6 +73,12 @@ PARAMETERS = {
     ),
     "release_range": Parameter(
         partial(real_number, most=10.0), float, "range of the release dates, over the total time"
+    ),
+    "families": Parameter(
+        partial(_optional_count, least=1), int, "number of families (default: one for each job)"
+    ),
+    "setup_range": Parameter(
+        partial(real_number, most=100.0), float, "the longest setup, over the mean time of a job"
     ),
     "spread": Parameter(
         partial(real_number, most=5.0), float, "standard deviation of the factors' logarithms"

@@ -13,7 +13,7 @@ import numpy as np
 from owasched.generate.parameters import QUANTITIES
 from owasched.model.arrays import Floats
 
-_PARTS = ("nominal", *QUANTITIES, "precedence", "probability", "release")
+_PARTS = ("nominal", *QUANTITIES, "precedence", "probability", "release", "family", "setup")
 _MANY = 8  # seeds, from which it pays to hash them together
 
 # The constants of `SeedSequence`, after O'Neill's seed_seq_fe, and of PCG64.
