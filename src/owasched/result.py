@@ -61,7 +61,7 @@ class Result:
     guarantee
         The worst-case ratio that the method's theorem gives for this instance, or None.
     method
-        The method or engine that ran.
+        The method that was asked for, or under ``"auto"`` the search that ended the run.
     runtime
         Seconds, without the time spent compiling or loading kernels.
     """

@@ -123,7 +123,7 @@ def new_attempt(
     run.gap = min(real_number("gap", gap), 1.0)
     run.seed = whole_number("seed", seed, 0)
     run.method_name = method
-    engine = find_engine(objective, instance)
+    engine = find_engine(objective, instance, method)
     chosen = engine.choose(method, run)
     first = None if initial is None else _checked(run, initial, "initial")
     return Attempt(run, engine, chosen, first)
@@ -140,6 +140,8 @@ def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback |
             attempt.method.opening(run)
             if run.bound >= run.target:
                 return attempt.result()
+        if attempt.work_briefly():
+            return attempt.result()
 
     run.threads = thread_count(threads)
     display = Display() if progress and not callable(progress) else None
@@ -199,7 +201,7 @@ def new_run(
     check_regret(regret)
     rule = bind(as_criterion(criterion), instance)
     timer = Timer(math.inf if time_limit is None else seconds("time_limit", time_limit))
-    return Run(instance, found, rule, timer, regret=bool(regret))
+    return Run(instance._simplified(), found, rule, timer, regret=bool(regret))
 
 
 def _checked(run: Run, order: Iterable[Any], what: str) -> Ints:

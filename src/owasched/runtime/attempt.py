@@ -8,7 +8,9 @@ from owasched.host.clock import now
 from owasched.model.arrays import Ints
 from owasched.result import TOLERANCE, Progress, Result, relative_gap
 from owasched.runtime.engine import Engine, Method
+from owasched.runtime.log import new_record
 from owasched.runtime.run import Run, value_of
+from owasched.runtime.searches import Turns
 
 _SHARE, _SHARE_AFTER_EARLY_END = 0.5, 0.8  # of the time left, for the optima
 # A gap may be proved from inexact optima, so they then get turns that grow from this many seconds.
@@ -27,21 +29,35 @@ class Attempt:
         self.run = run
         self.engine = engine
         self.method = method
+        self.searches = method.searches(run.method_name)
         self.initial = initial
         self.low = run.offset
         self.exact = False if run.regret else None
         self.started = now()
+        self._begun: Turns | None = None
+
+    def work_briefly(self) -> bool:
+        """Run the searches that are sure to take only a moment, and return whether that was all."""
+        if self.run.regret:
+            return False
+        self._begun = self._turns()
+        return next(self._begun, None) is None
 
     def work(self) -> None:
+        """Run the method, or the rest of it."""
         if self.run.regret:
             self._solve_regret()
         else:
             self._solve()
 
-    def _solve(self) -> None:
+    def _turns(self) -> Turns:
         if self.initial is not None:
             self.run.offer(self.initial)
-        self.method.solve(self.run)
+        return self.searches.turns(self.run)
+
+    def _solve(self) -> None:
+        for _ in self._begun or self._turns():
+            pass
 
     def _solve_regret(self) -> None:
         """Work on the optima and the schedule in turn, until the optima or the gap are proved."""
@@ -50,6 +66,7 @@ class Attempt:
         optima, found = self.engine.scenario_optima(alone), None
         turn = _FIRST_TURN if run.gap else math.inf
         while True:
+            record = new_record("scenario_optima", run)
             with alone.phase(run.timer.remaining * share):
                 found = found or next(optima)  # the polynomial part is not cut into turns
                 with alone.phase(turn):
@@ -58,6 +75,8 @@ class Attempt:
             with run.lock:
                 self.low, self.exact = low, np.array_equal(low, high)
                 run.measure_from(low, high)
+            if record:
+                record.close()
             if run.stopped and run.order is not None:
                 return
             last = self.exact or not further
@@ -98,6 +117,5 @@ class Attempt:
                     value = value_of(run.rule, costs)
         guarantee = None if exact is False else run.guarantee
         runtime = now() - self.started
-        return Result(
-            order, costs, value, min(bound, value), guarantee, run.method_name, runtime, exact
-        )
+        name = (run.method_name == "auto" and run.last_search) or run.method_name
+        return Result(order, costs, value, min(bound, value), guarantee, name, runtime, exact)

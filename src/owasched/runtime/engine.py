@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from typing import NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
 from owasched.runtime.objective import Objective
 from owasched.runtime.run import Run
+from owasched.runtime.searches import Search, SearchTable
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class Method:
     Attributes
     ----------
     module
-        Defines ``solve(run)``, which offers schedules and bounds to the run.
+        Defines the table ``SEARCHES``, or for a single search just ``solve(run)``. It is imported
+        on first use.
     objection
         Says why the method does not apply to a run, or returns None where it does.
     instant
@@ -42,10 +45,15 @@ class Method:
     opening: Callable[[Run], None] = lambda run: None
     ahead: Callable[[Run], Sequence[str]] = lambda run: ()
 
+    def searches(self, name: str) -> SearchTable[Any]:
+        """The table of the method, which the engine calls `name`."""
+        module = self._module
+        return getattr(module, "SEARCHES", None) or SearchTable(Search(name, module.solve))
+
     @cached_property
-    def solve(self) -> Callable[[Run], None]:
+    def _module(self) -> ModuleType:
         with clock.compiling():
-            return import_module(self.module).solve
+            return import_module(self.module)
 
 
 class Batch(NamedTuple):

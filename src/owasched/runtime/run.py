@@ -76,10 +76,12 @@ class Run:
         The most by which an `offset` may exceed the optimum that it stands for.
     order, costs, value
         The best schedule so far, its costs less `offset`, and their criterion.
-    opened
-        Whether the method's opening has been taken.
     method_name
-        The name that the result reports as its method.
+        The method that was asked for.
+    last_search
+        The search that is running, or that ran last. The result of `auto` reports it.
+    nested
+        How many runs this one works for: 0 for the user's own.
     """
 
     def __init__(
@@ -112,7 +114,8 @@ class Run:
         self.bound = 0.0
         self.guarantee: float | None = None
         self.opened = False
-        self.method_name = ""
+        self.method_name = self.last_search = ""
+        self.nested = 0
         self.lock = threading.Lock()
 
     def offer(self, order: Ints) -> float:
@@ -176,7 +179,9 @@ class Run:
         request = {name: getattr(self, name) for name in fields}
         if "instance" not in changes:
             request["offset"] = self.offset
-        return Run(**(request | changes))
+        other = Run(**(request | changes))
+        other.nested = self.nested + 1
+        return other
 
     @contextmanager
     def phase(self, seconds: float) -> Iterator[None]:
