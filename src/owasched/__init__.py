@@ -42,7 +42,14 @@ if TYPE_CHECKING:
     from owasched.io import InputWarning, from_frame, read, write
     from owasched.io.estimates import read_estimates
     from owasched.precompile import warmup
-    from owasched.sampling.distributions import PERT, Lognormal, Observed, Triangular, Uniform
+    from owasched.sampling.distributions import (
+        PERT,
+        Lognormal,
+        Observed,
+        Percentiles,
+        Triangular,
+        Uniform,
+    )
     from owasched.sampling.estimates import Estimates
     from owasched.sampling.results import SampledResult, Validation
     from owasched.sampling.solving import solve_sampled
@@ -71,6 +78,7 @@ _LAZY: dict[str, str | None] = {
     "Triangular": "sampling.distributions",
     "Uniform": "sampling.distributions",
     "Lognormal": "sampling.distributions",
+    "Percentiles": "sampling.distributions",
     "Observed": "sampling.distributions",
     "validate": "sampling.validation",
     "solve_sampled": "sampling.solving",
@@ -103,6 +111,7 @@ __all__ = [
     "Median",
     "Min",
     "Observed",
+    "Percentiles",
     "Progress",
     "Result",
     "SampledResult",

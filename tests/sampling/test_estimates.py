@@ -34,6 +34,9 @@ def test_the_table_of_pert_is_as_accurate_as_stated():
         (ow.Triangular([2], 2, 10), stats.triang(0, 2, 8)),
         (ow.Uniform([2], 10), stats.uniform(2, 8)),
         (ow.Lognormal([4], 3), stats.lognorm(np.log(1.5625) ** 0.5, scale=3.2)),
+        (ow.Percentiles({0.1: [2], 0.5: 4, 0.9: 8}), stats.lognorm(0.540865, scale=4)),
+        (stats.truncate(stats.Normal(mu=[5], sigma=2), 3), stats.truncnorm(-1, np.inf, 5, 2)),
+        ([stats.Uniform(a=2, b=10)], stats.uniform(2, 8)),
         (stats.gamma([2], scale=3), stats.gamma(2, scale=3)),
         (stats.truncnorm(-1, np.inf, [5], 2), stats.truncnorm(-1, np.inf, 5, 2)),
     ],
@@ -47,6 +50,65 @@ def test_each_distribution_is_the_one_it_names(ours, law):
         found = ow.validate(source, [0], "weighted_completion", n_scenarios=20_000)
         assert found.value == pytest.approx(law.mean(), rel=0.02)
         assert found.finish(0.9) == pytest.approx(law.ppf(0.9), rel=0.03)
+
+
+@pytest.mark.parametrize("level", [0.01, 0.1, 0.25])
+def test_percentiles_are_met_exactly_and_no_value_is_negative(level):
+    triples = [(2, 3, 9), (2, 8, 9), (1, 5, 9), (0, 1, 3), (0, 0, 5), (4, 4, 9), (1, 4, 4)]
+    given = np.transpose([*triples, (10, 10.001, 20), (1e-9, 1, 1e3)])
+    law = ow.Percentiles(dict(zip((level, 0.5, 1 - level), given, strict=True)))
+    times = np.sort(ow.Estimates(law).sample(2000).processing, axis=0)
+    for share, value in zip((level, 0.5, 1 - level), given, strict=True):
+        at = round(2000 * share)  # a stratified sample has just this many values below it
+        assert (times[at - 1] <= value).all() and (value <= times[at]).all()
+    assert times.min() >= 0
+    right, left, even = times.mean(axis=0)[:3] - given[1, :3]
+    assert right > 0.5 and left < -0.5 and (abs(even) < 0.1 or level > 0.1)
+    assert times[:, 7].mean() < 25  # a low that is close to the median gives no wild tail
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5])
+def test_each_job_of_a_list_has_its_own_distribution(correlation):
+    shared = stats.truncate(stats.Normal(mu=6, sigma=1), 0)
+    mixture = stats.Mixture([stats.Uniform(a=0, b=2), stats.Uniform(a=8, b=10)], weights=[0.3, 0.7])
+    means = {
+        ow.PERT(1, 2, 9): 3,
+        stats.gamma(2, scale=4): 8,
+        shared: 6,
+        7: 7,
+        ow.Observed([[1, 3]]): 2,
+        stats.gamma(a=5): 5,
+        ow.PERT(2, 4, 6): 4,
+        ow.Observed([[9, 10, 14]]): 11,
+        stats.rv_histogram(([1], [1, 3]), density=True): 2,
+        stats.rv_histogram(([1], [5, 7]), density=True): 6,
+        mixture: 6.6,
+    }
+    estimates = ow.Estimates([*means, shared], correlation=correlation)
+    expected, order = np.array([*means.values(), 6]), np.arange(12)
+    assert estimates.sample(500).processing.mean(axis=0) == pytest.approx(expected, rel=0.08)
+    found = ow.validate(estimates, order, "weighted_completion", n_scenarios=2000)
+    assert found.value == pytest.approx(expected.cumsum().sum(), rel=0.03)
+
+
+def test_a_list_of_one_kind_is_that_distribution():
+    listed = pd.Series([ow.PERT(1, 2, 4), ow.PERT(2, 3, 9), ow.PERT(0, 0, 1)], index=NAMES)
+    joined = ow.PERT([1, 2, 0], [2, 3, 0], [4, 9, 1])
+    assert ow.Estimates(listed) == ow.Estimates(joined, job_names=NAMES)
+
+
+def test_a_list_is_bounded_where_its_items_are():
+    estimates = ow.Estimates([3, ow.Uniform(1, 2)], due=[np.inf, ow.Uniform(2, 3)])
+    assert ow.validate(estimates, [0, 1], "total_tardiness", "max", n_scenarios=9).value == 3
+    with pytest.raises(ow.InputError, match="job 'J2' is expon, which has no bound"):
+        ow.validate(estimates.replace(processing=[3, stats.expon()]), [0, 1], "late_jobs", "max")
+
+
+def test_a_normal_truncated_at_zero_is_not_negative_by_rounding():
+    mean, sd = np.arange(1, 40) / 7, 0.3
+    assert (mean + sd * (-mean / sd)).min() < 0
+    law = stats.truncnorm(-mean / sd, np.inf, mean, sd)
+    assert ow.Estimates(law).sample(8).processing.min() >= 0
 
 
 def test_observed_values_are_equally_likely():
@@ -78,7 +140,9 @@ def test_discrete_and_tabulated_distributions_of_scipy(law, mean):
         ow.Triangular([0.1, 0], [0.1, 0], [0.1, 0]),
         ow.Uniform([0.1, 0], [0.1, 0]),
         ow.Lognormal([0.1, 0], 0),
+        ow.Percentiles(dict.fromkeys((0.1, 0.5, 0.9), (0.1, 0))),
         stats.norm([0.1, 0], 0),
+        [ow.Uniform(0.1, 0.1), 0],
         [0.1, 0],
     ],
 )
@@ -131,7 +195,21 @@ def test_correlation_joins_the_times_and_nothing_else(correlation):
         ({"processing": stats.gamma([1, -1, 1])}, "'weld': gamma.* is not a distribution"),
         ({"processing": stats.expon}, "call it with arguments"),
         ({"processing": [1, -2, 3]}, "processing of job 'weld'"),
-        ({"processing": [stats.expon()] * 3}, "one distribution with n values"),
+        ({"processing": stats.Normal}, "call it with arguments"),
+        ({"processing": stats.Normal(mu=5, sigma=1)}, "'cut': it can be negative.*Truncate it"),
+        ({"due": stats.Normal(mu=5, sigma=[1, -1, 1])}, "'weld': the arguments of its Normal"),
+        ({"due": stats.Normal(mu=np.ones((2, 3)))}, r"due needs one distribution or n"),
+        ({"processing": [1, ow.Uniform([1, 2], 3), 1]}, r"processing\[1\] must be a number or"),
+        ({"processing": [ow.Uniform(1, 2), [1, 2], 1]}, r"processing\[1\] must be a number or"),
+        ({"processing": [ow.Uniform(1, 2), "x", 1]}, r"processing\[1\] is 'x'"),
+        ({"processing": [ow.Uniform(1, 2), -1, 1]}, "job 'weld' .* cannot be negative"),
+        ({"processing": [ow.Uniform(1, 2), 1, np.inf]}, "job 'paint' .* must be finite"),
+        ({"processing": [ow.Uniform(1, 2), 1, ow.Uniform(3, 2)]}, "'paint': its low, 3, is above"),
+        ({"processing": [1, stats.norm(9, 1), 1]}, "'weld': it can be negative"),
+        ({"processing": [1, ow.Uniform(1, 2)]}, "processing 2, job_names 3"),
+        ({"due": ow.Percentiles({0.1: [1, 4, 1], 0.5: 3, 0.9: 5})}, "'weld': its P10, 4, is above"),
+        ({"due": ow.Percentiles({0.05: 1, 0.5: 3, 0.95: [4, 4, 2]})}, "above its P95, 2"),
+        ({"due": ow.Percentiles({0.1: -1, 0.5: 3, 0.9: 5})}, "its P10 is -1"),
         ({"processing": np.ones((2, 3))}, "Scenarios belong in an Instance"),
         ({"processing": ow.Uniform([1, 2], 3)}, "processing 2, job_names 3"),
         ({"processing": ow.Uniform(1, 2), "job_names": None}, "nothing tells the number of jobs"),
@@ -153,6 +231,12 @@ def test_bad_estimates_name_the_job_and_the_cause(arguments, message):
         lambda: ow.Observed([1, 2, 3]),
         lambda: ow.Observed({"cut": [1]}),
         lambda: ow.Observed([]),
+        lambda: ow.Percentiles([1, 2, 3]),
+        lambda: ow.Percentiles({10: 1, 50: 2, 90: 3}),
+        lambda: ow.Percentiles({0.1: 1, 0.5: 2, 0.8: 3}),
+        lambda: ow.Percentiles({0: 1, 0.5: 2, 1: 3}),
+        lambda: ow.Percentiles({0.1: 1, 0.9: 3}),
+        lambda: ow.Percentiles({"P10": 1, "P50": 2, "P90": 3}),
         lambda: ow.Estimates([1]).sample(0),
         lambda: ow.Estimates([1]).sample(10**12),
     ],
@@ -170,7 +254,17 @@ def test_labelled_series_name_the_jobs_and_must_agree():
 
 
 @pytest.mark.parametrize(
-    "law", [ow.PERT([1, 2], 3, 4), ow.Observed([[1, 2], [3]]), stats.gamma([1, 2]), [1, 2]]
+    "law",
+    [
+        ow.PERT([1, 2], 3, 4),
+        ow.Observed([[1, 2], [3]]),
+        stats.gamma([1, 2]),
+        [1, 2],
+        ow.Percentiles({0.1: [1, 2], 0.5: 3, 0.9: 7}),
+        stats.truncate(stats.Normal(mu=[1, 2]), 0),
+        [stats.Mixture([stats.truncate(stats.Normal(mu=4), 0), stats.Uniform(a=1, b=3)]), 2],
+        [stats.Uniform(a=1, b=3), ow.PERT(1, 2, 3)],
+    ],
 )
 def test_estimates_are_values(law):
     estimates = ow.Estimates(law, due=[3, 4], correlation=0.2)

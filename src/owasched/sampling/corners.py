@@ -14,7 +14,7 @@ from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.objective import Objective
-from owasched.sampling.estimates import Estimates, kind_of
+from owasched.sampling.estimates import Estimates
 
 _FAR_SCORE = 6.0  # stands in for an end that a distribution lacks: 1 draw in a billion is past it
 _FAR_FACTOR = 2.0  # and this multiple of the greatest value seen, where there is no distribution
@@ -42,8 +42,8 @@ def corner_scenarios(estimates: Estimates, objective: Objective, criterion: Crit
         name, job = unbounded
         raise InputError(
             f"the criterion {criterion} needs bounded estimates, but {name} of job "
-            f"{estimates.job_names[job]!r} is {kind_of(getattr(estimates, name))}, which has no "
-            "bound. Use cvar, such as cvar:0.95, to guard against bad cases."
+            f"{estimates.job_names[job]!r} is {estimates._uncertain[name]._kind(job)}, which "
+            "has no bound. Use cvar, such as cvar:0.95, to guard against bad cases."
         )
     best, worst = _corners(estimates)
     return estimates._with({name: [best[name], worst[name]] for name in best})
@@ -87,7 +87,7 @@ def _unbounded(
     """A parameter that matters and a job for which it has no worst value, or else no best."""
     for name in estimates._uncertain:
         good, bad = _ends(estimates, name)
-        endless = np.isinf(bad) | (np.isinf(good) & either_end)
+        endless = (np.isinf(bad) | (np.isinf(good) & either_end)) & (good != bad)
         if endless.any() and (name != "due" or objective.needs_due):
             return name, int(endless.argmax())
     return None

@@ -14,14 +14,18 @@ from owasched.host import clock
 from owasched.model.arrays import Floats
 
 # With fewer points than this for each dimension, pairs of Sobol' dimensions move together.
-_SOBOL_POINTS = 8
+_SOBOL_POINTS_PER_DIMENSION = 8
 _SOBOL_BITS = 30
-# A table turns normal scores into ranks, to within 4 in 10 million. No score gets beyond its reach.
-_SCORES, _REACH = 4097, 7.0
+# A table of this size turns normal scores into ranks, to within 4 in 10 million. It runs from minus
+# to plus the greatest score, which 1 draw in 10^12 exceeds.
+_TABLE_SIZE, _GREATEST_SCORE = 4097, 7.0
 
 
 class Purpose(IntEnum):
-    """Each has its own stream, so one seed never gives two of them the same scenarios."""
+    """What scenarios are drawn for. Each purpose has its own stream of random numbers.
+
+    One seed therefore never validates an order on the scenarios that chose it.
+    """
 
     TRAINING, VALIDATION, BATCH = range(3)
 
@@ -56,14 +60,23 @@ class Draws:
     rng: np.random.Generator | None = None
 
 
+def from_ranks(ranks: Floats) -> Draws:
+    """The draws that have these K×n ranks between 0 and 1."""
+    k, n = ranks.shape
+    return Draws((k, n), ranks.copy, lambda: load("scipy.special").ndtri(ranks, order="C"))
+
+
 def from_scores(scores: Floats, scale: float = 1.0, shifts: Floats | None = None) -> Draws:
-    """The draws with the scores `scale` × `scores` + the row's shift. They use up `scores`."""
+    """The draws whose normal scores are `scale` × `scores` + the shift of each row.
+
+    The array `scores` is overwritten when they are asked for.
+    """
     k, n = scores.shape
     shift = np.zeros(k) if shifts is None else shifts
 
     def ranks() -> Floats:
         kernels = load("owasched.kernels.sampling.tables")
-        kernels.interpolate(_normal_ranks(), _REACH, scale, shift, scores)
+        kernels.interpolate(_normal_ranks(), _GREATEST_SCORE, scale, shift, scores)
         return scores
 
     def normal() -> Floats:
@@ -74,11 +87,11 @@ def from_scores(scores: Floats, scale: float = 1.0, shifts: Floats | None = None
 
 @cache
 def _normal_ranks() -> Floats:
-    return load("scipy.special").ndtr(np.linspace(-_REACH, _REACH, _SCORES))
+    return load("scipy.special").ndtr(np.linspace(-_GREATEST_SCORE, _GREATEST_SCORE, _TABLE_SIZE))
 
 
 def independent(rng: np.random.Generator, k: int, widths: list[int]) -> list[Draws]:
-    """A block of `k` rows for each of the `widths`."""
+    """Independent draws: a block of `k` rows for each of the `widths`, which count its columns."""
 
     def block(shape: tuple[int, int]) -> Draws:
         return Draws(shape, lambda: rng.random(shape), lambda: rng.standard_normal(shape), rng)
@@ -95,17 +108,13 @@ def stratified(rng: np.random.Generator, k: int, widths: list[int]) -> list[Draw
     if not widths:
         return []
     qmc, dimensions = load("scipy.stats").qmc, sum(widths)
-    if k.bit_count() == 1 and dimensions <= min(k // _SOBOL_POINTS, qmc.Sobol.MAXDIM):
+    if k.bit_count() == 1 and dimensions <= min(k // _SOBOL_POINTS_PER_DIMENSION, qmc.Sobol.MAXDIM):
         points = qmc.Sobol(dimensions, bits=_SOBOL_BITS, rng=rng).random(k)
         points += 0.5 ** (_SOBOL_BITS + 1)  # the middle of a cell is never 0
     else:
         points = qmc.LatinHypercube(dimensions, rng=rng).random(k)
-
-    def block(ranks: Floats) -> Draws:
-        ndtri = load("scipy.special").ndtri
-        return Draws((k, ranks.shape[1]), ranks.copy, lambda: ndtri(ranks, order="C"))
-
-    return [block(ranks) for ranks in np.split(points, np.cumsum(widths[:-1], dtype=int), axis=1)]
+    blocks = np.split(points, np.cumsum(widths[:-1], dtype=int), axis=1)
+    return [from_ranks(ranks) for ranks in blocks]
 
 
 def correlated(own: Draws, common: Draws, correlation: float) -> Draws:

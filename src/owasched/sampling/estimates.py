@@ -11,7 +11,7 @@ from owasched.model.arrays import Floats, Ints, as_floats, frozen
 from owasched.sampling import draws
 from owasched.sampling.distributions import Distribution, labels_of
 from owasched.sampling.draws import Draws, Purpose
-from owasched.sampling.frozen import SciPy, is_scipy
+from owasched.sampling.mixed import Mixed, as_distribution
 
 Parameter = Floats | Distribution
 Design = Callable[[np.random.Generator, int, list[int]], list[Draws]]
@@ -67,10 +67,7 @@ class Estimates:
         n = _job_count(parameters, job_names)
         labels = _job_labels(given, parameters)
         names = labels if job_names is None else job_names
-        certain: dict[str, Any] = {
-            name: np.full(n, 0.0 if isinstance(x, Distribution) else x)
-            for name, x in parameters.items()
-        }
+        certain: dict[str, Any] = {name: np.full(n, _numbers(x)) for name, x in parameters.items()}
         outline = Instance(**certain, precedence=precedence, job_names=names)
         for name, parameter in parameters.items():
             if isinstance(parameter, Distribution):
@@ -163,24 +160,19 @@ class Estimates:
 
 def kind_of(parameter: Parameter) -> str:
     """The name of a parameter's distribution, or "certain"."""
-    if isinstance(parameter, SciPy):
-        return parameter.family.name
-    return type(parameter).__name__ if isinstance(parameter, Distribution) else "certain"
+    return parameter._kind() if isinstance(parameter, Distribution) else "certain"
+
+
+def _numbers(parameter: Parameter) -> Floats | float:
+    """The values that were given as numbers, with 0 in place of each distribution."""
+    if isinstance(parameter, Mixed):
+        return parameter.numbers()
+    return 0.0 if isinstance(parameter, Distribution) else parameter
 
 
 def _parameter(name: str, given: Any) -> Parameter:
-    if isinstance(given, Distribution):
-        return given
-    if is_scipy(given):
-        if hasattr(given, "dist"):
-            return SciPy(given)
-        if given.shapes or type(given).__name__.endswith("_gen"):
-            raise InputError(f"{name} is all of scipy.stats.{given.name}: call it with arguments")
-        return SciPy(given())  # a histogram or a table of values, which has no arguments
-    if isinstance(given, (list, tuple)) and any(
-        isinstance(item, Distribution) or is_scipy(item) for item in given
-    ):
-        raise InputError(f"{name} must be one distribution with n values in its arguments")
+    if distribution := as_distribution(name, given):
+        return distribution
     values = as_floats(name, given)
     if values.ndim > 1:
         raise InputError(
@@ -220,5 +212,7 @@ def _check(name: str, distribution: Distribution, outline: Instance) -> None:
         if low.min() < 0:
             job = int((low < 0).argmax())
             fault = job, f"it can be negative, down to {low[job]:.10g}"
+            if np.isinf(low[job]):
+                fault = job, f"{fault[1]}. Truncate it at 0, as scipy.stats.truncate does"
     if fault:
         raise InputError(f"{name} of job {outline.job_names[fault[0]]!r}: {fault[1]}")
