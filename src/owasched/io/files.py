@@ -33,6 +33,7 @@ _EXTENSIONS = {
     ".txt": "txt",  # OR-Library if it holds only numbers, and otherwise a table
     ".sm": "psplib",
     ".rcp": "patterson",
+    ".instance": "wtsds",
 }
 _EVERYWHERE = (*TIME_OPTIONS, *PLAN_OPTIONS)
 # The options that each format takes, beside those above.
@@ -45,6 +46,7 @@ _OPTIONS = {
     "orlib": ("number", "n_jobs", "encoding"),
     "psplib": ("encoding",),
     "patterson": ("encoding",),
+    "wtsds": ("encoding",),
 }
 
 _Built = TypeVar("_Built")
@@ -253,6 +255,8 @@ def _load(
     if kind == "orlib":
         number, n_jobs = given.get("number"), given.get("n_jobs")
         return "", benchmark_sets.read_orlib(text, path.stem, number, n_jobs)
+    if kind == "wtsds":
+        return "", benchmark_sets.read_wtsds(text)
     return "", benchmark_sets.read_network(text, kind)
 
 

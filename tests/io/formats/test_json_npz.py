@@ -41,7 +41,7 @@ def test_version_1_stays_readable(load):
 
 
 def test_a_newer_version_is_refused_before_anything_else(refusal):
-    assert "version is 3, which is newer" in refusal('{"version": 3, "due": ["?"]}', "a.json")
+    assert "version is 4, which is newer" in refusal('{"version": 4, "due": ["?"]}', "a.json")
     assert "version is 3, which is newer" in refusal(npz(version=3, due=[None]), "a.npz")
 
 

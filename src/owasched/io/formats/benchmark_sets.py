@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,11 @@ import numpy as np
 from owasched.errors import InputError, whole_number
 from owasched.extras import require
 from owasched.instance import Instance
+from owasched.io import limits
 
 _ORLIB_INSTANCES = 125  # in each of wt40, wt50 and wt100
 _LINKS, _REQUESTS = "PRECEDENCE RELATIONS", "REQUESTS/DURATIONS"
+_WTSDS_PARTS = ("Process Times:", "Weights:", "Duedates:", "Setup Times:", "End Problem Spec")
 
 _Job = tuple[int, list[int]]  # a duration, and successors counted from 1
 
@@ -47,6 +50,44 @@ def read_orlib(text: str, stem: str, number: Any, n_jobs: Any) -> Instance:
     tables = values.reshape(count, 3, n)[np.array(chosen) - 1]
     processing, weight, due = tables.transpose(1, 0, 2)
     return Instance(processing, due, weight, scenario_names=[f"wt{item}" for item in chosen])
+
+
+def read_wtsds(text: str) -> Instance:
+    """Read one of Cicirello's instances of weighted tardiness with setups.
+
+    Each setup is a line with from, to and time. Jobs count from 0, and -1 is the start.
+    """
+    starts = [text.find(title) for title in _WTSDS_PARTS]
+    for title, before, start in zip(_WTSDS_PARTS, [-1, *starts], starts, strict=False):
+        if start <= before:
+            raise InputError(f"this is not a wtsds file, or it is damaged ({title!r} is missing)")
+    processing, weight, due, lines = (
+        np.array(
+            _whole_numbers(text[start + len(title) : end], text.count("\n", 0, start) + 1), int
+        )
+        for title, (start, end) in zip(_WTSDS_PARTS, pairwise(starts), strict=False)
+    )
+    stated = re.search(r"Problem Size:\s*(\d{1,9})", text)
+    n = int(stated[1]) if stated else len(processing)
+    for title, values in zip(_WTSDS_PARTS, (processing, weight, due), strict=False):
+        if len(values) != n:
+            raise InputError(f"there are {n} jobs, but {len(values)} numbers under {title!r}")
+    if len(lines) % 3:
+        raise InputError("a number is missing or spare among the setup times")
+    limits.check(n * n, limits.VALUES, "setups")
+    source, target, time = lines.reshape(-1, 3).T
+    for at in np.flatnonzero((source < -1) | (target < 0) | (np.maximum(source, target) >= n))[:1]:
+        raise InputError(
+            f"there is a setup from {source[at]} to {target[at]}, but the jobs are 0 to {n - 1}"
+        )
+    table = np.full((n + 1, n), np.nan)  # the last row, -1, is the start
+    np.fill_diagonal(table, 0)
+    table[source, target] = time
+    for at in np.flatnonzero(table[source, target] != time)[:1]:
+        raise InputError(f"the setup from {source[at]} to {target[at]} is given twice")
+    for a, b in np.argwhere(np.isnan(table))[:1]:
+        raise InputError(f"there is no setup from {a if a < n else -1} to {b}")
+    return Instance(processing, due, weight, setup=table[:n], first_setup=table[n])
 
 
 def read_network(text: str, kind: str) -> Instance:

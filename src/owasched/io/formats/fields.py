@@ -6,7 +6,8 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from owasched.errors import InputError
-from owasched.instance import FIELDS, Instance
+from owasched.instance import FIELDS as PLAIN_FIELDS
+from owasched.instance import Instance
 from owasched.io import limits
 from owasched.io.options import PARAMETERS, listing
 from owasched.io.tables.header import meaning, squash
@@ -14,12 +15,19 @@ from owasched.io.tables.plausibility import about_dates, scaled_probabilities
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.scale import MOMENTS, TIMES, CellError, Scale, is_time
 from owasched.model.arrays import as_floats
+from owasched.model.setups import SETUP_FIELDS
 
 FORMAT = "owasched"
-VERSION = 2  # which added release dates. A file without them is written as version 1.
+VERSION = 3  # the newest: see `version_for`
 
-NAMES = ("job_names", "scenario_names")
+FIELDS = (*PLAIN_FIELDS, *SETUP_FIELDS)
+NAMES = ("job_names", "scenario_names", "family")
 _KEYS = {squash(key): key for key in ("format", "version", *FIELDS)}
+
+
+def version_for(instance: Instance) -> int:
+    """Return the oldest version whose readers would get the right answer for `instance`."""
+    return 3 if instance._setups is not None else 1 if instance.release is None else 2
 
 
 def check_version(version: Any) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import limits
-from owasched.io.formats.fields import check_version, field_keys, instance_from
+from owasched.io.formats.fields import NAMES, check_version, field_keys, instance_from
 from owasched.io.options import PER_SCENARIO
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.scale import TIMES, is_time
@@ -42,10 +42,10 @@ def load(document: Any, options: TimeOptions, notes: list[str]) -> Instance:
         raise InputError(f"the JSON must be an object or a list of rows, not {document!r:.60}")
     fields = {field: document[key] for field, key in field_keys(document, notes).items()}
     check_version(fields.get("version", 1))
-    for field in PER_SCENARIO:
+    for field in (*PER_SCENARIO, "setup", "first_setup"):
         if isinstance(fields.get(field), list):
             fields[field] = _numbers(field, fields[field], field)
-    for field in ("job_names", "scenario_names"):
+    for field in NAMES:
         names = fields.get(field)
         if isinstance(names, dict):
             raise InputError(f"{field} must be a list of names, not an object")
