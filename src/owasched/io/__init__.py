@@ -7,6 +7,7 @@ Imports point down this list:
 - `formats/`: from each kind of file to a table of cells, or straight to an instance.
 - `tables/`: from a table of cells to an instance.
 - `options`, `names`, `limits`: what all of them share.
+- `replanning`: the jobs that are done, and those that run first.
 - `times/`: units, spans, dates and the calendar.
 - `account`: how a file was read, and how advice is spelled.
 """

@@ -43,6 +43,11 @@ def current() -> Account:
     return _OPEN.get() or Account()
 
 
+def is_kept() -> bool:
+    """Tell whether anybody will read the account, and so whether costly entries are worth it."""
+    return _OPEN.get() is not None
+
+
 def spelled(**options: Any) -> str:
     """Return read options as the user would type them, in backquotes."""
     for name, value in options.items():

@@ -19,7 +19,6 @@ from owasched.io.options import PLAN_OPTIONS, TABLE_OPTIONS, TableOptions, one_o
 from owasched.io.output.atomic import atomic_write
 from owasched.io.output.documents import dump_json, dump_npz
 from owasched.io.output.tables import dump_table, instance_columns
-from owasched.io.replanning import replanned
 from owasched.io.tables.assemble import assemble
 from owasched.io.tables.table import Table
 from owasched.io.times.options import TIME_OPTIONS
@@ -189,7 +188,7 @@ def read_with(
             place, found = "", frame_table(source, options)
         with _errors_in(place):
             built = build(found, options, notes) if isinstance(found, Table) else found
-        built = replanned(built, options, notes)
+        built = options.replanning.applied(built)
     for note in dict.fromkeys(notes):
         warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
     return built

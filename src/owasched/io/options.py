@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from owasched.errors import InputError
+from owasched.io.replanning import Replanning
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.scale import is_time
 
@@ -43,7 +44,7 @@ class TableOptions:
         self.decimal: str | None = None if decimal is None else one_of("decimal", decimal, ".,")
         self.totals: str | None = None if totals is None else one_of("totals", totals, TOTALS)
         self.setups, self.set_for = setups, set_for  # see `setups/`
-        self.first, self.done = first, done
+        self.replanning = Replanning(first, done)
         self.times = TimeOptions(**times)
 
 

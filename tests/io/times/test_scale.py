@@ -1,3 +1,4 @@
+import contextlib
 import datetime
 import io
 import json
@@ -154,3 +155,41 @@ def test_a_fault_is_named(refusal, text, options, message):
 def test_months_have_no_length(refusal):
     np.savez(file := io.BytesIO(), processing=np.array([3], "m8[M]"))
     assert "processing[0]: a span of 3 months" in refusal(file.getvalue(), "a.npz", unit="days")
+
+
+@pytest.mark.parametrize(
+    ("start", "role", "cells", "hours", "said"),
+    [
+        ("08:00", "release", ["07:30", "11:00"], [0, 3], "07:30 is before the start"),
+        ("22:00", "release", ["21:30", "01:00"], [0, 3], "01:00 is on 2027-03-02"),
+        ("22:00", "due", ["02:00", "23:30", "6:00"], [4, 1.5, 8], "02:00 is on 2027-03-02"),
+        ("08:00", "due", ["10:00", "26:00"], [10, 26], None),
+        (None, "due", ["11:00", "12:30"], [11, 12.5], "If they are times of day.*start="),
+        (None, "due (h:mm)", ["11:00", "12:30"], [11, 12.5], None),
+    ],
+)
+def test_times_of_day(load, start, role, cells, hours, said):
+    text = f"job,p (h),{role}\n" + "".join(f"J{j},5,{cell}\n" for j, cell in enumerate(cells))
+    with pytest.warns(InputWarning, match=said) if said else contextlib.nullcontext():
+        instance = load(text, start=start and f"2027-03-01 {start}")
+    assert getattr(instance, role.split()[0]).tolist() == [hours]
+
+
+def test_a_typed_date_at_midnight_is_a_whole_day_even_beside_times(load):
+    due = [datetime.datetime(2027, 1, 4), datetime.datetime(2027, 1, 5, 12)]
+    rows = [["job", "p", "due"], ["a", 6, due[0]], ["b", 6, due[1]]]
+    assert load(workbook(s=rows), "a.xlsx", **OFFICE).due.tolist() == [[8, 12]]
+    frame = pd.DataFrame(rows[1:], columns=rows[0])
+    assert ow.from_frame(frame, **OFFICE).due.tolist() == [[8, 12]]
+    text = "job,p,due\na,6,2027-01-05 00:00\nb,6,2027-01-05 12:00"
+    assert load(text, **OFFICE).due.tolist() == [[8, 12]]
+
+
+@pytest.mark.parametrize("header", ["Due week", "due_wk"])
+def test_a_week_may_be_a_number_in_the_year(load, header):
+    text = f"job,p,{header}\na,200,9\nb,200,10"
+    with pytest.warns(InputWarning, match="may hold the number of a week in the year"):
+        load(text, **OFFICE)
+    confirmed = load(text, columns={"due": f"{header} (weeks)"}, **OFFICE)
+    assert confirmed == load(text.replace(header, "due (weeks)"), **OFFICE)
+    assert confirmed.due.tolist() == [[360, 400]]

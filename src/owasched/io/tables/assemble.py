@@ -16,7 +16,7 @@ from owasched.io.tables.header import VAGUE, meaning, squash
 from owasched.io.tables.layout import Layout, layout_of
 from owasched.io.tables.numerals import NumberReader
 from owasched.io.tables.plausibility import scaled_probabilities
-from owasched.io.tables.predecessors import read_links
+from owasched.io.tables.predecessors import read_links, without_finished
 from owasched.io.tables.summary_columns import summary_columns
 from owasched.io.tables.summary_rows import summary_rows
 from owasched.io.tables.table import Coded, Table, as_texts, distinct, is_blank
@@ -49,6 +49,8 @@ def assemble(table: Table, options: TableOptions, notes: list[str]) -> Instance:
     total = fields["processing"].sum(axis=-1).max()
     for field in fields.keys() & MOMENTS:
         fields[field] = numbers.scale.undisguised(fields[field], field, total)
+    for column in layout.columns("due"):
+        numbers.scale.keep_deadlines(map(rows.jobs.__getitem__, rows.job), table.columns[column])
     if layout.columns("probability"):
         fields["probability"] = rows.probability(numbers, notes)
     arcs, keys = [], {}
@@ -82,11 +84,22 @@ def job_rows(
 
     table = _without_blank_rows(table, layout.single["job"])
     numbers = reader()
-    if totals := summary_rows(table, layout, numbers, options, notes):
+    try:
+        totals = summary_rows(table, layout, numbers, options, notes)  # finished jobs count in them
+    except InputError:
+        rest = without_finished(table, layout.single["job"], options.replanning)
+        if len(rest.rows) == len(table.rows):
+            raise
+        return job_rows(rest, layout, options, notes)
+    if totals:
         table = table.without(totals)
         numbers = reader()
     if not len(table.rows):
         raise InputError("the table has a header, but no jobs under it")
+    if options.replanning.wanted:
+        options.times.date_order = numbers.scale.date_order  # a finished row may be what shows it
+        table = without_finished(table, layout.single["job"], options.replanning)
+        numbers = reader()
     return table, numbers
 
 

@@ -102,6 +102,9 @@ class NumberReader:
         """Return a column's values, which are in range for `role`. An empty cell gives NaN."""
         if (column, role) not in self._read:
             self._read[column, role] = self._checked(self._values(column, role), column, role)
+            if role in MOMENTS:
+                header = self._table.headers[column]
+                self.scale.doubt_numbering(header, role, self._options.columns.get(role))
         values = self._read[column, role]
         if not allow_empty and (empty := np.isnan(values)).any():
             hint, filler = _FOR_EMPTY.get(role, ("Give it a value", 0))

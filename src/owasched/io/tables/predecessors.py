@@ -9,6 +9,7 @@ from owasched.errors import InputError
 from owasched.io.account import spelled
 from owasched.io.names import name_in, names_in
 from owasched.io.options import TableOptions
+from owasched.io.replanning import Replanning
 from owasched.io.tables.header import meaning, squash
 from owasched.io.tables.table import Table, as_text, as_texts, distinct
 from owasched.model.arrays import Ints
@@ -34,16 +35,32 @@ class _Unknown(InputError):
     known = 0  # how many of its other parts are jobs
 
 
+def without_finished(table: Table, column: int, replanning: Replanning) -> Table:
+    """Drop the rows of finished jobs, whose names are in `column`. Links may still name them."""
+    cells, codes = distinct(table.columns[column])
+    rows = np.flatnonzero(replanning.leave_out(names_in(as_texts(cells)))[codes]).tolist()
+    for header, cells_there in zip(table.headers, table.columns, strict=True):
+        replanning.left_out_cells.setdefault(header, []).extend(cells_there[row] for row in rows)
+    return table.without(rows)
+
+
 def read_links(
     table: Table, column: int, jobs: list[str], job: Ints, options: TableOptions, notes: list[str]
 ) -> tuple[Ints, int | None]:
     """Return the pairs (listed job, row's job), and the column of IDs if cells go by one.
 
-    `job` has the index in `jobs` of each row's job.
+    `job` has the index in `jobs` of each row's job. A link to a finished job is met, and dropped.
     """
     table.check_cells(column)
     cells, codes = distinct(table.columns[column])
-    listed, key = _resolved(table, column, cells, codes, jobs, job, notes)
+    replanning = options.replanning
+    finished = replanning.finished(jobs)
+    indexes = _indexes(table, column, jobs, job, finished, replanning.left_out_cells)
+    listed, key = _resolved(table, column, cells, codes, indexes, notes)
+    if finished:
+        named = {at for members in listed for at in members}
+        replanning.met(name for at, name in enumerate(finished) if ~at in named)
+        listed = _unfinished(listed)
     lists: dict[tuple[int, ...], int] = {(): 0}
     of_row = np.array([lists.setdefault(members, len(lists)) for members in listed])[codes]
     given = np.flatnonzero(of_row)
@@ -74,14 +91,13 @@ def _resolved(
     column: int,
     cells: list[object],
     codes: Ints,
-    jobs: list[str],
-    job: Ints,
+    indexes: Iterator[tuple[int | None, dict[str, int]]],
     notes: list[str],
 ) -> tuple[_Lists, int | None]:
     """Return the jobs in each cell, by the first column of names or IDs that explains them all."""
     readings: dict[int | None, _Lists] = {}
     failures: list[tuple[int, InputError]] = []
-    for key, index in _indexes(table, column, jobs, job):
+    for key, index in indexes:
         listed: _Lists = []
         try:
             listed.extend(_listed(cell, index) for cell in cells)
@@ -93,7 +109,7 @@ def _resolved(
         raise table.error(int((codes == code).argmax()), column, str(cause))
     (key, listed), *others = readings.items()
     for other, differing in others:
-        if other is not None and differing != listed:
+        if other is not None and _unfinished(differing) != _unfinished(listed):
             taken = "job names" if key is None else f"the IDs in column {table.column(key)}"
             notes.append(
                 f"column {table.column(column)} was read as {taken}, but also fits column "
@@ -103,12 +119,25 @@ def _resolved(
     return listed, key
 
 
+def _unfinished(listed: _Lists) -> _Lists:
+    return [tuple(job for job in members if job >= 0) for members in listed]
+
+
 def _indexes(
-    table: Table, column: int, jobs: list[str], job: Ints
+    table: Table,
+    column: int,
+    jobs: list[str],
+    job: Ints,
+    finished: list[str],
+    left_out_cells: dict[str, list[object]],
 ) -> Iterator[tuple[int | None, dict[str, int]]]:
-    """Yield the job for each name, and then for each ID of a column that tells the jobs apart."""
+    """Yield the job for each name, and then for each ID of a column that tells the jobs apart.
+
+    Finished jobs have negative numbers, which count down `finished` and then the IDs left out.
+    """
     by_name = {name: j for j, name in enumerate(jobs)}
-    yield None, by_name
+    done = {name: ~at for at, name in enumerate(finished)}
+    yield None, done | by_name
     for at, header in enumerate(table.headers):
         guess = meaning(header)
         is_key = guess.role == "job" if guess else header == "#" or _IDS.fullmatch(squash(header))
@@ -118,6 +147,8 @@ def _indexes(
             owner[codes] = job
             index = dict(zip(names_in(as_texts(cells)), owner.tolist(), strict=True))
             if (owner[codes] == job).all() and index != by_name:
+                left_out = names_in(as_texts(left_out_cells.get(header, [])))
+                index = dict.fromkeys(left_out, ~len(finished)) | done | index
                 yield at, {name.removesuffix(".0"): j for name, j in index.items()} | index
 
 
@@ -134,7 +165,10 @@ def _listed(cell: object, index: dict[str, int]) -> tuple[int, ...]:
             return tuple(sorted({index[_plain_link(link)] for link in links if link}))
     finest = readings[0] if isinstance(cell, tuple) else readings[3]
     unknown = [name for name in finest if not _link(name, index)]
-    error = _Unknown(f"{unknown[0]!r:.60} is no job of this table. Separate predecessors with |")
+    error = _Unknown(
+        f"{unknown[0]!r:.60} is no job of this table. If it is finished, use "
+        f"{spelled(done=[unknown[0][:_LONGEST_LINK]])}. Separate predecessors with |"
+    )
     error.known = len(finest) - len(unknown)
     raise error
 

@@ -1,66 +1,61 @@
-"""From dates to the time since the start of a schedule, and back."""
+"""From dates to the working time since the start of a schedule, and back.
 
-import re
+Clock changes and the ends of closures cut all time into periods. Within one, the machine is either
+closed or follows the working week on a clock that does not change.
+"""
+
+import datetime
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from owasched.errors import InputError
-from owasched.io.times.units import DAY, FIXED
+from owasched.io.times.closures import Span
+from owasched.io.times.hours import WorkingHours
+from owasched.io.times.zones import WallClock, is_fixed, seconds_of
 from owasched.model.arrays import Floats
 
-_WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_HOUR = r"([01]?\d|2[0-4])(?:[:.]([0-5]\d))?\s*(am|pm)?"
-_TO = r"\s*(?:-|–|\bto\b)\s*"
-_SECOND = np.timedelta64(1, "s")
 _LONGEST = 1e10  # seconds of work, some centuries. A later time gets no date.
-
-
-class WorkingHours:
-    """The same hours on some days of each week, such as "Mon-Fri 08:00-12:00, 13:00-17:00".
-
-    Without `text`, all hours of all days.
-    """
-
-    def __init__(self, text: str | None = None) -> None:
-        self.text = text
-        try:
-            days, shifts = ([True] * 7, [(0, DAY)]) if text is None else _parsed(text)
-        except (ValueError, TypeError):
-            raise InputError(
-                "working_hours must be days and the hours that they all have, such as 'Mon-Fri "
-                f"08:00-16:00' or 'Mon-Thu,Sat 08:00-12:00,13:00-17:00', not {text!r:.60}"
-            ) from None
-        self.days = np.busdaycalendar(days)
-        # A day is counted from its first opening, so that a night shift lies within one.
-        self.opening = np.timedelta64(shifts[0][0], "s")
-        self.opens = np.array([opens - shifts[0][0] for opens, _ in shifts])
-        self.lengths = np.array([closes - opens for opens, closes in shifts])
-
-    def seconds_in(self, unit: str) -> float | None:
-        """Return the working seconds in a unit, or None if it has no one length."""
-        day = float(self.lengths.sum())
-        return (FIXED | {"days": day, "weeks": day * int(self.days.weekmask.sum())}).get(unit)
+_DAY, _MINUTE = np.timedelta64(1, "D"), np.timedelta64(1, "m")
 
 
 class Calendar:
-    """Times are in `unit` from `start`, and only working hours count. Dates have no time zone."""
+    """Times are in `unit` from `start`, and only working hours that are not `closed` count.
 
-    def __init__(self, start: np.datetime64, unit: str, hours: WorkingHours) -> None:
+    Dates, whether taken or returned, are what the clock in `zone` shows.
+    """
+
+    def __init__(
+        self,
+        start: np.datetime64 | datetime.datetime,
+        unit: str,
+        hours: WorkingHours,
+        closed: Sequence[Span] = (),
+        zone: datetime.tzinfo | None = None,
+    ) -> None:
         seconds = hours.seconds_in(unit)
         if seconds is None:
             raise InputError(f"{unit} have no one length, so times in them have no dates")
-        self.start, self.unit, self.hours, self._seconds = start, unit, hours, seconds
-        self._first_day = (start - hours.opening).astype("M8[D]")
-        self._first_day = np.busday_offset(self._first_day, 0, "backward", busdaycal=hours.days)
-        self._before_start = self._worked(np.asarray(start))
+        self.unit, self.hours, self.closed, self._seconds = unit, hours, closed, seconds
+        first: Any = start.astype("M8[s]").item() if isinstance(start, np.datetime64) else start
+        self.clock = WallClock(zone, int(seconds_of(first.replace(tzinfo=None))))
+        begins = int(self.clock.instant_of(first) // 1)
+        self.start = self._shown(begins)[()]
+        self._cut_into_periods(begins)
+        self._before_start = int(self._worked(begins))
+        # The due dates as they were typed, by job and time. The job None stands for any.
+        self._deadlines: dict[tuple[str | None, float], int] = {}
 
     def times(self, dates: ArrayLike) -> Floats:
         """Return the time from the start to each date, negative for earlier ones. NaT gives NaN."""
-        moments = np.asarray(dates, "M8[us]")
-        absent = np.isnat(moments)
-        worked = self._worked(np.where(absent, self.start, moments)) - self._before_start
+        return self.times_at(self.clock.instants(seconds_of(dates)))
+
+    def times_at(self, instants: Any) -> Floats:
+        """Return `times` for seconds since 1970 in UTC."""
+        absent = np.isnan(instants)
+        worked = self._worked(np.where(absent, 0, instants)) - self._before_start
         return np.where(absent, np.nan, worked / self._seconds)
 
     def dates(self, times: ArrayLike, *, begins: Any = False) -> np.ndarray:
@@ -69,76 +64,101 @@ class Calendar:
         A time that falls on a break is the break's beginning, as suits the end of a job. With
         `begins`, which may be an array, or at time 0, it is the moment when work resumes.
         """
-        hours = self.hours
-        seconds = np.asarray(times, float) * self._seconds
-        known = np.abs(seconds) < _LONGEST
-        seconds = np.rint(np.where(known, seconds, 0))
-        back = (seconds != 0) & np.logical_not(begins)  # an end belongs to the second before it
-        worked = (seconds + np.rint(self._before_start)).astype(np.int64) - back
-        days, rest = np.divmod(worked, hours.lengths.sum())
-        done = np.cumsum(hours.lengths) - hours.lengths
-        shift = np.searchsorted(done, rest, side="right") - 1
-        day = np.busday_offset(self._first_day, days, busdaycal=hours.days)
-        moments = day + hours.opening + (hours.opens[shift] + rest - done[shift] + back) * _SECOND
-        return np.where(known, moments, np.datetime64("NaT", "s"))
+        seconds = np.rint(np.asarray(times, float) * self._seconds)
+        return self._dates(seconds, ends=(seconds != 0) & np.logical_not(begins))
 
     def texts(self, times: ArrayLike, *, begins: Any = False, seconds: bool = False) -> list[str]:
         """Return dates such as "2027-01-04 13:30", with seconds if asked or if any has them.
 
         An infinite time gives "".
         """
-        dates = self.dates(times, begins=begins).ravel()
-        known = ~np.isnat(dates)
-        whole_minutes = not (seconds or (dates[known].astype(np.int64) % 60).any())
-        texts = np.datetime_as_string(dates, "m" if whole_minutes else "s").tolist()
-        return "\n".join(texts).replace("NaT", "").replace("T", " ").split("\n")[: len(texts)]
+        return _texts(self.dates(times, begins=begins), seconds)
+
+    def days(self, end: float) -> tuple[np.ndarray, Floats, Floats]:
+        """Return the days that have work from time 0 to `end`, and the times that bound each."""
+        first, last = self.dates([0, end]).astype("M8[D]")
+        midnights = np.arange(first, last + 2 * _DAY)
+        edges = np.clip(self.times(midnights), 0, end)
+        worked = np.diff(edges) > 0
+        return midnights[:-1][worked], edges[:-1][worked], edges[1:][worked]
+
+    def deadlines(self, times: ArrayLike, jobs: Sequence[str]) -> np.ndarray:
+        """Return due dates as they were typed. `jobs` has the names along the last axis of `times`.
+
+        `dates` would move one that lies outside working hours, as many have the same time.
+        """
+        dates = np.array(self.dates(times))
+        if typed := self._deadlines:
+            names = np.broadcast_to(np.array(jobs, object), dates.shape).ravel().tolist()
+            cells = zip(names, np.ravel(times).tolist(), dates.view(np.int64).flat, strict=True)
+            found = [typed.get((j, t), typed.get((None, t), date)) for j, t, date in cells]
+            dates = np.array(found, np.int64).astype("M8[s]").reshape(dates.shape)
+        return dates
+
+    def deadline_texts(
+        self, times: ArrayLike, jobs: Sequence[str], seconds: bool = False
+    ) -> list[str]:
+        """Return `deadlines` as `texts` spells dates."""
+        return _texts(self.deadlines(times, jobs), seconds)
+
+    def keep_deadlines(self, jobs: Sequence[str | None], instants: Floats, whole_day: Any) -> None:
+        """Remember due dates for `deadlines`. A `whole_day` is given as the midnight that ends it.
+
+        Such a day is shown as the end of its work, or else as its last minute.
+        """
+        times, typed = self.times_at(instants), self._shown(np.floor(instants).astype(np.int64))
+        closing = self._dates(np.rint(times * self._seconds), ends=True)
+        last_minute = typed.astype("M8[D]") - _MINUTE
+        on_the_day = closing.astype("M8[D]") == last_minute.astype("M8[D]")
+        shown = np.where(whole_day, np.where(on_the_day, closing, last_minute), typed)
+        keys = zip(jobs, times.tolist(), strict=True)
+        self._deadlines.update(zip(keys, shown.astype(np.int64).tolist(), strict=True))
 
     def __str__(self) -> str:
-        start = str(self.start.astype("M8[s]")).replace("T", " ").removesuffix(":00")
-        return f"from {start}, {self.hours.text or 'with the machine running around the clock'}"
+        zone = "" if is_fixed(self.clock.zone) else f" in {self.clock.zone}"
+        hours = self.hours.text or "with the machine running around the clock"
+        return f"from {_texts(np.array([self.start]), False)[0]}{zone}, {hours}"
 
-    def _worked(self, moments: np.ndarray) -> Any:
-        """Return the working seconds from the opening of the first day to each moment."""
-        hours = self.hours
-        shifted = moments - hours.opening
-        day = shifted.astype("M8[D]")
-        into = ((shifted - day) / _SECOND)[..., None] - hours.opens
-        today = np.clip(into, 0, hours.lengths).sum(axis=-1)
-        # Counted between working days, since NumPy counts backwards from the other end.
-        following = np.busday_offset(day, 0, "forward", busdaycal=hours.days)
-        days = np.busday_count(self._first_day, following, busdaycal=hours.days)
-        return days * hours.lengths.sum() + today * (following == day)
+    def _cut_into_periods(self, start: int) -> None:
+        ends = [self.clock.instant_of(end) for span in self.closed for end in span]
+        shuts, reopens = np.sort(np.array(ends, np.int64).reshape(-1, 2), axis=0).T
+        cuts = np.unique(np.concatenate([[start], self.clock.changes, shuts, reopens]))
+        # The first period also reaches back without end, as the last one goes on.
+        self._cuts = cuts = np.append(cuts[0] - 1, cuts)
+        self._offsets = self.clock.offsets(cuts)
+        self._open = np.searchsorted(shuts, cuts, "right") == np.searchsorted(
+            reopens, cuts, "right"
+        )
+        self._on_the_week = self.hours.worked(cuts + self._offsets)
+        lengths = self.hours.worked(cuts[1:] + self._offsets[:-1]) - self._on_the_week[:-1]
+        self._worked_before = np.append(0, np.cumsum(lengths * self._open[:-1]))
 
+    def _worked(self, instants: Any) -> Any:
+        """Return the working seconds from the first cut to each instant."""
+        period = _last_reached(self._cuts, instants)
+        within = self.hours.worked(instants + self._offsets[period]) - self._on_the_week[period]
+        return self._worked_before[period] + within * self._open[period]
 
-def _parsed(text: str) -> tuple[list[bool], list[tuple[int, int]]]:
-    """Return the working days from Monday, and the shifts in seconds from midnight."""
-    named, *rest = re.split(r"(?=\d)", str.casefold(text), maxsplit=1)
-    days = [False] * 7
-    for part in re.split(r"[\s,]+", re.sub(_TO, "-", named.strip(" ,:"))):
-        first, last = (_weekday(name) for name in (part.split("-", 1) * 2)[:2])
-        for step in range((last - first) % 7 + 1):
-            days[(first + step) % 7] = True
-    shifts: list[tuple[int, int]] = []
-    for part in re.split(r",|;|\band\b|(?<=[\dm])\s+(?=\d)", "".join(rest)):
-        if not (found := re.fullmatch(rf"\s*{_HOUR}{_TO}{_HOUR}\s*", part)):
-            raise ValueError
-        opens, closes = _seconds(*found.groups()[:3]), _seconds(*found.groups()[3:])
-        # "9-5" is more likely a day at the office than a shift of 20 hours.
-        if closes < opens < DAY / 2 and not found[6] and len(found[4]) == 1:
-            raise ValueError
-        length = (closes - opens) % DAY or DAY
-        opens += DAY * (bool(shifts) and opens < shifts[-1][1])
-        shifts.append((opens, opens + length))
-    if shifts[-1][1] - shifts[0][0] > DAY:
-        raise ValueError
-    return days, shifts
+    def _dates(self, seconds: Any, ends: Any) -> np.ndarray:
+        """Return the dates of whole working seconds. An end belongs to the second before it."""
+        known = np.abs(seconds) < _LONGEST
+        worked = np.where(known, seconds, 0).astype(np.int64) + self._before_start - ends
+        period = _last_reached(self._worked_before, worked)
+        within = worked - self._worked_before[period]
+        instants = self.hours.moments(self._on_the_week[period] + within) - self._offsets[period]
+        return np.where(known, self._shown(instants + ends), np.datetime64("NaT", "s"))
+
+    def _shown(self, instants: Any) -> np.ndarray:
+        return np.asarray(instants + self.clock.offsets(instants)).astype("M8[s]")
 
 
-def _weekday(name: str) -> int:
-    (day,) = (at for at, full in enumerate(_WEEK) if full.startswith(name))
-    return day
+def _last_reached(edges: np.ndarray, values: Any) -> Any:
+    """Return the place of the last edge that each value has reached, or 0 before the first."""
+    return np.maximum(np.searchsorted(edges, values, side="right") - 1, 0)
 
 
-def _seconds(hour: str, minute: str | None, half: str | None) -> int:
-    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-    return 3600 * hours + 60 * int(minute or 0)
+def _texts(dates: np.ndarray, seconds: bool) -> list[str]:
+    dates = dates.ravel()
+    whole_minutes = not (seconds or (dates[~np.isnat(dates)].astype(np.int64) % 60).any())
+    texts = np.datetime_as_string(dates, "m" if whole_minutes else "s").tolist()
+    return "\n".join(texts).replace("NaT", "").replace("T", " ").split("\n")[: len(texts)]

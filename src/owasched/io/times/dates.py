@@ -46,6 +46,10 @@ def resembles_date(text: str) -> bool:
     return bool(_RESEMBLES.match(text) or _parts(text))
 
 
+def is_whole_date(text: str) -> bool:
+    return _parts(text) is not None
+
+
 def order_shown(texts: Iterable[str]) -> str | None:
     """Return the order that the first date with a day over 12 shows, if there is one."""
     for text in texts:

@@ -1,6 +1,7 @@
 """Bringing the spans, dates and numbers of one file to one unit."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -11,9 +12,12 @@ from owasched.errors import InputError
 from owasched.io import account
 from owasched.io.account import spelled
 from owasched.io.times.calendar import Calendar
+from owasched.io.times.clock_times import doubt_without_start, times_from_start
+from owasched.io.times.closures import closed_spans
 from owasched.io.times.dates import DIGITS, date_in, dates_among, order_shown, resembles_date
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.units import CHOICES, DAY, FIXED, is_clock, span_in
+from owasched.io.times.zones import is_fixed, seconds_of
 from owasched.model.arrays import Floats
 
 MOMENTS = ("due", "release")  # the roles that may hold dates
@@ -22,6 +26,8 @@ TIMES = ("processing", *MOMENTS)
 _SPANS = (datetime.time, datetime.timedelta, np.timedelta64)
 _DATES = (datetime.date, np.datetime64)
 _NEAR = np.timedelta64(3653, "D")  # a number may be a date that is within ten years of the start
+_ONE_WEEK = re.compile(r"(?i)week|woche|semaine|semana|(?<![a-z(\[])wk(?![a-z])")
+_WEEKS = re.compile(r"(?i)weeks|wochen|semaines|semanas")
 _NOISE = 1e-12  # relative: 0.1666666666666667 days are 4 hours
 
 
@@ -53,7 +59,11 @@ class Scale:
         self._options, self._texts, self._notes = options, texts, notes
         self.unit, self._source = options.unit, ""
         self.explicit: set[str] = set()  # the roles that held dates or spans, not bare numbers
-        self._through_days = False
+        self._converted: set[str] = set()  # the units that were turned into seconds
+        self._durations_are_clocks = False
+        self._offsets_differ = ""
+        # The instant of each cell with a due date, and whether the cell names a whole day.
+        self._deadlines: dict[Any, tuple[float, bool]] = {}
         for unit, source in stated.items():
             if ":" not in unit:
                 self._admit(unit, source)
@@ -85,10 +95,12 @@ class Scale:
             if isinstance(cell, datetime.time) or (isinstance(cell, str) and is_clock(cell)):
                 clocks.append(at)
         if dates:
-            written = any(isinstance(cells[at], str) for at in dates)
-            values[list(dates)] = self._dates(list(dates.values()), role, written)
-        if clocks and role in MOMENTS and self._options.start is not None and unit != "mm:ss":
-            values[clocks] = self._clock_times(values[clocks], role, cells[clocks[0]])
+            values[list(dates)] = self._dates([cells[at] for at in dates], [*dates.values()], role)
+        if clocks and role not in MOMENTS:
+            self._durations_are_clocks = True
+        elif clocks and unit != "mm:ss":
+            examples = [cells[at] for at in clocks]
+            values[clocks] = self._clock_times(values[clocks], role, unit, examples)
         return values
 
     def array(self, array: np.ndarray, role: str) -> Floats:
@@ -104,7 +116,7 @@ class Scale:
             self._date(array.flat[first].astype("M8[s]"), role)
         except InputError as error:
             raise CellError(str(error), first) from None
-        return self._moments(array, role, _at_midnight(array[~np.isnat(array)]).all())
+        return self._moments(array, role, _at_midnight(array), array.flat)
 
     def undisguised(self, values: Floats, role: str, total: float) -> Floats:
         """Read numbers such as 20270104 as dates, given a start, where they are no likely times.
@@ -119,17 +131,48 @@ class Scale:
             return values
         account.current().remarks.append(f"the numbers for {role} are {found.kind}")
         values = values.copy()
-        values[found.where] = self._moments(found.dates, role, _at_midnight(found.dates).all())
+        values[found.where] = self._moments(found.dates, role, _at_midnight(found.dates))
         return values
+
+    def doubt_numbering(self, header: str, role: str, named: Any) -> None:
+        """Doubt a column that was read as weeks from the start, but may number those of the year.
+
+        `named` is what the columns option has for `role`.
+        """
+        planned_in_weeks = self.unit == "weeks" and self._options.start is None
+        if role in self.explicit or planned_in_weeks or not _ONE_WEEK.search(header):
+            return
+        if not _WEEKS.search(f"{header} {named}"):
+            self._notes.append(
+                f"column {header!r} was read as a time from the start, but may hold the number of "
+                "a week in the year. If so, write dates there. If it counts weeks from the start, "
+                f"use {spelled(columns={role: f'{header} (weeks)'})}"
+            )
+
+    def keep_deadlines(self, jobs: Iterable[str], cells: Iterable[Any]) -> None:
+        """Tell the calendar whose due date each cell is, so that a report can show it as typed."""
+        if not self._deadlines:
+            return
+        plain = (" ".join(cell.split()) if isinstance(cell, str) else cell for cell in cells)
+        found = zip(jobs, map(self._deadlines.get, plain), strict=False)
+        if pairs := {(job, *typed) for job, typed in found if typed and typed[0] == typed[0]}:
+            names, instants, whole_day = zip(*sorted(pairs), strict=True)
+            self.calendar.keep_deadlines(names, np.array(instants), np.array(whole_day))
 
     def close(self) -> None:
         """Enter the unit and the calendar in the account, once all is read."""
         entry = account.current()
-        entry.unit = self.unit
+        entry.unit, hours = self.unit, self._options.hours
+        self._notes += filter(None, [self._offsets_differ])
+        dated_in_days = self.unit == "days" and self._options.start is not None
+        if hours.days_differ and ("days" in self._converted or dated_in_days):
+            self._notes.append(
+                f"the working days differ in length, and a day was taken to be the usual one, of "
+                f"{hours.usual_day / 3600:g} hours. Give the times in hours to be exact"
+            )
         if self._options.start is not None:
             entry.calendar = self.calendar
-        elif self._through_days:
-            hours = self._options.hours
+        elif self._converted - FIXED.keys():
             why = hours.text or "the machine runs around the clock"
             entry.remarks.append(f"a day is {self._seconds_in('days') / 3600:g} hours: {why}")
 
@@ -137,21 +180,35 @@ class Scale:
     def calendar(self) -> Calendar:
         if self.unit is None:
             raise InputError(f"with a start, times need a unit, such as {spelled(unit='hours')}")
-        start = np.datetime64(self._start.replace(tzinfo=None), "s")
-        return Calendar(start, self.unit, self._options.hours)
+        options, closed = self._options, []
+        if options.closed is not None:
+            closed = closed_spans(
+                options.closed, self._start.year, options.date_order, self.date_order
+            )
+        if self._zone is None and any(begins.tzinfo for begins, _ in closed):
+            raise InputError(
+                "the closed option has a time zone. Name the machine's too, such as "
+                + spelled(timezone="Europe/Warsaw")
+            )
+        return Calendar(self._start, self.unit, options.hours, closed, self._zone)
+
+    @cached_property
+    def _zone(self) -> datetime.tzinfo | None:
+        return self._options.zone or self._start.tzinfo
 
     @cached_property
     def _start(self) -> datetime.datetime:
         start = self._options.start
         if isinstance(start, str):
             try:
-                start = date_in(start, self._order)
+                start = date_in(start, self.date_order)
             except InputError as error:
                 raise InputError(f"the start option: {error}") from None
         return _as_datetime(start)
 
     @cached_property
-    def _order(self) -> str | None:
+    def date_order(self) -> str | None:
+        """The order of day and month, if the options or a cell settle it."""
         options = self._options
         return options.date_order or order_shown([str(options.start)]) or order_shown(self._texts)
 
@@ -173,7 +230,7 @@ class Scale:
             )
 
     def _seconds_in(self, unit: str) -> float:
-        self._through_days |= unit not in FIXED
+        self._converted.add(unit)
         return self._options.hours.seconds_in(unit) or np.nan
 
     def _from_seconds(self, seconds: Any) -> Any:
@@ -223,56 +280,92 @@ class Scale:
             )
 
     def _date(self, cell: Any, role: str) -> Any:
-        """Return a date with no time zone, after checking that there can be one here."""
+        """Return the date in a cell, after checking that there can be one here."""
         shown = f"{str(cell)!r:.60}"
         if role not in MOMENTS:
             raise InputError(f"{shown} is a calendar date, not a number")
         if self._options.start is None:
             raise InputError(f"{shown} is a calendar date. {advice_on_start(self.unit)}")
-        date: Any = date_in(cell, self._order) if isinstance(cell, str) else cell
+        date: Any = date_in(cell, self.date_order) if isinstance(cell, str) else cell
         if getattr(date, "tzinfo", None) is None:
             return date
-        if self._start.tzinfo is None:
+        name = getattr(date.tzinfo, "key", "Europe/Warsaw")
+        if self._zone is None:
             example = self._start.replace(tzinfo=date.tzinfo).isoformat(" ", "minutes")
             raise InputError(
-                f"{shown} has a time zone. Give the start one too, such as {spelled(start=example)}"
+                f"{shown} has a time zone. Give the start one too, such as "
+                f"{spelled(start=example)}, or name the machine's, such as {spelled(timezone=name)}"
             )
-        return date.astimezone(self._start.tzinfo).replace(tzinfo=None)
+        # A stamp in UTC says nothing of the local clock, unless the start is in UTC too.
+        offset = date.utcoffset()
+        differs = offset != self._start.utcoffset() and (offset or self._options.hours.text)
+        if differs and self._options.zone is None and is_fixed(self._zone):
+            self._offsets_differ = self._offsets_differ or (
+                f"the offsets from UTC differ: {shown} has {date:%z}, and the start has "
+                f"{self._start:%z}. All dates and working hours were taken on the start's clock. "
+                f"To follow a clock change, name the time zone, such as {spelled(timezone=name)}"
+            )
+        return date
 
-    def _dates(self, dates: list[Any], role: str, written: bool) -> Floats:
-        """Convert dates. Those that are not `written` as text have midnight for no time of day."""
-        moments = np.array(dates, "M8[us]")
+    def _dates(self, cells: list[Any], dates: list[Any], role: str) -> Floats:
+        """Convert the `dates` in `cells`. Only text can tell midnight from no time of day."""
+        moments = np.array([_without_zone(date) for date in dates], "M8[us]")
+        written = np.array([isinstance(cell, str) for cell in cells])
         timeless = np.array([type(date) is datetime.date for date in dates])
-        if _at_midnight(moments).all():
-            if written and role == "due" and not timeless.any():
-                self._notes.append(
-                    "all due dates have the time 00:00, which is the beginning of their day. "
-                    "Leave the time out to mean its end"
-                )
-            timeless |= not written
-        return self._moments(moments, role, timeless)
+        midnight = _at_midnight(moments)
+        if role == "due" and midnight.all() and written.all() and not timeless.any():
+            self._notes.append(
+                "all due dates have the time 00:00, which is the beginning of their day. "
+                "Leave the time out to mean its end"
+            )
+        zoned = {at: date for at, date in enumerate(dates) if getattr(date, "tzinfo", None)}
+        return self._moments(moments, role, timeless | (midnight & ~written), cells, zoned)
 
-    def _moments(self, moments: np.ndarray, role: str, timeless: Any) -> Floats:
+    def _moments(
+        self,
+        moments: np.ndarray,
+        role: str,
+        timeless: np.ndarray,
+        cells: Iterable[Any] = (),
+        zoned: dict[int, datetime.datetime] | None = None,
+    ) -> Floats:
+        """Convert local dates, but for those that are `zoned`. A `timeless` due is a whole day."""
         self.explicit.add(role)
-        to_end = np.timedelta64(int(role == "due"), "D") * np.asarray(timeless, int)
-        return self.calendar.times(moments + to_end)
+        calendar, whole_day = self.calendar, timeless & (role == "due")
+        instants = calendar.clock.instants(seconds_of(moments) + DAY * whole_day)
+        for at, date in (zoned or {}).items():
+            instants[at] = (date + datetime.timedelta(int(whole_day[at]))).timestamp()
+        if role == "due" and account.is_kept():
+            known = ~np.isnan(instants)
+            calendar.keep_deadlines([None] * known.sum(), instants[known], whole_day[known])
+            typed = zip(instants.ravel().tolist(), whole_day.ravel().tolist(), strict=True)
+            self._deadlines.update(zip(cells, typed, strict=False))
+        return calendar.times_at(instants)
 
-    def _clock_times(self, spans: Floats, role: str, example: Any) -> Floats:
-        """Read ``14:30`` as a time on the first day, if all such cells come after the start."""
-        calendar = self.calendar
-        midnight = calendar.start.astype("M8[D]")
-        seconds = np.rint(spans * self._seconds_in(calendar.unit))
-        moments = midnight + seconds.astype("m8[s]")
-        times = calendar.times(moments)
-        if seconds.max() > DAY or np.allclose(times, spans):
+    def _clock_times(self, spans: Floats, role: str, unit: str | None, cells: list[Any]) -> Floats:
+        """Read cells such as ``14:30`` as times of day where they seem to be, and say so."""
+        if not spans.any() and self.unit is None:
             return spans
-        of_day = (moments >= calendar.start).all()
-        taken, other = "a time of the first day", "the time from the start"
-        self._notes.append(
-            f"the {role} {str(example)!r} was taken as {taken if of_day else other}, and so were "
-            f"the others. Write '{midnight} 14:30' for {taken}, or '14 h 30 min' for {other}"
-        )
-        return times if of_day else spans
+        seconds = np.rint(spans * self._seconds_in(self.unit or "seconds"))
+        like_spans = unit == "h:mm" or self._durations_are_clocks
+        times = doubt = None
+        if self._options.start is not None:
+            like_spans |= role == "due" and any(re.match(r"\d:", str(cell)) for cell in cells)
+            times, doubt = times_from_start(self.calendar, seconds, role, cells[0], like_spans)
+        elif unit != "h:mm":
+            doubt = doubt_without_start(seconds, role, cells[0], like_spans)
+        self._notes += filter(None, [doubt])
+        return spans if times is None else times
+
+
+def calendar_from(
+    start: Any, unit: Any, working_hours: Any = None, closed: Any = None, timezone: Any = None
+) -> Calendar:
+    """Return the calendar that these options of `read` describe, or `start` if that is one."""
+    if isinstance(start, Calendar):
+        return start
+    options = TimeOptions(unit, start, working_hours, closed=closed, timezone=timezone)
+    return Scale(options, {}, (), []).calendar
 
 
 def advice_on_start(unit: str | None) -> str:
@@ -289,3 +382,7 @@ def _as_datetime(date: Any) -> datetime.datetime:
     if isinstance(date, datetime.datetime):
         return date
     return np.datetime64(date, "s").item()
+
+
+def _without_zone(date: Any) -> Any:
+    return date.replace(tzinfo=None) if getattr(date, "tzinfo", None) else date
