@@ -164,6 +164,25 @@ class Instance:
         changed._take(tables)
         return changed
 
+    def _with_scenarios(
+        self, tables: dict[str, Floats], probability: Floats | None = None
+    ) -> "Instance":
+        """The same jobs, arcs and setups under other scenarios, whose tables are handed over."""
+        other = self._adopting({})
+        for field in ("scenario_names", "_numbered_scenarios"):
+            vars(other).pop(field, None)
+        vars(other)["n_scenarios"] = len(tables["processing"])
+        other._take(tables)
+        mass = frozen(other._checked_probability(probability))
+        vars(other).update(probability=mass, _equally_likely=not np.ptp(mass))
+        return other._simplified()
+
+    def _scenarios(self, rows: Any, probability: Floats | None = None) -> "Instance":
+        """The same jobs, arcs and setups under the scenarios of these `rows` alone."""
+        tables = {name: getattr(self, name) for name in ("processing", "due", "weight", "release")}
+        some = {name: table[rows] for name, table in tables.items() if table is not None}
+        return self._with_scenarios(some, probability)
+
     def _take(self, tables: dict[str, Floats]) -> None:
         for name, table in tables.items():
             if name == "release":

@@ -75,7 +75,7 @@ class Search(Generic[State]):
     applies: Callable[[State], bool] = always
     when: Callable[[State], bool] = always
     share: float | Callable[[State], float] | None = None
-    delay: float = 0.0
+    delay: float | Callable[[State], float] = 0.0
     brief: Callable[[State], bool] = never
 
 
@@ -97,6 +97,11 @@ class SearchTable(Generic[State]):
         if unknown := set(names) - {row.name for row in self.rows}:
             raise KeyError(f"the table has no search {min(unknown)!r}")
         rows = [replace(row, when=always) for row in self.rows if row.name in names]
+        return SearchTable(*rows, new_state=self.new_state)
+
+    def replacing(self, name: str, search: Callable[[State], Turns]) -> "SearchTable[State]":
+        """The same table, with another function in the row called `name`."""
+        rows = [replace(row, search=search) if row.name == name else row for row in self.rows]
         return SearchTable(*rows, new_state=self.new_state)
 
     def solve(self, run: Run, state: State | None = None) -> None:
@@ -174,10 +179,16 @@ class _Contender:
     spent: float  # its work so far, over its share
 
 
+def _number(given: float | Callable[[State], float], state: State) -> float:
+    return given(state) if callable(given) else given
+
+
 def _take_turns(rows: list[Search[State]], run: Run, state: State) -> Turns:
     """Always give the next turn to the search that is furthest behind its share."""
     yield 0.0
-    waiting = [_Contender(row, _run_alone(row, run, state), row.delay) for row in rows]
+    waiting = [
+        _Contender(row, _run_alone(row, run, state), _number(row.delay, state)) for row in rows
+    ]
     try:
         while waiting and not (run.order is not None and state.done):
             one = min(waiting, key=attrgetter("spent"))
@@ -188,9 +199,7 @@ def _take_turns(rows: list[Search[State]], run: Run, state: State) -> Turns:
                     return True
                 waiting.remove(one)
                 continue
-            share = one.row.share
-            assert share is not None
-            one.spent += work / (share(state) if callable(share) else share)
+            one.spent += work / _number(one.row.share or 1, state)
             yield work
         return False
     finally:

@@ -4,19 +4,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.engines.general import local_search, optima, small
+from owasched.engines.general import auto, branch_and_bound, optima, small
 from owasched.kernels.general.costs import COSTS
 from tests import naive
 from tests.engines.general import cases
+from tests.searches import solve_by
 
-METHODS = ["auto", "branch_and_bound", "local_search"]
+TABLES = {"auto": auto.SEARCHES, "branch_and_bound": branch_and_bound.SEARCHES}
 
 
 @pytest.mark.kernels
-@given(cases.requests(max_jobs=5), st.sampled_from(METHODS[:2]), st.booleans())
+@given(cases.requests(max_jobs=5), st.sampled_from(list(TABLES)), st.booleans())
 def test_every_claim_holds_against_enumeration(request, method, regret):
     instance, objective, criterion = request
-    result = ow.solve(instance, objective, criterion, method=method, regret=regret)
+    result = solve_by(TABLES[method], instance, objective, criterion, regret=regret)
     naive.check(instance, objective, criterion, result, regret)
     assert result.regret_exact is (True if regret else None)
 
@@ -27,8 +28,7 @@ def test_every_claim_holds_against_enumeration(request, method, regret):
     ("k", "criterion", "arcs"),
     [(1, "max", None), (5, "max", "chains:3"), (6, "median", "random:0.2"), (600, "var:0.8", None)],
 )
-def test_local_search_alone_reaches_small_optima(objective, k, criterion, arcs, monkeypatch):
-    monkeypatch.setattr(local_search, "_ROUNDS", 2)
+def test_local_search_alone_reaches_small_optima(objective, k, criterion, arcs):
     instance = cases.standard(7, k, release_range=0.4, precedence=arcs)
     result = ow.solve(instance, objective, criterion, method="local_search", threads=1)
     best = cases.optimum(instance, objective, criterion)
@@ -44,7 +44,7 @@ def test_the_dedicated_engines_agree(objective, criterion, regret):
     arcs = "random:0.1" if regret else None
     instance = ow.generate.standard(15, 5, seed=len(criterion), precedence=arcs)
     own = ow.solve(instance, objective, criterion, regret=regret)
-    general = ow.solve(cases.released(instance), objective, criterion, regret=regret)
+    general = solve_by(auto.SEARCHES, instance, objective, criterion, regret=regret)
     assert (general.value, general.status) == (naive.close(own.value), "optimal")
 
 

@@ -1,8 +1,14 @@
-"""The exact search, after one short round of annealing for a first schedule."""
+"""Method `branch_and_bound`: the exact search, after one short round of annealing."""
 
-from owasched.engines.general.rounds import begin, take_rounds
-from owasched.runtime.run import Run
+from owasched.engines.general import auto, rounds
+from owasched.runtime.searches import Turns
 
 
-def solve(run: Run) -> None:
-    take_rounds(begin(run), keep_annealing=False)
+def _first_order(state: rounds.State) -> Turns:
+    """Anneal once, or all the time if the instance is too large for the exact search."""
+    return rounds.annealing(state, 1 if rounds.tree_fits(state) else None)
+
+
+SEARCHES = auto.SEARCHES.only(
+    "dispatching", "prices", "annealing", "pairs", "deepening", "branch_and_bound"
+).replacing("annealing", _first_order)

@@ -1,4 +1,4 @@
-"""Late jobs with no arcs or releases, where each scenario alone is a knapsack problem."""
+"""Late jobs with no arcs, releases or setups, where each scenario alone is a knapsack problem."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _MOST_STATES = 2**24  # of 24 bytes, and used only as needed
 
 def applies(run: Run) -> bool:
     instance, cost = run.instance, COSTS[run.objective.name]
-    free = not len(instance.precedence) and (instance.release is None or not instance.release.any())
+    free = not len(instance.precedence) and instance.release is None and instance._setups is None
     return cost.kind == LATE and cost.summed and free
 
 

@@ -9,13 +9,6 @@ from owasched.model.arrays import Floats
 from owasched.runtime.engine import Engine, Method
 from owasched.runtime.run import Run
 
-# Up to here even all orders take only some milliseconds.
-_INSTANT_JOBS, _INSTANT_SCENARIOS = 7, 16
-
-
-def _takes_a_moment(run: Run) -> bool:
-    return run.instance.n_jobs <= _INSTANT_JOBS and run.instance.n_scenarios <= _INSTANT_SCENARIOS
-
 
 def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
     with clock.compiling():
@@ -27,7 +20,7 @@ def _ahead(run: Run) -> list[str]:
 
 
 _METHODS = {
-    "auto": Method(f"{__package__}.auto", instant=_takes_a_moment, ahead=_ahead),
+    "auto": Method(f"{__package__}.auto", ahead=_ahead),
     "local_search": Method(f"{__package__}.local_search"),
     "branch_and_bound": Method(f"{__package__}.branch_and_bound"),
 }

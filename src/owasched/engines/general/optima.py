@@ -9,7 +9,6 @@ from owasched.engines.general import auto, late_jobs, small
 from owasched.engines.general.packing import Arrays
 from owasched.engines.general.rounds import begin
 from owasched.host.threads import thread_map
-from owasched.instance import Instance
 from owasched.kernels.general.costs import COSTS, EXACT
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import kth_largest
@@ -80,10 +79,7 @@ class _Optima:
         thread_map(chunk, np.array_split(todo, chunks), run.threads)
 
     def _alone(self, i: int, seconds: float) -> None:
-        whole = self.run.instance
-        p, d, w, r = Arrays.of(whole).apart().part(slice(i, i + 1))
-        due, release = (None if table is None else table[0] for table in (d, r))
-        one = Instance(p[0], due, w[0], whole.precedence, release=release)
+        one = self.run.instance._scenarios([i])
         # A proof's tolerance is a share of the value, and could hide a whole regret. So only what
         # lies above the bound is searched, again while the tolerance is half a unit or more.
         base = np.floor(self.low[i : i + 1])
@@ -93,7 +89,7 @@ class _Optima:
         if (order := self.orders.get(i)) is not None:
             run.offer(order)
         with run.phase(seconds):
-            auto.solve(run)
+            auto.SEARCHES.solve(run)
             met = run.bound >= run.target
             self.ended[i] = not (run.stopped or met)
         assert run.order is not None

@@ -1,66 +1,181 @@
-"""How bounds, annealing and the exact search share the time: in rounds that grow."""
+"""The searches that take turns, as rows of a table run them, and the state that they share.
+
+Each works in rounds, and a round has 2.5 times the work of the one before. So an easy instance
+ends in an early round, and a hard one spends little of its time on starting and stopping.
+"""
 
 import math
-from itertools import count, islice
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
 
+from owasched.engines.general import time_indexed
 from owasched.engines.general.annealing import Annealer
 from owasched.engines.general.bounds import Pairing, Pricing, first_floors
 from owasched.engines.general.dispatch import offer_starts
 from owasched.engines.general.task import Task
-from owasched.engines.general.tree import Ladder, Tree, can_search
+from owasched.engines.general.tree import LADDER_BYTES, Tree, _path_bytes, can_search
 from owasched.host.clock import now
+from owasched.runtime.deepening import deepen
 from owasched.runtime.run import Run
+from owasched.runtime.searches import SearchTable, Turns, growing
 
-_GROWTH = 2.5
-_LIKELY_PROVED, _SELDOM_PROVED = 40, 50  # in jobs, where twice the scenarios count as two more
-_FIRST_BOUND_WORK = 5 * 10**7  # at most, so that a huge instance soon gets to its annealing
-_LADDER_FROM = 5 * 10**7  # a search that is likely to end gets this much work before a ladder
+GROWTH = 2.5
+BOUND_SHARE = 1 / 4  # of annealing's work, for each bound that needs no search
+# Sizes in jobs, where twice the scenarios count as two more jobs.
+_LIKELY_PROVED, _SELDOM_PROVED = 40, 50
+# The first bound by prices gets no more work than this, so that a huge instance soon anneals.
+_MOST_FIRST_PRICING = 5 * 10**7
+# Where a proof is likely, branch and bound gets this much work before deepening begins.
+_WORK_BEFORE_DEEPENING = 10**7
+
+
+class State:
+    """What the searches of one run share.
+
+    Attributes
+    ----------
+    table
+        The table of searches, which also serves the smaller problems that some of them solve.
+    fruitless_rounds
+        How many rounds of annealing in a row have found no better order.
+    """
+
+    def __init__(self, run: Run, table: SearchTable["State"]) -> None:
+        self.run, self.table = run, table
+        self.fruitless_rounds = 0
+
+    @property
+    def done(self) -> bool:
+        return self.run.done
+
+    @cached_property
+    def task(self) -> Task:
+        return Task(self.run)
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        return Annealer(self.task)
+
+    def rounds(self) -> Iterator[float]:
+        """The work of each round, for a search whose share is 1."""
+        return growing(float(self.annealer.first_work), GROWTH)
+
+    def work_in(self, rounds: int) -> float:
+        """The work of that many rounds together."""
+        return sum(islice(self.rounds(), rounds))
+
+    @property
+    def size(self) -> float:
+        return self.task.n + 2 * math.log2(self.task.blocks)
+
+    @property
+    def proof_is_likely(self) -> bool:
+        return self.size <= _LIKELY_PROVED
+
+
+def dispatching(state: State) -> None:
+    """Give the run its first orders and its first bound."""
+    first_floors(state.task)
+    offer_starts(state.task)
+    if state.task.n == 1:
+        state.run.prove()
 
 
 def begin(run: Run) -> Task:
-    """Give the run a first schedule and a first bound."""
-    task = Task(run)
-    first_floors(task)
-    offer_starts(task)
-    return task
+    """Return the task of a run that is to get only its first orders and bound."""
+    state = State(run, SearchTable())
+    dispatching(state)
+    return state.task
 
 
-def take_rounds(
-    task: Task, *, keep_annealing: bool = True, exact: bool = True, most: int | None = None
-) -> None:
-    """Work until the run is done, or for `most` rounds.
+def prices(state: State) -> Turns:
+    pricing = Pricing(state.task)
+    for at, work in enumerate(state.rounds()):
+        pricing.improve(work * BOUND_SHARE if at else min(work * BOUND_SHARE, _MOST_FIRST_PRICING))
+        yield work * BOUND_SHARE
+    return False
 
-    The exact search gets most of a round where it is likely to end, and little elsewhere. Its
-    share doubles with each round in which annealing finds nothing.
+
+def pairs(state: State) -> Turns:
+    pairing = Pairing(state.task)
+    for at, work in enumerate(state.rounds()):
+        if at or not state.proof_is_likely:
+            pairing.improve(work * BOUND_SHARE)
+        yield work * BOUND_SHARE
+    return False
+
+
+def annealing(state: State, rounds: int | None = None, alone: bool = False) -> Turns:
+    """Anneal for so many `rounds`. If it is `alone`, no exact search needs any of the time."""
+    took = 0.0
+    for work in islice(state.rounds(), rounds):
+        others = BOUND_SHARE + (0 if alone else tree_share(state))
+        seconds, began = state.run.timer.remaining / (1 + others), now()
+        # A round that the time limit would cut short is stretched to be the last.
+        is_last = 2 * GROWTH * took > seconds
+        improved = state.annealer.round(math.inf if is_last else work, seconds)
+        state.fruitless_rounds = 0 if improved else state.fruitless_rounds + 1
+        took = now() - began
+        yield work
+    return False
+
+
+def tree_fits(state: State) -> bool:
+    return can_search(state.task)
+
+
+def tree_share(state: State) -> float:
+    """Most of the work where a proof is likely, and little elsewhere.
+
+    The share doubles with each round in which annealing finds nothing.
     """
-    run = task.run
-    if run.done:
-        return
-    annealer, pricing, pairing, ladder = Annealer(task), Pricing(task), Pairing(task), Ladder(task)
-    exact = exact and can_search(task)
-    size = task.n + 2 * math.log2(task.blocks)
-    hopeful = size <= _LIKELY_PROVED
-    open_ended = math.isinf(run.timer.remaining) and not run.gap
-    least_share, most_share = (4.0, 16.0) if hopeful else (1 / 16, 2.0)
-    if size > _SELDOM_PROVED and not open_ended:
-        most_share = 1 / 4
-    tree, work, share, took = None, float(annealer.first_work), least_share, 0.0
-    for at in islice(count(), most):
-        pricing.improve(work / 4 if at else min(work / 4, _FIRST_BOUND_WORK))
-        if keep_annealing or not (at and exact):
-            # A round that the time limit would cut short is stretched to be the last.
-            seconds, began = run.timer.remaining / (1.25 + share * exact), now()
-            last = 2 * _GROWTH * took > seconds
-            improved = annealer.round(math.inf if last else work, seconds)
-            took, share = now() - began, least_share if improved else min(2 * share, most_share)
-        if at or not (hopeful and exact):
-            pairing.improve(work / 4)
-        if exact and not run.done:
-            if not hopeful or work * share > _LADDER_FROM:
-                ladder.climb(work * max(share, 1) / 8)
-            tree = tree or Tree(task)
-            if tree.advance(work * share):
-                return
-        if run.done:
-            return
-        work *= _GROWTH
+    run = state.run
+    needs_proof = math.isinf(run.timer.remaining) and not run.gap
+    if state.proof_is_likely:
+        least, most = 4.0, 16.0
+    else:
+        least, most = 1 / 16, (2.0 if needs_proof or state.size <= _SELDOM_PROVED else 1 / 4)
+    return min(least * 2 ** min(state.fruitless_rounds, 8), most)
+
+
+def branch_and_bound(state: State) -> Turns:
+    tree = Tree(state.task)
+    for work in state.rounds():
+        work *= tree_share(state)
+        if tree.advance(work):
+            return True
+        yield work
+    return False
+
+
+def deepening_fits(state: State) -> bool:
+    return can_search(state.task) and _path_bytes(state.task) <= LADDER_BYTES / 2
+
+
+def deepening_share(state: State) -> float:
+    return max(tree_share(state), 1) / 8
+
+
+def deepening_delay(state: State) -> float:
+    return _WORK_BEFORE_DEEPENING * state.proof_is_likely
+
+
+def deepening(state: State) -> Turns:
+    """Raise the bound by branch and bound under cutoffs that are low enough for it to end."""
+    first_work = state.work_in(1) / 32
+
+    def search_below(cutoff: float) -> Turns:
+        tree = Tree(state.task, LADDER_BYTES, cutoff)
+        for work in growing(first_work, 1.5):
+            ended = tree.advance(work)
+            yield work
+            if ended:
+                break
+        return False
+
+    return deepen(state.run, search_below, patience=8 * first_work)
+
+
+def time_indexed_delay(state: State) -> float:
+    return state.work_in(time_indexed.rounds_before(state.run))
