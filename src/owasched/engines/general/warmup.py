@@ -9,7 +9,7 @@ from owasched.engines.general.packing import arc_sets
 from owasched.engines.general.rounds import begin
 from owasched.engines.general.scoring import objective_of
 from owasched.engines.general.task import Task
-from owasched.engines.general.time_indexed.warmup import prove_a_mix
+from owasched.engines.general.time_indexed.warmup import step_for
 from owasched.engines.general.tree import Tree
 from owasched.host.clock import Timer
 from owasched.host.compilers import name_of
@@ -75,5 +75,5 @@ def ahead(run: Run) -> list[str]:
     else:
         steps = [tree, annealing, pairing]
     if time_indexed.applies(run):
-        steps.insert(0 if run.rule.linear else 1, prove_a_mix)
+        steps.insert(0 if run.rule.linear else 1, step_for(run))
     return [*map(name_of, steps)]

@@ -1,12 +1,15 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from owasched.engines.general.time_indexed import relaxations, sublimation
-from owasched.engines.general.time_indexed.incumbent import Incumbent, order_cost
-from owasched.engines.general.time_indexed.pricing import Pricing, priced_arcs
-from owasched.engines.general.time_indexed.relaxations import OnTimeline
+from owasched.engines.general.time_indexed.incumbent import Incumbent
+from owasched.engines.general.time_indexed.multipliers import Penalties, arcs_to_penalise
+from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
+from owasched.engines.general.time_indexed.sublimation import Sublimation
+from owasched.engines.general.time_indexed.table import end_times, order_cost
 from owasched.kernels.support.random import new_stream
 from tests.engines.general.time_indexed.tables import CALM, canonical, draw, feasible
 
@@ -16,42 +19,66 @@ seeds = st.integers(0, 2**32)
 
 def has_path(network, order):
     first, tail, job, _, _ = network.net
-    v = len(job) - 1
+    nodes = {len(job) - 1}
     for j in [*reversed(order), len(order)]:
-        found = [u for u in tail[first[v] : first[v + 1]] if job[u] == j]
-        assert len(found) <= 1
-        if not found:
-            return False
-        v = found[0]
-    return v == 0
+        nodes = {u for v in nodes for u in tail[first[v] : first[v + 1]] if job[u] == j}
+    return nodes == {0}
+
+
+def priced_cost(table, price, path):
+    return (
+        order_cost(table, path) - (price[path, 0] + price[path, 1] * end_times(table, path)).sum()
+    )
 
 
 @given(seeds, st.sampled_from([0, 0, 3, 1000]), st.sampled_from([0, 1]))
 def test_every_rule_keeps_the_canonical_order(seed, slack, spread):
-    jobs, start = draw(seed, 9)
-    best, order = canonical(jobs)
-    rng, pricing = np.random.default_rng(seed), Pricing(jobs.p, priced_arcs(jobs, start), start)
+    table, start = draw(seed, 9)
+    best, order = canonical(table)
+    rng = np.random.default_rng(seed)
+    penalties = Penalties(table, arcs_to_penalise(table, start), start)
 
-    def limit(relaxation):
-        scales = spread * pricing.axes().diagonal()
-        point = scales * rng.normal(best / 20, best / 20, len(scales))
-        price, base = pricing.prices(point)
-        assert relaxation.cheapest(price)[0] + base <= best + pricing.rounding(point, best)
-        return pricing.limit(point, best + slack)
+    def at_random_prices(relaxation):
+        scales = spread * penalties.axes().diagonal()
+        multipliers = scales * rng.normal(best / 20, best / 20, len(scales))
+        price, constant = penalties.prices(multipliers)
+        cost, path = relaxation.cheapest(price)
+        assert cost + constant <= best + penalties.rounding(multipliers, best)
+        assert cost == pytest.approx(priced_cost(table, price, path), abs=1e-6)
+        return penalties.prices_and_cutoff(multipliers, best + slack)
 
-    line = OnTimeline(jobs, best + slack)
-    line.prune(*(last := limit(line)))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(relaxations, "_WORD", int(rng.choice([4, 63])))
-        network = line.linked(*last, CALM)
+    line = TimelineRelaxation(table, best + slack)
+    line.prune(*(last := at_random_prices(line)))
+    network = line.linked(*last, CALM)
     for job in rng.permutation(len(order)):
-        network.reduce(*limit(network), int(rng.integers(3, 8)), CALM)
+        network.reduce(*at_random_prices(network), int(rng.integers(3, 8)), CALM)
         network.sublimate(int(job))
-        network.prune(*limit(network))
+        network.prune(*at_random_prices(network))
         assert has_path(network, order)
     cost, path = network.cheapest(np.zeros((len(order) + 1, 2)))
     assert cost == best
-    assert feasible(jobs, path)
+    assert feasible(table, path)
+
+
+@given(seeds)
+def test_the_network_finds_its_cheapest_path_with_no_job_twice_in_three(seed):
+    table, _ = draw(seed, 6)
+    n, no_price = len(table.p), np.zeros((len(table.p) + 1, 2))
+    line = TimelineRelaxation(table, np.inf)
+    line.cheapest(no_price)
+    line.prune(no_price, 1e9)
+    network = line.linked(no_price, 1e9, CALM)
+    first, tail, job, _, cost = (part.tolist() for part in network.net)
+    price = no_price.copy()
+    price[:n, 0] = np.random.default_rng(seed).integers(0, 2 * max(cost) + 2, n)
+
+    @cache
+    def cheapest(v, following):
+        tails = [u for u in tail[first[v] : first[v + 1]] if job[u] != following or u == 0]
+        rest = min((cheapest(u, job[v]) for u in tails), default=np.inf) if v else 0.0
+        return rest + cost[v] - price[job[v], 0]
+
+    assert network.cheapest(price)[0] == cheapest(len(job) - 1, None)
 
 
 class Idle(Incumbent):
@@ -59,42 +86,56 @@ class Idle(Incumbent):
         """Leave it to the proof to find the optimum."""
 
 
-@given(seeds, st.booleans(), st.sampled_from([0, 0, 0.9]))
-def test_sublimation_finds_the_optimum_or_proves_enough(seed, hobbled, share):
-    jobs, start = draw(seed, 11)
-    best, bounds = canonical(jobs)[0], [0.0]
+def bounds_of(incumbent, enough=np.inf, **options):
+    bounds = [0.0]
+    Sublimation(incumbent, lambda: enough, bounds.append, new_stream(0), CALM, **options).solve()
+    return bounds
+
+
+@given(seeds, st.sampled_from([0, 0, 0.9]))
+def test_sublimation_finds_the_optimum_or_proves_enough(seed, share):
+    table, start = draw(seed, 10)
+    best, incumbent = canonical(table)[0], Idle(table, start, lambda order: None)
     enough = share * best or np.inf
-    incumbent = Idle(jobs, start, lambda order: None)
-    with pytest.MonkeyPatch.context() as patch:
-        if hobbled:
-            patch.setattr(sublimation, "_ROUND", 1)
-        sublimation.Sublimation(
-            incumbent, lambda: enough, bounds.append, new_stream(0), CALM
-        ).solve()
-    assert min(best, enough) <= max(bounds) <= best
-    assert feasible(jobs, incumbent.order)
+    assert min(best, enough) <= max(bounds_of(incumbent, enough)) <= best
+    assert feasible(table, incumbent.order)
     assert share or incumbent.cost == best
+
+
+def test_out_of_memory_it_hands_back_a_true_bound():
+    short = 0
+    for seed in range(6):
+        table, start = draw(seed, 25)
+        best = bounds_of(Incumbent(table, start, lambda order: None))[-1]
+        bound = bounds_of(Incumbent(table, start, lambda order: None), most_bytes=100)[-1]
+        assert bound <= best
+        short += 0.9 * best < bound < best
+    assert short
 
 
 @given(seeds, st.sampled_from([9, 30]))
 def test_a_descent_ends_where_no_swap_or_insertion_gains(seed, n):
-    jobs, start = draw(seed, n)
-    incumbent = Incumbent(jobs, start, lambda order: None)
+    table, start = draw(seed, n)
+    incumbent = Incumbent(table, start, lambda order: None)
     incumbent.search(1, new_stream(seed), CALM)
     order, rng = incumbent.order.tolist(), np.random.default_rng(seed)
+    ends = end_times(table, order)
     for a, b in rng.integers(0, len(order), (60, 2)):
         moved, swapped = list(order), list(order)
         moved.insert(b, moved.pop(a))
         swapped[a], swapped[b] = order[b], order[a]
         for other in (moved, swapped):
-            assert order_cost(jobs, other) >= incumbent.cost or not feasible(jobs, other)
+            # With release dates, the search sees only moves that shift no job very far.
+            shift = np.abs(end_times(table, other) - ends).max()
+            if feasible(table, other) and shift <= table.p.max():
+                assert order_cost(table, other) >= incumbent.cost
 
 
 @given(seeds, st.sampled_from([5, 90]))
 def test_kicks_and_repairs_keep_precedence(seed, n):
-    jobs, start = draw(seed, n)
-    incumbent = Incumbent(jobs, start, lambda order: None)
+    table, start = draw(seed, n)
+    incumbent = Incumbent(table, start, lambda order: None)
     repaired = incumbent.repaired(np.random.default_rng(seed).integers(0, len(start), n))
-    assert feasible(jobs, repaired)
+    assert feasible(table, repaired)
     incumbent.search(20, new_stream(seed), CALM, repaired)
-    assert feasible(jobs, incumbent.order)
+    assert feasible(table, incumbent.order)

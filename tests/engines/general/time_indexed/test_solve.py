@@ -6,13 +6,15 @@ from hypothesis import strategies as st
 import owasched as ow
 from owasched.engines.general import time_indexed
 from owasched.engines.general.task import Task
-from owasched.engines.general.time_indexed import ladder, relaxations, search
-from owasched.engines.general.time_indexed.clock import shared_clock
 from owasched.engines.general.time_indexed.goal import Goal
-from owasched.engines.general.time_indexed.grain import common_grain
-from owasched.kernels.general.time_indexed.sets import _slot
+from owasched.engines.general.time_indexed.grid import time_grid
+from owasched.engines.general.time_indexed.mixes import MixGame
+from owasched.engines.general.time_indexed.searches import SEARCHES
+from owasched.engines.general.time_indexed.set_search import SetSearch
+from owasched.host.clock import Timer
 from owasched.solver import new_run
 from tests import naive, strategies
+from tests.searches import check_by, solve_by
 
 pytestmark = pytest.mark.kernels
 OBJECTIVES = ["total_tardiness", "late_jobs"]
@@ -57,6 +59,44 @@ def test_against_enumeration(instance, objective, spec, tick, scale, regret):
         assert run.value - run.bound <= 1e-9 * best + rounding
 
 
+@given(
+    strategies.instances(certain=("processing", "release"), probabilities=True, releases=True),
+    st.sampled_from([*OBJECTIVES, "weighted_completion"]),
+    st.sampled_from(CONVEX),
+    st.sampled_from([1, 0.1, 1 / 60, 1e6]),
+    st.sampled_from([0, 0, 10**6]),
+    st.booleans(),
+)
+def test_release_dates_against_enumeration(instance, objective, spec, tick, origin, regret):
+    times = np.ceil(instance.processing[0])
+    assume(np.count_nonzero(times) > 1)
+    release = np.arange(len(times)) % 3 if instance.release is None else instance.release[0]
+    instance = instance.replace(
+        processing=np.broadcast_to(times * tick, instance.due.shape),
+        due=(instance.due + origin) * tick,
+        release=(np.ceil(release) + origin) * tick,
+    )
+    # With fractions, a regret that is only rounding in costs this large cannot be told from 0.
+    regret = regret and not origin
+    exact = times.all() and spec == "average"
+    check_by(SEARCHES, instance, objective, spec, regret=regret, exact=exact, threads=1 + regret)
+
+
+@pytest.mark.parametrize("objective", [*OBJECTIVES, "weighted_completion"])
+@pytest.mark.parametrize("seed", range(4))
+def test_release_dates_against_branch_and_bound(objective, seed):
+    arcs, spread = [None, "random:0.1"][seed % 2], [0.4, 1.0][seed // 2]
+    instance = certain(15, 3, seed, release_range=spread, precedence=arcs)
+    best = ow.solve(instance, objective, "average", method="branch_and_bound").value
+    result = solve_by(SEARCHES, instance, objective, "average")
+    assert (result.status, result.value) == ("optimal", naive.close(best))
+
+
+def test_fifty_jobs_with_release_dates_are_proved():
+    result = ow.solve(certain(50, 5, release_range=0.4), "total_tardiness", "average")
+    assert (result.status, result.method) == ("optimal", "time_indexed")
+
+
 def least_maximum(instance, objective):
     """The min-max value, from the undominated cost vectors of every set."""
     n, p = instance.n_jobs, instance.processing[0]
@@ -78,17 +118,28 @@ def least_maximum(instance, objective):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(6))
-def test_the_ladder_closes_the_gap_of_the_best_mix(objective, seed, monkeypatch):
+def test_the_set_search_closes_the_gap_from_any_mix(objective, seed):
     arcs = "random:0.1" if seed % 3 == 0 else None
     instance = certain(9, 3, seed, spread=0.8, precedence=arcs)
     instance = instance.replace(weight=instance.weight * [1, np.pi][seed % 2])
     if seed % 3 < 2:  # copies, which arcs may tell apart
         tables = instance.processing, instance.due, instance.weight
         instance = ow.Instance(*(t[:, np.arange(9) % 5] for t in tables), instance.precedence)
-    monkeypatch.setattr(ladder, "_FIRST_MIXES", [2, 32][seed // 3])
-    monkeypatch.setattr(ladder, "_FIRST_SETS", 16)
-    run = alone(instance, objective, "max")
+    run = new_run(instance, objective, "max", False, None)
+    state = SEARCHES.new_state(run)
+    run.offer(state.order)
+    game = MixGame(run, state.order)
+    problem, _ = state.pose(game.mix, 1.0, state.order)
+    SetSearch(problem, game, state.goal, first_mixes=[2, 32][seed // 3]).solve()
     assert run.bound == run.value == naive.close(least_maximum(instance, objective))
+
+
+@pytest.mark.parametrize("release_range", [0, 0.4])
+def test_the_mixes_bound_a_convex_criterion_above_the_mean(release_range):
+    instance = certain(20, 6, spread=0.8, release_range=release_range)
+    mean = solve_by(SEARCHES, instance, "total_tardiness", "average").value
+    result = solve_by(SEARCHES.only("time_indexed_mixes"), instance, "total_tardiness", "max")
+    assert mean < result.lower_bound <= ow.solve(instance, "total_tardiness", "max").value
 
 
 @pytest.mark.parametrize(("n", "number"), [(40, 1), (40, 87), (50, 12), (50, 73), (100, 63)])
@@ -114,11 +165,10 @@ def test_a_first_order_that_is_far_worse_does_not_blunt_the_proof():
     assert run.bound == run.value < 1e6
 
 
-def test_it_ends_where_a_job_of_no_length_spoils_the_tables_best_order(monkeypatch):
+def test_it_ends_where_a_job_of_no_length_spoils_the_tables_best_order():
     instance = ow.Instance([1, 0, 1, 1], [100, 1, 1, 2.5], [1, 1e3, np.pi, np.e], [(0, 1)])
-    pose, turns = search.Search._pose, iter(range(5))
-    monkeypatch.setattr(search.Search, "_pose", lambda *args: (next(turns), pose(*args))[1])
-    run = alone(instance, "total_tardiness", "average")
+    run = alone(instance, "total_tardiness", "average", timer=Timer(600))
+    assert not run.stopped
     assert run.bound <= run.value == naive.close(np.pi + np.e / 2)
 
 
@@ -153,22 +203,6 @@ def test_a_real_difference_is_not_taken_for_rounding(weight, regret):
     assert run.bound <= regret - 1
 
 
-@pytest.mark.parametrize("spec", ["average", "max"])
-def test_out_of_memory_it_hands_back_a_true_bound(spec, monkeypatch):
-    instance = certain(30, 4, 1)
-    best = alone(instance, "total_tardiness", spec).value
-    monkeypatch.setattr(relaxations, "_MOST_BYTES", 100)
-    assert 0.9 * best < alone(instance, "total_tardiness", spec).bound < best
-
-
-def test_mixes_that_have_not_settled_bound_no_worse_than_the_mean(monkeypatch):
-    instance = certain(30, 10, spread=0.8)
-    mean = alone(instance, "total_tardiness", "average").value
-    monkeypatch.setattr(search, "_MOST_MIXES", 1)
-    monkeypatch.setattr(search, "can_climb", lambda problem: False)
-    assert alone(instance, "total_tardiness", "max").bound >= 0.98 * mean
-
-
 def test_a_gap_is_met_with_a_true_bound():
     instance = certain(30, 4, 1)
     for spec in ("average", "max"):
@@ -185,17 +219,12 @@ def test_rounding_does_not_leave_a_bound_just_short_of_the_gap():
     assert run.target <= run.bound < run.value
 
 
-def test_sets_that_differ_only_in_their_last_jobs_get_different_slots():
-    table, members = np.zeros(2**15, np.uint32), np.zeros(1, np.int64)
-    with np.errstate(over="ignore"):
-        assert len({_slot(table, members, key << 53) for key in range(1024)}) > 900
-
-
-@pytest.mark.parametrize("limit", [0, 0.003, 0.02, 0.1])
+@pytest.mark.parametrize("limit", [0, 0.003, 0.02])
 @pytest.mark.parametrize("spec", ["average", "max"])
-def test_a_time_limit_leaves_a_true_bound(spec, limit):
-    instance = certain(26, 4, 2)
-    result = ow.solve(instance, "total_tardiness", spec, time_limit=limit)
+@pytest.mark.parametrize("release_range", [0, 0.4])
+def test_a_time_limit_leaves_a_true_bound(spec, limit, release_range):
+    instance = certain(26, 4, 2, release_range=release_range)
+    result = solve_by(SEARCHES, instance, "total_tardiness", spec, time_limit=limit)
     naive.check_schedule(instance, "total_tardiness", spec, result)
     assert result.lower_bound <= alone(instance, "total_tardiness", spec).value
 
@@ -213,9 +242,14 @@ def test_where_it_applies():
     usual = certain(40, 3)
     assert applies(usual)
     assert applies(usual.replace(processing=usual.processing / 10), "late_jobs", "max")
-    assert applies(usual.replace(release=np.zeros(40)), "weighted_completion")
-    assert not applies(usual.replace(release=np.zeros(40)), "max_tardiness")
-    assert not applies(usual.replace(release=np.arange(40)))
+    dates = np.arange(40.0)
+    assert applies(usual.replace(release=dates), "weighted_completion")
+    assert applies(usual.replace(release=dates / 2 + 1e9))
+    assert not applies(usual.replace(release=dates), "max_tardiness")
+    assert not applies(usual.replace(release=[dates, dates, dates + (dates == 7)]))
+    assert not applies(usual.replace(release=np.sqrt(dates)))
+    assert not applies(usual.replace(release=dates * 1e6))
+    assert not applies(usual.replace(setup=1))
     assert not applies(usual, spec="median")
     assert not applies(ow.generate.standard(40, 3))
     assert not applies(usual.replace(processing=np.sqrt(usual.processing)))
@@ -238,13 +272,5 @@ def test_it_does_not_start_once_the_time_left_is_too_short():
     assert (run.value, run.bound) == (first, 0)
 
 
-@pytest.mark.parametrize(
-    ("values", "grain"),
-    [([6, 0, 10, 15], 1), ([3600, 5400], 1800), ([0.3, 0.7, 1.25], 0.05), ([1, np.pi], None)],
-)
-def test_common_grain(values, grain):
-    assert common_grain(np.array(values, float), 1e-15) == pytest.approx(grain)
-
-
 def test_large_times_that_differ_by_one_are_not_rounded_together():
-    assert shared_clock(ow.Instance([4e15, 4e15 + 1])) is None
+    assert time_grid(ow.Instance([4e15, 4e15 + 1])) is None

@@ -1,22 +1,27 @@
-"""Sums of job costs where the times are certain and lie on a grid.
+"""Sums of job costs where times and release dates are certain, and lie on a grid.
 
-All scenarios then share one clock, so a mix of them is a single-machine problem with job costs
-f_j(t). Dynasearch finds its orders, and a time-indexed Lagrangian relaxation proves them.
+An order then has the same finish times in every scenario. So a *mix*, which is a weighted mean of
+the scenarios, is one single-machine problem in which job j costs f_j(t) if it ends at time t.
+Dynasearch finds its orders, and a time-indexed Lagrangian relaxation proves them.
+
+This module decides where that applies, and loads no kernel. `searches` has the table of searches.
 """
 
 from owasched.engines.general.task import Task
-from owasched.engines.general.time_indexed.clock import Clock, shared_clock
+from owasched.engines.general.time_indexed.grid import TimeGrid, time_grid
 from owasched.host.clock import compiling
 from owasched.kernels.general.costs import COSTS
 from owasched.runtime.run import Run
 
-_MOST_CELLS = 13_000_000  # of a table: 500 jobs with times up to 100
-_MOST_EVALUATIONS = 2_000_000_000  # of job costs for one table, which is about a second
-_MOST_JOBS = 2000  # an ascent keeps a number for each pair of multipliers
-# About the least time before a first bound: for a cell, an evaluation and a pair of multipliers.
+_MOST_CELLS = 13_000_000  # in a table of costs: 500 jobs with times up to 100
+_MOST_EVALUATIONS = 2_000_000_000  # of a job's cost to fill one table, which takes about a second
+_MOST_JOBS = 2000  # because the ascent keeps a number for each pair of multipliers
+
+# The first bound takes at least this long for each cell, evaluation and pair of multipliers.
 _CELL_SECONDS, _EVALUATION_SECONDS, _PAIR_SECONDS = 2e-7, 1e-9, 4e-7
-_MANY_JOBS = 100
-_SETS_PER_TICK = 100  # the search over sets is quicker while there are fewer sets than this
+# Branch and bound is quicker while there are fewer sets of jobs than this for each tick of time.
+_SETS_PER_TICK = 100
+_QUICK_UP_TO_JOBS = 100  # beyond this the relaxation takes seconds
 
 
 def applies(run: Run) -> bool:
@@ -25,37 +30,37 @@ def applies(run: Run) -> bool:
     n, k = instance.n_jobs, instance.n_scenarios
     if not COSTS[run.objective.name].summed or not run.rule.convex or n > _MOST_JOBS:
         return False
-    clock = shared_clock(instance)
-    if clock is None or clock.cells > min(_MOST_CELLS, _MOST_EVALUATIONS / k):
+    grid = time_grid(instance)
+    if grid is None or grid.cells > min(_MOST_CELLS, _MOST_EVALUATIONS / k):
         return False
-    return _has_time(run, clock) and clock.most_sets() * n > _SETS_PER_TICK * clock.cells
+    return _has_time(run, grid) and grid.most_sets() * n > _SETS_PER_TICK * grid.cells
 
 
-def _has_time(run: Run, clock: Clock) -> bool:
+def _has_time(run: Run, grid: TimeGrid) -> bool:
     n, k = run.instance.n_jobs, run.instance.n_scenarios
     multipliers = n + min(len(run.instance.precedence), 2 * n)
-    table = clock.cells * (_CELL_SECONDS + k * _EVALUATION_SECONDS)
+    table = grid.cells * (_CELL_SECONDS + k * _EVALUATION_SECONDS)
     return run.timer.remaining >= table + multipliers**2 * _PAIR_SECONDS
 
 
 def rounds_before(run: Run) -> int:
-    """The rounds of the general search that should come first.
+    """How many rounds of annealing and branch and bound should come before `solve`.
 
     Dynasearch sees neither a convex criterion nor moves of whole chains, so those need the
-    annealer's orders. And with many arcs there are few sets, so the general search may end at once.
-    With many jobs the relaxation takes seconds, and a short time limit should get a bound too.
+    annealer's orders. With many arcs there are few sets, so branch and bound may end at once. And
+    with many jobs the relaxation takes seconds, while a short time limit should get a bound too.
     """
     if len(run.instance.precedence):
         return 3
-    return 0 if run.rule.linear and run.instance.n_jobs <= _MANY_JOBS else 1
+    return 0 if run.rule.linear and run.instance.n_jobs <= _QUICK_UP_TO_JOBS else 1
 
 
 def solve(task: Task) -> None:
-    """Offer orders and bounds to a run that has an order. This may return before it is done."""
-    run, clock = task.run, shared_clock(task.run.instance)
-    if clock is None or run.done or not _has_time(run, clock):  # the rounds before have taken some
+    """Offer orders and bounds to the task's run. This may return before the run is done."""
+    run, grid = task.run, time_grid(task.run.instance)
+    if grid is None or run.done or not _has_time(run, grid):  # earlier searches have taken some
         return
     with compiling():
-        from owasched.engines.general.time_indexed.search import Search
+        from owasched.engines.general.time_indexed.searches import SEARCHES, GridState
 
-    Search(task, clock).solve()
+    SEARCHES.solve(run, GridState(task, grid))

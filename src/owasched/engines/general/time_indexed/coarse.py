@@ -1,56 +1,73 @@
-"""First multipliers, from the same problem on a much coarser clock."""
+"""First multipliers, from the same problem on a much coarser grid."""
 
 import numpy as np
 
-from owasched.engines.general.time_indexed.ascent import climb
-from owasched.engines.general.time_indexed.incumbent import order_cost
-from owasched.engines.general.time_indexed.pricing import Pricing
-from owasched.engines.general.time_indexed.relaxations import OnTimeline
-from owasched.kernels.general.time_indexed.jobs import Jobs
+from owasched.engines.general.time_indexed.ascent import ascend
+from owasched.engines.general.time_indexed.multipliers import Penalties
+from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
+from owasched.engines.general.time_indexed.table import (
+    end_times,
+    end_windows,
+    has_releases,
+    order_cost,
+)
 from owasched.kernels.general.time_indexed.labels import earned
+from owasched.kernels.general.time_indexed.table import CostTable
 from owasched.model.arrays import Floats, Ints
 
-_MEAN_TICKS = 4  # of a job on the coarse clock
+_MEAN_TICKS = 4  # that a job takes on the coarse grid
 _STEPS_PER_MULTIPLIER, _MOST_STEPS = 2, 400
-_OVERSHOOT = 1.25  # the first step aims this far past the order's cost
+_OVERSHOOT = 1.25  # the first step aims at this multiple of the order's cost
 
 
-def first_multipliers(jobs: Jobs, arcs: Ints, order: Ints, flag: Ints) -> Floats:
-    """Multipliers near the best ones, at a small part of the work of an ascent on the true clock.
+def first_multipliers(table: CostTable, arcs: Ints, order: Ints, flag: Ints) -> Floats:
+    """Multipliers near the best ones, for a small part of the work of an ascent on the true grid.
 
-    The cheapest paths of the coarse problem put a rent on each stretch of time. A job's multiplier
-    is then the least, over its places, of its cost and its rent. Any multipliers give a true bound,
-    so nothing here need be exact.
+    The cheapest paths of the coarse problem say what each stretch of machine time is worth: its
+    *rent*. A job's multiplier is then the least that it can pay in cost and rent together. Any
+    multipliers give a true bound, so nothing here need be exact.
     """
-    p, f, before = jobs
-    n, horizon = len(p), f.shape[1] - 1
-    tick = max(p.mean() / _MEAN_TICKS, 1.0)
-    ticks = np.maximum(np.rint(p / tick), 1).astype(np.int64)
-    times = np.rint(np.linspace(0, horizon, ticks.sum() + 1)).astype(np.int64)
-    # A job keeps its cost per unit of length, which is what decides its place.
-    table = np.ascontiguousarray(f[:, times] * (ticks * horizon / ticks.sum() / p)[:, None])
-    relaxation = OnTimeline(Jobs(ticks, table, before), np.inf)
+    p, _, f, _ = table
+    n, tick = len(p), max(p.mean() / _MEAN_TICKS, 1.0)
+    coarse, times = _coarsened(table, tick)
+    relaxation, penalties = TimelineRelaxation(coarse, np.inf), Penalties(coarse, arcs, order)
 
-    ends = np.cumsum(ticks[order])
-    own = table[order, ends]
-    delays = own - table[order, np.maximum(ends - ticks[order, None], 0)]
-    point = np.zeros(n + len(arcs))
-    point[order] = own + np.triu(delays, 1).sum(axis=1)  # what leaving the job out would save
-    pricing, goal = Pricing(ticks, arcs, order), max(own.sum(), order_cost(jobs, order))
-    steps = min(_STEPS_PER_MULTIPLIER * len(point), _MOST_STEPS)
-    point = climb(relaxation, pricing, point, steps, 1.0, _OVERSHOOT * goal, flag)
+    # Start each job's multiplier at what leaving it out of the order would save.
+    ends = end_times(coarse, order)
+    own = coarse.f[order, ends]
+    savings = own - coarse.f[order, np.maximum(ends - coarse.p[order, None], 0)]
+    multipliers = np.zeros(n + len(arcs))
+    multipliers[order] = own + np.triu(savings, 1).sum(axis=1)
+    goal = _OVERSHOOT * max(own.sum(), order_cost(table, order))
+    steps = min(_STEPS_PER_MULTIPLIER * len(multipliers), _MOST_STEPS)
+    multipliers = ascend(relaxation, penalties, multipliers, goal, flag, steps, boldness=1.0)
 
-    relaxation.cheapest(pricing.prices(point)[0])
-    reached = np.isfinite(relaxation.ahead.best)
-    rent = -np.interp(np.arange(horizon + 1), times[reached], relaxation.ahead.best[reached])
+    relaxation.cheapest(penalties.prices(multipliers)[0])
+    labels = relaxation.forward.best[: len(times)]
+    if has_releases(table):  # the machine can also reach a time by being idle
+        labels = np.minimum.accumulate(labels)
+    reached = np.isfinite(labels)
+    rent = -np.interp(np.arange(f.shape[1]), times[reached], labels[reached])  # up to each time
     rent = _smoothed(rent, int(2 * tick))
-    point = np.append(np.zeros(n), point[n:] * ticks.sum() / horizon)
-    price = Pricing(p, arcs, order).prices(point)[0]
-    earliest, latest = p + p @ before, horizon - before @ p
-    for j in range(n):
-        at = np.arange(earliest[j], latest[j] + 1)
-        point[j] = (f[j, at] - earned(price, j, at) + rent[at] - rent[at - p[j]]).min()
-    return point
+
+    multipliers = np.append(np.zeros(n), multipliers[n:] * coarse.p.sum() / p.sum())
+    price = Penalties(table, arcs, order).prices(multipliers)[0]
+    for j, (earliest, latest) in enumerate(zip(*end_windows(table), strict=True)):
+        at = np.arange(earliest, latest + 1)
+        multipliers[j] = (f[j, at] - earned(price, j, at) + rent[at] - rent[at - p[j]]).min()
+    return multipliers
+
+
+def _coarsened(table: CostTable, tick: float) -> tuple[CostTable, Ints]:
+    """A table with finite entries on a grid of about `tick`, and each column's true time."""
+    p, release, f, before = table
+    horizon, ticks = f.shape[1] - 1, np.maximum(np.rint(p / tick), 1).astype(np.int64)
+    scale = ticks.sum() / p.sum()
+    columns = ticks.sum() + int(np.ceil((horizon - p.sum()) * scale)) + 1
+    times = np.rint(np.linspace(0, horizon, columns)).astype(np.int64)
+    costs = np.take_along_axis(f, np.maximum(times, (release + p)[:, None]), axis=1)
+    costs *= (ticks / scale / p)[:, None]  # the cost for each unit of length decides a job's place
+    return CostTable(ticks, np.rint(release * scale).astype(np.int64), costs, before), times
 
 
 def _smoothed(values: Floats, reach: int) -> Floats:

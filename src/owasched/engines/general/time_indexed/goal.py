@@ -1,22 +1,21 @@
-"""The bound that a run needs, and how the bound of a table becomes the run's."""
+"""The bound that a run needs, and how a bound on a table becomes the run's."""
 
 import numpy as np
 
 from owasched.engines.general.task import Task
+from owasched.kernels.precision import BOUND_ERROR, SUM_ERROR
 from owasched.runtime.run import value_of
 
-_TIE = 1e-12  # orders whose values are this close, relatively, differ only by rounding
-_TABLE_LOSS = 1e-11  # the share of the costs that a bound may lose on its way through a table
 _MOST_FORGIVEN = 1e-6  # of the value, which under regret can be far smaller than the costs
 
 
 class Goal:
-    """Tables hold costs, not regrets, so their rounding grows with the offsets.
+    """Allows for rounding in tables. They hold costs, so under regret it grows with the offsets.
 
     Attributes
     ----------
     offset
-        The most that any mix makes of the offsets.
+        The criterion of the offsets, which no mix of them exceeds.
     """
 
     def __init__(self, task: Task) -> None:
@@ -25,28 +24,29 @@ class Goal:
 
     @property
     def size(self) -> float:
-        """The most that any mix makes of the best order's costs."""
+        """No mix of the best order's costs exceeds this."""
         return self.run.value + self.offset
 
     @property
     def loss(self) -> float:
-        return _TABLE_LOSS * self.size
+        """The most that a bound may lose to rounding on its way through a table."""
+        return SUM_ERROR * self.size
 
     @property
     def enough(self) -> float:
-        """A bound that ends the run, with room for rounding. It never rises."""
+        """A bound that ends the run, with room for that loss. It never rises."""
         run = self.run
-        proof = run.value * (1 - _TIE)
+        proof = run.value * (1 - BOUND_ERROR)
         return min(proof, run.target + self.loss) if run.gap else proof
 
     def publish(self, bound: float) -> None:
         """Raise the run's bound, and all the way to the value where only rounding parts them."""
-        run, granule = self.run, self.task.granule
+        run = self.run
         with run.lock:
             value, regrets = run.value, run.costs
         assert regrets is not None
         bound -= run.objective.rounding * self.offset
-        forgiven = min(self.loss, _MOST_FORGIVEN * value, granule / 2 or np.inf)
+        forgiven = min(self.loss, _MOST_FORGIVEN * value, self.task.granule / 2 or np.inf)
         # Whole costs are exact, so there a regret of 1 is real at any size.
-        no_regret = (regrets <= np.minimum(_TIE * run.offset, 0.5)).all()
+        no_regret = (regrets <= np.minimum(BOUND_ERROR * run.offset, 0.5)).all()
         self.task.raise_bound(value if no_regret or value - bound <= forgiven else bound)

@@ -4,34 +4,29 @@ import threading
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from owasched.kernels.general.time_indexed.dynasearch import Scratch, iterate
-from owasched.kernels.general.time_indexed.jobs import Jobs
+from owasched.engines.general.time_indexed.table import (
+    end_times,
+    feasible_by,
+    has_releases,
+    order_cost,
+)
+from owasched.kernels.general.time_indexed import dynasearch
+from owasched.kernels.general.time_indexed.table import CostTable
 from owasched.kernels.support.random import Stream
-from owasched.model.arrays import Floats, Ints
-
-
-def order_cost(jobs: Jobs, order: Ints) -> float:
-    return float(jobs.f[order, np.cumsum(jobs.p[order])].sum())
-
-
-def feasible_by(before: NDArray[np.bool_], key: Floats) -> Ints:
-    """The jobs by rising `key`, except that each waits for all that must come `before` it."""
-    key = np.where(before, key[:, None], key).max(axis=0)
-    return np.lexsort((before.sum(axis=0), key))
+from owasched.model.arrays import Ints
 
 
 class Incumbent:
-    """Threads may share it. `report` hears of each better order."""
+    """The best `order` and its `cost`, which threads may share. `report` gets each better order."""
 
-    def __init__(self, jobs: Jobs, order: Ints, report: Callable[[Ints], object]) -> None:
-        self.jobs, self.report = jobs, report
-        self.order, self.cost = order, order_cost(jobs, order)
+    def __init__(self, table: CostTable, order: Ints, report: Callable[[Ints], object]) -> None:
+        self.table, self.report = table, report
+        self.order, self.cost = order, order_cost(table, order)
         self.lock = threading.Lock()
 
     def offer(self, order: Ints) -> None:
-        cost = order_cost(self.jobs, order)
+        cost = order_cost(self.table, order)
         with self.lock:
             if cost < self.cost:
                 self.report(order)
@@ -41,16 +36,19 @@ class Incumbent:
     def search(self, descents: int, stream: Stream, flag: Ints, start: Ints | None = None) -> None:
         """Run iterated dynasearch from `start`, or else from the best order."""
         order = np.array(self.order if start is None else start)
-        n, best = len(order), order.copy()
-        shifted = np.zeros((n + 1, 2 * self.jobs.p.max() + 1))
-        scratch = Scratch(shifted, np.zeros(n + 1), *np.zeros((3, n + 1), np.int64))
-        iterate(self.jobs, order, best, descents, scratch, stream, flag)
+        rows, best = len(order) + 1, order.copy()
+        iterate, reach = dynasearch.iterate, self.table.p.max()
+        if has_releases(self.table):  # a moved job may wait, and so shift others beyond its length
+            iterate, reach = dynasearch.iterate_with_releases, 2 * reach
+        scratch = dynasearch.DescentScratch(
+            np.zeros((rows, 2 * reach + 1)), np.zeros(rows), *np.zeros((3, rows), np.int64)
+        )
+        iterate(self.table, order, best, descents, scratch, stream, flag)
         self.offer(best)
 
     def repaired(self, path: Ints) -> Ints:
-        """A feasible order like a relaxation's `path`. Jobs that it lacks keep their best times."""
-        p, _, before = self.jobs
-        order, middle = self.order, np.empty(len(p))
-        middle[order] = np.cumsum(p[order]) - p[order] / 2
-        middle[path] = np.cumsum(p[path]) - p[path] / 2
-        return feasible_by(before, middle)
+        """A feasible order like a relaxation's `path`. Jobs that it misses keep their times."""
+        middle = np.empty(len(self.table.p))
+        for jobs in (self.order, path):
+            middle[jobs] = end_times(self.table, jobs) - self.table.p[jobs] / 2
+        return feasible_by(self.table.before, middle)

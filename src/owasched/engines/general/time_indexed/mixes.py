@@ -1,8 +1,11 @@
 """The mix of scenarios that gives a convex criterion its best bound.
 
-Such a criterion is the largest of λ·costs over its mixes λ, so min λ·costs is a lower bound for
-each of them, and for any blend of them. The best blend solves a game of orders against mixes, which
-is built up from each side's best replies (a double oracle).
+A convex criterion of the costs is the largest of λ·costs over a set of mixes λ. So for each of
+those mixes, and for any blend of them, the least λ·costs over all orders is a lower bound.
+
+The best blend solves a zero-sum game in which one player picks an order and the other a mix. The
+game starts small, and each side's best reply to the other's strategy is added to it in turn. This
+is known as the double oracle method.
 """
 
 import numpy as np
@@ -12,18 +15,18 @@ from owasched.kernels.criterion import criterion_weights
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import Run
 
-_SETTLED = 1e-6  # a reply that gains less than this share of the value is not worth adding
-_MOST_REPLIES = 30  # of the mixes, in one turn
-_NEARNESS = 10  # the concentration of the random blends around the best
+_LEAST_GAIN = 1e-6  # a mix that gains less than this share of the value is not worth adding
+_MOST_NEW_MIXES = 30  # for each new order
+_CONCENTRATION = 10  # of the Dirichlet distribution that draws blends near the best one
 
 
-class Game:
-    """The orders and the mixes met so far. `mix` is the best blend of those, in these `shares`."""
+class MixGame:
+    """The orders and the mixes met so far. `mix` is their best blend, in these `shares`."""
 
     def __init__(self, run: Run, order: Ints) -> None:
         self.run = run
         self.orders, self.costs = [order], self.costs_of(order)[None]
-        self.mixes, self.shares = self.reply(self.costs[0])[None], np.ones(1)
+        self.mixes, self.shares = self.worst_mix(self.costs[0])[None], np.ones(1)
 
     @property
     def mix(self) -> Floats:
@@ -36,30 +39,33 @@ class Game:
         self.orders.append(order)
         self.costs = np.vstack((self.costs, self.costs_of(order)))
 
-    def reply(self, costs: Floats) -> Floats:
-        """The mix under which `costs` are largest."""
+    def worst_mix(self, costs: Floats) -> Floats:
+        """The mix under which `costs` are largest, which gives their criterion."""
         mix = np.empty(len(costs))
         criterion_weights(self.run.rule.data, np.array(costs), np.arange(len(costs)), mix)
         return mix
 
     def solve(self) -> tuple[Ints, float]:
-        """Make the best known order under `mix` as bad as it can be. Return it, and its value."""
-        for _ in range(_MOST_REPLIES):
+        """Choose the `mix` under which the best of the known orders costs most.
+
+        Return that order and its cost, which is the bound if no unknown order is better.
+        """
+        for _ in range(_MOST_NEW_MIXES):
             if not (solved := self._equilibrium()):
                 break
             self.shares, blend = solved[0], solved[1] @ self.costs
-            reply, value = self.reply(blend), self.mix @ blend
-            if reply @ blend - value <= _SETTLED * abs(value):
+            reply, value = self.worst_mix(blend), self.mix @ blend
+            if reply @ blend - value <= _LEAST_GAIN * abs(value):
                 break
             self.mixes, self.shares = np.vstack((self.mixes, reply)), np.append(self.shares, 0.0)
         values = self.costs @ self.mix
         return self.orders[values.argmin()], float(values.min())
 
     def neighbours(self, count: int) -> list[Floats]:
-        """Up to `count` mixes: the best, its largest parts, and blends near it."""
+        """Up to `count` mixes: the best blend, its largest parts, and random blends near it."""
         main = self.mixes[np.argsort(-self.shares, kind="stable")[: count // 2 - 1]]
         rng = np.random.default_rng(self.run.seed)
-        blends = rng.dirichlet(_NEARNESS * self.shares + 0.2 / len(self.shares), count // 2)
+        blends = rng.dirichlet(_CONCENTRATION * self.shares + 0.2 / len(self.shares), count // 2)
         return [self.mix, *main, *blends @ self.mixes]
 
     def _equilibrium(self) -> tuple[Floats, Floats] | None:

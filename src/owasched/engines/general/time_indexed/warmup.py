@@ -1,38 +1,34 @@
 """Calls that reach every kernel of this package."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from owasched.engines.general.methods import engine
-from owasched.engines.general.task import Task
-from owasched.engines.general.time_indexed.clock import Clock
-from owasched.engines.general.time_indexed.goal import Goal
+from owasched.engines.general.scoring import objective_of
 from owasched.engines.general.time_indexed.incumbent import Incumbent
-from owasched.engines.general.time_indexed.ladder import Ladder
-from owasched.engines.general.time_indexed.mixes import Game
-from owasched.engines.general.time_indexed.problem import Problem
-from owasched.engines.general.time_indexed.relaxations import OnTimeline
+from owasched.engines.general.time_indexed.mixes import MixGame
+from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
+from owasched.engines.general.time_indexed.searches import SEARCHES, GridState
+from owasched.engines.general.time_indexed.set_search import SetSearch
+from owasched.engines.general.time_indexed.table import MixProblem
 from owasched.host.clock import Timer
 from owasched.instance import Instance
-from owasched.kernels.support.random import new_stream
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 
 
-def _pose() -> tuple[Problem, Game]:
-    ticks, order = np.array([3, 2, 1]), np.arange(3)
-    instance = Instance(ticks, [[0, 1, 2], [2, 1, 0]])
-    run = Run(instance, engine("total_tardiness").objective, kth_largest(1, 2), Timer())
-    run.offer(order)
-    game = Game(run, order)
-    return Problem(run, Clock(instance, ticks, 1.0), game.mix, 1.0, order), game
+def _pose(release: list[int] | None = None) -> tuple[GridState, MixProblem, Incumbent]:
+    instance = Instance([3, 2, 1], [[0, 1, 2], [2, 1, 0]], release=release)
+    run = Run(instance, objective_of("total_tardiness"), kth_largest(1, 2), Timer())
+    state = SEARCHES.new_state(run)
+    return state, *state.pose(run.rule.probability, 1.0, state.order)
 
 
-def prove_a_mix() -> None:
-    problem, _ = _pose()
-    flag, price = problem.run.timer.flag, np.zeros((4, 2))
-    incumbent = Incumbent(problem.jobs, problem.start, lambda order: None)
-    incumbent.search(2, new_stream(0), flag)
-    line = OnTimeline(problem.jobs, incumbent.cost)
+def prove_a_mix(release: list[int] | None = None) -> None:
+    state, problem, incumbent = _pose(release)
+    flag, price = state.run.timer.flag, np.zeros((4, 2))
+    incumbent.search(2, state.streams[0], flag)
+    line = TimelineRelaxation(problem.table, incumbent.cost)
     line.cheapest(price)
     line.prune(price, incumbent.cost)
     network = line.linked(price, incumbent.cost, flag)
@@ -42,9 +38,18 @@ def prove_a_mix() -> None:
     network.sublimate(0)
 
 
-def climb_the_ladder() -> None:
-    problem, game = _pose()
-    Ladder(problem, game, Goal(Task(problem.run))).climb()
+def prove_a_mix_with_releases() -> None:
+    prove_a_mix([0, 1, 2])
 
 
-STEPS = (prove_a_mix, climb_the_ladder)
+def search_sets() -> None:
+    state, problem, _ = _pose()
+    SetSearch(problem, MixGame(state.run, state.order), state.goal).solve()
+
+
+STEPS = (prove_a_mix, prove_a_mix_with_releases, search_sets)
+
+
+def step_for(run: Run) -> Callable[[], None]:
+    """The step that compiles what this run's first proof needs."""
+    return prove_a_mix if run.instance.release is None else prove_a_mix_with_releases

@@ -1,11 +1,11 @@
-"""The change of direction in Shor's r-algorithm."""
+"""The change of direction in Shor's r-algorithm, which is known as space dilation."""
 
 import math
 
 from owasched.kernels.support.jit import summing_kernel
 from owasched.model.arrays import Floats
 
-_SHRINK = 0.5  # of the space, across each ridge that a step has passed
+_SHRINK = 0.5  # what is left of a step's length across a ridge of the function, once passed
 
 
 @summing_kernel

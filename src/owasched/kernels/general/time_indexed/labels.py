@@ -1,10 +1,15 @@
-"""The two cheapest paths to a place that differ in the job by which they arrive."""
+"""Shortest-path labels that can forbid a job to repeat, and the prices that paths earn.
+
+A *place* is a time on the timeline, or a node of the network. Its label holds the cheapest path to
+it, and the cheapest one that arrives by a different job. Whichever job must be avoided, one of the
+two is then the cheapest path that avoids it.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from owasched.kernels.general.time_indexed.jobs import Index, Indices
+from owasched.kernels.general.time_indexed.table import Index, Indices
 from owasched.kernels.support.jit import inline_kernel
 from owasched.model.arrays import Floats
 
@@ -12,20 +17,26 @@ NONE = 2**32 - 1  # as a job: there is no path. As the tail of an arc: the arc i
 
 
 class Labels(NamedTuple):
+    """The labels of all places."""
+
     best: Floats
-    second: Floats
+    second: Floats  # the cost of the cheapest path that does not arrive by `via`
     via: Indices  # the job by which the best path arrives
 
 
 @inline_kernel
 def earned(price: Floats, job: Index, end: Index) -> Any:
-    """What a path earns by a job: the first column of `price`, and the second times its end."""
+    """What a path earns for running `job` so that it ends at `end`. It is taken off the cost.
+
+    This is how the Lagrange multipliers enter. A row of `price` has a fixed amount, and an amount
+    for each unit of the end time.
+    """
     return price[job, 0] + price[job, 1] * end
 
 
 @inline_kernel
 def avoiding(labels: Labels, place: Index, job: Index) -> Any:
-    """The cheapest path to `place` that does not arrive by `job`."""
+    """The cost of the cheapest path to `place` that does not arrive by `job`."""
     return labels.second[place] if labels.via[place] == job else labels.best[place]
 
 
@@ -33,7 +44,10 @@ def avoiding(labels: Labels, place: Index, job: Index) -> Any:
 def merged(
     best: Any, second: Any, via: Index, value: float, job: Index
 ) -> tuple[float, float, Index]:
-    """A label after one more path, by a job that it has not seen yet. This needs no branch."""
+    """A label after one more path, which costs `value` and arrives by `job`.
+
+    No earlier path of this label may have arrived by the same job, or `second` can be too low.
+    """
     worse = best if best > value else value
     return (
         best if best < value else value,
@@ -44,6 +58,7 @@ def merged(
 
 @inline_kernel
 def record(labels: Labels, place: Index, value: float, job: Index) -> None:
+    """Merge one more path into the label of `place`."""
     best, second, via = labels
     best[place], second[place], via[place] = merged(
         best[place], second[place], via[place], value, job
@@ -52,6 +67,7 @@ def record(labels: Labels, place: Index, value: float, job: Index) -> None:
 
 @inline_kernel
 def clear(labels: Labels, places: int) -> None:
+    """Mark the first `places` as not reached."""
     for place in range(places):
         labels.best[place] = labels.second[place] = np.inf
         labels.via[place] = NONE

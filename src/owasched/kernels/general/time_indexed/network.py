@@ -1,13 +1,14 @@
 """The second relaxation: paths along listed arcs, with no job twice among three in a row.
 
-Prices work as on the timeline. Every kernel here takes O(1) an arc.
+A node is a job that ends at a time, and an arc says that one may directly follow another. Listing
+the arcs lets dominance rules remove them one by one. Prices work as on the timeline. Every kernel
+here takes O(1) an arc.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from owasched.kernels.general.time_indexed.jobs import Indices
 from owasched.kernels.general.time_indexed.labels import (
     NONE,
     Labels,
@@ -17,15 +18,17 @@ from owasched.kernels.general.time_indexed.labels import (
     merged,
     record,
 )
+from owasched.kernels.general.time_indexed.table import Indices
 from owasched.kernels.support.jit import kernel
 from owasched.model.arrays import Floats, Ints
 
 
-class Network(NamedTuple):
+class JobNetwork(NamedTuple):
     """Nodes by rising time, from the source to the sink, whose job is n.
 
-    The arcs into v come from ``tail[first[v]:first[v + 1]]``. No two of those nodes have the same
-    job, and nor have two that follow one node.
+    The arcs into v come from ``tail[first[v]:first[v + 1]]``. The nodes that follow one node all
+    have different jobs. So have those that precede it, unless its job starts at its release: the
+    machine may have waited for it since any of several times.
     """
 
     first: Indices
@@ -36,26 +39,37 @@ class Network(NamedTuple):
 
 
 @kernel
-def cheapest_path(net: Network, price: Floats, ahead: Labels, path: Ints) -> int:
-    """Label each node from the source. Write the cheapest path's jobs, last first; count them."""
+def cheapest_path(
+    net: JobNetwork, earliest_end: Ints, price: Floats, forward: Labels, path: Ints
+) -> int:
+    """Label each node with the cheapest paths up to and including it.
+
+    Write the jobs of the cheapest whole path to `path`, last first, and return their count. A job
+    that starts at its release ends at its `earliest_end`.
+    """
     first, tail, job, end, cost = net
     sink = len(job) - 1
-    ahead.best[0], ahead.via[0] = 0.0, NONE
+    forward.best[0], forward.via[0] = 0.0, NONE
     for v in range(1, sink + 1):
         j = job[v]
         best, second, via = np.inf, np.inf, np.uint32(NONE)
         for arc in range(np.uintp(first[v]), np.uintp(first[v + 1])):
             u = tail[arc]
-            best, second, via = merged(best, second, via, avoiding(ahead, u, j), job[u])
+            best, second, via = merged(best, second, via, avoiding(forward, u, j), job[u])
+        if end[v] == earliest_end[j]:  # a job may recur among the tails, which `merged` cannot see
+            second = np.inf
+            for arc in range(np.uintp(first[v]), np.uintp(first[v + 1])):
+                if job[tail[arc]] != via:
+                    second = min(second, avoiding(forward, tail[arc], j))
         own = cost[v] - earned(price, j, end[v])
-        ahead.best[v], ahead.second[v], ahead.via[v] = best + own, second + own, via
+        forward.best[v], forward.second[v], forward.via[v] = best + own, second + own, via
 
     v, length, following = sink, 0, -1
-    while v > 0 and ahead.best[sink] < np.inf:
+    while v > 0 and forward.best[sink] < np.inf:
         best, chosen = np.inf, 0
         for arc in range(first[v], first[v + 1]):
             u = tail[arc]
-            value = avoiding(ahead, u, job[v])
+            value = avoiding(forward, u, job[v])
             if value < best and job[u] != following:
                 best, chosen = value, int(u)
         v, following = chosen, int(job[v])
@@ -65,26 +79,30 @@ def cheapest_path(net: Network, price: Floats, ahead: Labels, path: Ints) -> int
 
 
 @kernel
-def prune(net: Network, price: Floats, ahead: Labels, behind: Labels, cutoff: float) -> None:
-    """Remove the arcs on no path within `cutoff`. `behind` gets the costs after each node."""
+def prune(net: JobNetwork, price: Floats, forward: Labels, backward: Labels, cutoff: float) -> None:
+    """Mark as removed the arcs that are on no path within `cutoff`.
+
+    `forward` must be that of `cheapest_path` at the same prices. `backward` gets the cheapest ways
+    to go on after each node.
+    """
     first, tail, job, end, cost = net
-    clear(behind, len(job))
-    behind.best[len(job) - 1] = 0.0
+    clear(backward, len(job))
+    backward.best[len(job) - 1] = 0.0
     for v in range(len(job) - 1, 0, -1):
         j = job[v]
         own = cost[v] - earned(price, j, end[v])
         for arc in range(np.uintp(first[v]), np.uintp(first[v + 1])):
             u = tail[arc]
-            value = avoiding(behind, v, job[u]) + own
-            if avoiding(ahead, u, j) + value <= cutoff:
-                record(behind, u, value, j)
+            value = avoiding(backward, v, job[u]) + own
+            if avoiding(forward, u, j) + value <= cutoff:
+                record(backward, u, value, j)
             else:
                 tail[arc] = NONE
 
 
 @kernel
-def compact(net: Network, renamed: Indices) -> int:
-    """Close up the removed arcs, and the nodes that no arc enters. Count the nodes left."""
+def compact(net: JobNetwork, renamed: Indices) -> int:
+    """Delete the removed arcs, and the nodes that no arc enters. Return the count of nodes left."""
     first, tail, job, end, cost = net
     nodes, arcs, low = 1, 0, 0
     renamed[0] = 0
@@ -103,12 +121,13 @@ def compact(net: Network, renamed: Indices) -> int:
 
 
 @kernel
-def sublimate(net: Network, chosen: int, side: Ints, copies: Indices, new: Network) -> int:
+def sublimate(net: JobNetwork, chosen: int, side: Ints, copies: Indices, new: JobNetwork) -> int:
     """Fill `new` with the paths that have job `chosen` exactly once, and count its nodes.
 
-    Node v becomes ``copies[2v]`` before that job and ``copies[2v + 1]`` from it on. `side` is 0
-    for the jobs that must precede it, 1 for itself and those that must follow, the sink's among
-    them, and −1 for the rest.
+    Each node is split in two, so that a path remembers whether it has run that job. Node v becomes
+    ``copies[2v]`` while it has not, and ``copies[2v + 1]`` once it has. `side` says which copy a
+    job may have: 0 for the ancestors of `chosen`; 1 for itself, its descendants and the sink; and
+    −1 for the rest, which have both.
     """
     first, tail, job, end, cost = net
     nodes, arcs = 1, 0

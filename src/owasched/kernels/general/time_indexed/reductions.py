@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from owasched.kernels.general.time_indexed.jobs import Jobs
 from owasched.kernels.general.time_indexed.labels import NONE, Labels, avoiding, earned
-from owasched.kernels.general.time_indexed.network import Network
+from owasched.kernels.general.time_indexed.network import JobNetwork
+from owasched.kernels.general.time_indexed.table import CostTable
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 
 @kernel
-def propagate(net: Network, masks: Ints, sets: Ints) -> None:
+def propagate(net: JobNetwork, masks: Ints, sets: Ints) -> None:
     """Remove the arcs through which every path misses a job, repeats one or breaks precedence.
 
-    This looks at up to 63 jobs. A row of `masks` has a job's own bit, its ancestors' and its
-    descendants'; the sink's ancestors are all of them. A row of `sets` gets the jobs on some path
-    and on every path up to a node, and then the same from the node on. It takes O(1) an arc.
+    This looks at up to 63 jobs, as the bits of a word, and takes O(1) an arc. A row of `masks` has
+    a job's own bit, its ancestors and its descendants. All jobs are ancestors of the sink.
+
+    `sets` is scratch with four words for each node: the jobs on some path up to and including it,
+    those on every such path, and the same two for the paths after it.
     """
     first, tail, job, _, _ = net
     everyone = masks[-1, 1]
@@ -30,8 +32,8 @@ def propagate(net: Network, masks: Ints, sets: Ints) -> None:
     for v in range(len(job) - 1, 0, -1):
         own, ancestors, descendants = masks[job[v], 0], masks[job[v], 1], masks[job[v], 2]
         some, every = sets[v, 2] | own, sets[v, 3] | own
-        needed = (everyone & ~some) | ancestors  # before v
-        barred = every | descendants
+        needed = (everyone & ~some) | ancestors  # the jobs that must run before v
+        barred = every | descendants  # and those that must not
         dead = (needed & barred) | (own & sets[v, 3]) | (descendants & ~some)
         for arc in range(np.uintp(first[v]), np.uintp(first[v + 1])):
             u = tail[arc]
@@ -45,55 +47,61 @@ def propagate(net: Network, masks: Ints, sets: Ints) -> None:
 
 
 @inline_kernel
-def _dominated(jobs: Jobs, chain: Ints, front: int) -> bool:
-    """Whether the canonical order cannot hold ``chain[front], …, chain[0]``: (job, end) rows.
+def _dominated(table: CostTable, chain: Ints, front: int) -> bool:
+    """Whether the canonical order cannot run ``chain[front], …, chain[0]`` in a row.
 
-    It cannot if the front job a comes again, or must follow a later job b. Nor can it if putting a
-    after b, putting b before a, or swapping them is feasible and costs less, or costs the same and
-    brings a job below a to the front. All else stays in place, so that would be a cheaper order, or
-    an equal and lexicographically earlier one. Costs are whole, so both cases are one comparison.
+    Each row begins with a job and its end. Let a be the first job to run, and b any later one. The
+    chain is impossible if b is a again, or must precede a. It is dominated if a feasible move costs
+    less, or costs the same and puts a job with a lower number than a first. The moves are to put a
+    after b, to put b before a, and to swap them. Costs are whole, so one comparison tests both.
+
+    A move shifts the jobs between a and b alike, keeping any idle time. It begins when a did and
+    ends no later than b did, so no other job is delayed. If it starts a job before its release,
+    its cost is infinite.
     """
-    p, f, before = jobs
+    p, _, f, before = table
     a, start = chain[front, 0], chain[front, 1] - p[chain[front, 0]]
-    present, pulled, a_free = f[a, chain[front, 1]], 0.0, True
+    present, pulled, a_may_pass = f[a, chain[front, 1]], 0.0, True
     for at in range(front - 1, -1, -1):
         b, end = chain[at, 0], chain[at, 1]
         if a == b or before[b, a]:
             return True
         present += f[b, end]
         pulled += f[b, end - p[a]]
-        a_free &= not before[a, b]
-        if a_free and pulled + f[a, end] < present + (chain[front - 1, 0] < a):
+        a_may_pass &= not before[a, b]
+        if a_may_pass and pulled + f[a, end] < present + (chain[front - 1, 0] < a):
             return True
-        pushed, swapped, b_free = f[a, start + p[b] + p[a]], f[a, end], not before[a, b]
+        pushed, swapped, b_may_pass = f[a, start + p[b] + p[a]], f[a, end], not before[a, b]
         for between in range(at + 1, front):
             c, t = chain[between, 0], chain[between, 1] + p[b]
             pushed += f[c, t]
             swapped += f[c, t - p[a]]
-            b_free &= not before[c, b]
-        moved = min(pushed, swapped) if a_free else pushed
-        if b_free and f[b, start + p[b]] + moved < present + (b < a):
+            b_may_pass &= not before[c, b]
+        moved = min(pushed, swapped) if a_may_pass else pushed
+        if b_may_pass and f[b, start + p[b]] + moved < present + (b < a):
             return True
     return False
 
 
 @kernel
 def drop_dominated(
-    net: Network,
-    jobs: Jobs,
+    net: JobNetwork,
+    table: CostTable,
     price: Floats,
-    ahead: Labels,
-    behind: Labels,
+    forward: Labels,
+    backward: Labels,
     cutoff: float,
     chain: Ints,
     suffix: Floats,
     flag: Ints,
 ) -> None:
-    """Remove each arc that ends no undominated chain of ``len(chain)`` jobs within `cutoff`.
+    """Remove an arc if every chain of ``len(chain)`` jobs that ends with it is dominated.
 
-    A depth-first search goes back from the arc until it finds one, or meets the source. A row of
-    `chain` is a job, its end, the next arc to try into its node, and that node's last arc + 1.
-    `suffix` is the least cost from that node on, its own included.
+    Only chains on a path within `cutoff` count, and the labels must be those of `network.prune`. A
+    depth-first search goes back from the arc until it finds an undominated chain or the source.
+
+    `chain` is its stack. A row has a node's job, its end, the next arc to try into that node, and
+    the end of that node's arcs. `suffix` has the least cost from that node on, its own included.
     """
     first, tail, job, end, cost = net
     for v in range(1, len(job) - 1):
@@ -104,7 +112,7 @@ def drop_dominated(
             if tail[arc] == NONE:
                 continue
             chain[0, 2], chain[0, 3] = arc, arc + 1
-            suffix[0] = avoiding(behind, v, job[tail[arc]]) + (
+            suffix[0] = avoiding(backward, v, job[tail[arc]]) + (
                 cost[v] - earned(price, job[v], end[v])
             )
             depth = 0
@@ -114,12 +122,12 @@ def drop_dominated(
                     continue
                 u = tail[chain[depth, 2]]
                 chain[depth, 2] += 1
-                if u == NONE or avoiding(ahead, u, chain[depth, 0]) + suffix[depth] > cutoff:
+                if u == NONE or avoiding(forward, u, chain[depth, 0]) + suffix[depth] > cutoff:
                     continue
                 if u == 0:
                     break
                 chain[depth + 1, 0], chain[depth + 1, 1] = job[u], end[u]
-                if depth > 0 and _dominated(jobs, chain, depth + 1):
+                if depth > 0 and _dominated(table, chain, depth + 1):
                     continue
                 depth += 1
                 if depth == len(chain) - 1:

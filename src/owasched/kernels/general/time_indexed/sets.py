@@ -1,10 +1,15 @@
-"""The least, over the orders, of the largest of several mixes: a search from the last job back.
+"""Minimise the largest of several mixes of scenarios, by building orders from the last job back.
+
+There are no release dates here, so the set of jobs that run first fixes the time at which they end.
+`list_sets` builds the graph of those sets, `least_costs` bounds what each of them costs, and
+`search_sets` searches the graph's paths, which are orders.
 
 ``costs[t, j, m]`` is what job j costs under mix m if it ends at t, in whole numbers whose sums are
 exact. A job is *free* at t if it then costs 0 under every mix.
 
-Of the optimal orders take those that are cheapest under mix 0. Of those take the one that, read
-from the end, has a free job wherever it can, and then the highest job. Both rules here keep it.
+The two dominance rules here protect one optimal order. Of the optimal orders take those that are
+cheapest under mix 0. Of those take the one that, read from the end, has a free job wherever it can,
+and then the job with the highest number.
 """
 
 from typing import NamedTuple
@@ -12,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from owasched.kernels.general.time_indexed.jobs import Indices, Jobs
 from owasched.kernels.general.time_indexed.labels import NONE
+from owasched.kernels.general.time_indexed.table import CostTable, Indices
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
@@ -21,7 +26,7 @@ MOST_JOBS = 63  # a set is one word
 _SCRAMBLE = 0x9E3779B97F4A7C15
 
 
-class Sets(NamedTuple):
+class SetGraph(NamedTuple):
     """A node is a set of jobs that run first. Node 0 has them all, and an arc takes off the last.
 
     The arcs out of v are ``first[v]`` to ``first[v + 1]``, and lead to later nodes.
@@ -35,34 +40,37 @@ class Sets(NamedTuple):
     head: Indices
 
 
-class Floors(NamedTuple):
-    """Under mix 0, a set that ends at t with j costs at least its prices plus ``last[t, j]``."""
+class SetBounds(NamedTuple):
+    """Lagrangian lower bounds, under mix 0, on the cost of a set of jobs that run first.
+
+    If the set ends at t with job j, it costs at least its jobs' prices plus ``last[t, j]``.
+    """
 
     price: Floats
     last: Floats
-    least: Floats  # of each row of `last`
+    least: Floats  # the minimum of each row of `last`
 
 
 @inline_kernel
-def _slot(table: Indices, members: Ints, key: int) -> int:
-    """Where the node of `key` is or belongs. The length is a power of 2, and 0 is a vacancy."""
+def _slot(slots: Indices, members: Ints, key: int) -> int:
+    """Where the set `key` is or belongs in a hash table of 2^k `slots`, in which 0 is empty."""
     # Only the top bits of the product depend on every job, so it is those that are scaled.
     mixed = (np.uint64(key) * np.uint64(_SCRAMBLE)) >> np.uint64(33)
-    slot = int(np.int64(mixed) * len(table) >> 31)
-    while table[slot] and members[table[slot]] != key:
-        slot = (slot + 1) & (len(table) - 1)
+    slot = int(np.int64(mixed) * len(slots) >> 31)
+    while slots[slot] and members[slots[slot]] != key:
+        slot = (slot + 1) & (len(slots) - 1)
     return slot
 
 
 @kernel
 def list_sets(
-    jobs: Jobs,
+    table: CostTable,
     successors: Ints,
     free: Ints,
-    floors: Floors,
+    bounds: SetBounds,
     cutoff: float,
-    sets: Sets,
-    table: Indices,
+    sets: SetGraph,
+    slots: Indices,
     flag: Ints,
 ) -> int:
     """List the sets that may begin an order within `cutoff` under mix 0, by falling size.
@@ -70,7 +78,7 @@ def list_sets(
     Return their count, or −1 if stopped or out of room. ``free[t]`` is the set of the free jobs.
     Where one of them can come last it does: it still costs nothing, and no other job is delayed.
     """
-    p, f, _ = jobs
+    p, _, f, _ = table
     members, end, after, first, job, head = sets
     n, nodes, arcs, v = len(p), 1, 0, 0
     while v < nodes:
@@ -78,7 +86,7 @@ def list_sets(
             return -1
         here, t, price, ready = members[v], end[v], 0.0, 0
         for j in range(n):
-            price += floors.price[j] * (here >> j & 1)
+            price += bounds.price[j] * (here >> j & 1)
             ready |= (here & 1 << j) * (here & successors[j] == 0)
         forced = ready & free[t]
         first[v] = arcs
@@ -86,18 +94,18 @@ def list_sets(
             if not (forced or ready) >> j & 1:
                 continue
             rest, start, cost = here ^ 1 << j, t - p[j], after[v] + f[j, t]
-            room = cutoff - (cost + price - floors.price[j])
+            room = cutoff - (cost + price - bounds.price[j])
             fits = rest == 0
-            if floors.least[start] <= room:
+            if bounds.least[start] <= room:
                 for i in range(n):
-                    fits |= (floors.last[start, i] <= room) & (rest >> i & 1 == 1)
+                    fits |= (bounds.last[start, i] <= room) & (rest >> i & 1 == 1)
             if fits:
-                slot = _slot(table, members, rest)
-                if not table[slot]:
-                    table[slot], members[nodes], end[nodes], after[nodes] = nodes, rest, start, cost
+                slot = _slot(slots, members, rest)
+                if not slots[slot]:
+                    slots[slot], members[nodes], end[nodes], after[nodes] = nodes, rest, start, cost
                     nodes += 1
-                after[table[slot]] = min(after[table[slot]], cost)
-                job[arcs], head[arcs] = j, table[slot]
+                after[slots[slot]] = min(after[slots[slot]], cost)
+                job[arcs], head[arcs] = j, slots[slot]
                 arcs += 1
             if forced:
                 break
@@ -107,12 +115,12 @@ def list_sets(
 
 
 @kernel
-def price_sets(
-    sets: Sets, costs: Floats, cutoff: float, row: Indices, least: Floats, flag: Ints
+def least_costs(
+    sets: SetGraph, costs: Floats, cutoff: float, row: Indices, least: Floats, flag: Ints
 ) -> bool:
-    """Give each node of `row` its least cost along the arcs under each mix, in ``least[row[v]]``.
+    """Find the least cost of each set v under each mix, and write them to ``least[row[v]]``.
 
-    A node on no path within `cutoff` under mix 0 gets none. False means stopped or out of room.
+    A set on no path within `cutoff` under mix 0 gets no row. False means stopped or out of room.
     """
     members, end, after, first, job, head = sets
     rows = 0
@@ -138,12 +146,13 @@ def price_sets(
 
 
 @inline_kernel
-def _dominated(jobs: Jobs, costs: Floats, b: int, a: int, end: int) -> bool:
-    """Whether b and then a, ending at `end`, may swap at no loss under any mix, and at a gain.
+def _dominated(table: CostTable, costs: Floats, b: int, a: int, end: int) -> bool:
+    """Whether the protected order cannot run b and then a so that they end at `end`.
 
-    The gain is under mix 0, or else in that b is higher and a is not there for being free.
+    It cannot if swapping them costs no more under any mix, and gives an order that is preferred:
+    one that is cheaper under mix 0, or else has the higher job last where a is not free.
     """
-    p, _, before = jobs
+    p, _, _, before = table
     old_b, old_a = costs[end - p[a], b], costs[end, a]
     new_a, new_b = costs[end - p[b], a], costs[end, b]
     gain = old_b[0] + old_a[0] - new_a[0] - new_b[0]
@@ -158,8 +167,8 @@ def _dominated(jobs: Jobs, costs: Floats, b: int, a: int, end: int) -> bool:
 
 @kernel
 def search_sets(
-    jobs: Jobs,
-    sets: Sets,
+    table: CostTable,
+    sets: SetGraph,
     costs: Floats,
     row: Indices,
     least: Floats,
@@ -174,7 +183,8 @@ def search_sets(
     """Search the arcs depth first. Each order within `cutoff` goes to `best` and lowers it.
 
     The new cutoff is `step` below that order's value. Return the last cutoff, or NaN if stopped or
-    past `work` arcs. ``sums[0]`` holds each mix's constant. A row of `trail` is a node and its arc.
+    past `work` arcs. A row of `sums` has the cost so far under each mix, and the first must hold
+    each mix's constant. A row of `trail` has a node and the arc that is being tried from it.
     """
     _, end, _, first, job, head = sets
     n, depth = len(best), 0
@@ -201,7 +211,7 @@ def search_sets(
             continue
         if depth > 0:
             later, at = int(job[trail[depth - 1, 1]]), end[trail[depth - 1, 0]]
-            if _dominated(jobs, costs, int(job[arc]), later, at):
+            if _dominated(table, costs, int(job[arc]), later, at):
                 continue
         if depth < n - 1:
             depth += 1

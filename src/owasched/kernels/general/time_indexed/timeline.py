@@ -1,7 +1,12 @@
-"""The first relaxation: fill the time with jobs, any number of times each but not twice in a row.
+"""The first relaxation: a path runs jobs one after another, each any number of times.
 
-Each use of a job earns a price. What an order earns in all is known, so that plus the cheapest path
-is a lower bound for any prices. A pass takes O(1) a node, and there are at most n·Σp nodes.
+It may not run a job twice in a row. Each time it runs a job, it earns that job's price. A real
+order earns every price once, so the sum of the prices plus the cost of the cheapest path is a lower
+bound, whatever the prices are. A pass takes O(1) a node, and there is at most one node for each
+cell of the table.
+
+The machine is idle only while it waits for the next job's release. So a job that starts exactly at
+its release may follow a job that ended earlier, and any other job follows without a gap.
 """
 
 from typing import NamedTuple
@@ -9,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from owasched.kernels.general.time_indexed.jobs import Indices, Jobs
 from owasched.kernels.general.time_indexed.labels import (
     NONE,
     Labels,
@@ -19,71 +23,102 @@ from owasched.kernels.general.time_indexed.labels import (
     merged,
     record,
 )
-from owasched.kernels.support.jit import kernel, stopped
+from owasched.kernels.general.time_indexed.table import CostTable, Index, Indices
+from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 
-class Timeline(NamedTuple):
+class JobTimeline(NamedTuple):
     """A node is a job that ends at a time. Those of time t are ``first[t]`` to ``first[t + 1]``.
 
-    Node 0 is the source, at time 0, and the last node is the sink, at Σp + 1. Their job is n.
+    Node 0 is the source, at time 0, and the last node is the sink. Both have the extra job n, which
+    takes one unit of time and is released when the table ends. So every path waits for the sink,
+    as it would for any other job.
     """
 
     first: Indices
     job: Indices
     cost: Floats
+    p: Ints
+    release: Ints
+    idle_from: Ints  # the earliest time from which the machine may wait for each job's release
+
+
+@inline_kernel
+def _earliest_free(line: JobTimeline, j: Index, start: Index) -> Index:
+    """The earliest time at which the job before j may end, if j starts at `start`."""
+    return line.idle_from[j] if start == line.release[j] else start
+
+
+@inline_kernel
+def _best_free(line: JobTimeline, forward: Labels, j: Index, start: Index) -> Index:
+    """The time at which the job before j ends on the cheapest path, if j starts at `start`."""
+    free = start
+    if start == line.release[j]:  # no path has run j before its release, so none must be avoided
+        for t in range(line.idle_from[j], start):
+            if forward.best[t] < forward.best[free]:
+                free = t
+    return np.uintp(free)
 
 
 @kernel
-def cheapest_path(line: Timeline, p: Ints, price: Floats, ahead: Labels, path: Ints) -> int:
-    """Label each time from the start. Write the cheapest path's jobs, last first; count them."""
-    first, job, cost = line
-    horizon = len(first) - 3
-    ahead.best[0], ahead.via[0] = 0.0, NONE
-    for t in range(1, horizon + 1):
+def cheapest_path(line: JobTimeline, price: Floats, forward: Labels, path: Ints) -> int:
+    """Label each time with the cheapest paths whose last job ends then.
+
+    Write the jobs of the cheapest whole path to `path`, last first, and return their count.
+    """
+    first, job, cost, p, _, _ = line
+    last = len(first) - 2
+    forward.best[0], forward.via[0] = 0.0, NONE
+    for t in range(1, last + 1):
         best, second, via = np.inf, np.inf, np.uint32(NONE)
         for v in range(np.uintp(first[t]), np.uintp(first[t + 1])):
             j = job[v]
-            value = avoiding(ahead, np.uintp(t - p[j]), j) + (cost[v] - earned(price, j, t))
+            value = avoiding(forward, _best_free(line, forward, j, t - p[j]), j)
+            value += cost[v] - earned(price, j, t)
             best, second, via = merged(best, second, via, value, j)
-        ahead.best[t], ahead.second[t], ahead.via[t] = best, second, via
+        forward.best[t], forward.second[t], forward.via[t] = best, second, via
 
-    t, length, following = horizon, 0, -1
-    while t > 0 and ahead.best[horizon] < np.inf:
-        best, chosen = np.inf, -1
+    t, length, following = last, 0, -1
+    while t > 0 and forward.best[last] < np.inf:
+        best, chosen, earlier = np.inf, -1, 0
         for v in range(first[t], first[t + 1]):
             j = job[v]
-            value = avoiding(ahead, t - p[j], j) + (cost[v] - earned(price, j, t))
+            free = _best_free(line, forward, j, t - p[j])
+            value = avoiding(forward, free, j) + (cost[v] - earned(price, j, t))
             if value < best and j != following:
-                best, chosen = value, int(j)
+                best, chosen, earlier = value, int(j), np.int64(free)
         path[length] = following = chosen
-        length += 1
-        t -= p[chosen]
+        length += t < last
+        t = earlier
     return length
 
 
 @kernel
 def prune(
-    line: Timeline, p: Ints, price: Floats, ahead: Labels, behind: Labels, cutoff: float
+    line: JobTimeline, price: Floats, forward: Labels, backward: Labels, cutoff: float
 ) -> int:
-    """Label each time from the end, and keep the nodes on paths within `cutoff`. Count them."""
-    first, job, cost = line
-    horizon = len(first) - 3
-    clear(behind, horizon + 1)
-    behind.best[horizon] = 0.0
-    for t in range(horizon, 0, -1):
+    """Keep only the nodes on paths within `cutoff`, and the sink. Return their count.
+
+    `forward` must be that of `cheapest_path` at the same prices. `backward` gets, for each time,
+    the cheapest ways to go on from it.
+    """
+    first, job, cost, p, _, _ = line
+    last = len(first) - 2
+    clear(backward, last + 1)
+    backward.best[last] = 0.0
+    for t in range(last, 0, -1):
         for v in range(np.uintp(first[t]), np.uintp(first[t + 1])):
             j = job[v]
-            start, value = (
-                np.uintp(t - p[j]),
-                avoiding(behind, t, j) + (cost[v] - earned(price, j, t)),
-            )
-            if avoiding(ahead, start, j) + value <= cutoff:
-                record(behind, start, value, j)
-            else:
+            start = t - p[j]
+            value = avoiding(backward, t, j) + (cost[v] - earned(price, j, t))
+            if avoiding(forward, _best_free(line, forward, j, start), j) + value <= cutoff:
+                for free in range(_earliest_free(line, j, start), start + 1):
+                    record(backward, np.uintp(free), value, j)
+            elif t < last:
                 cost[v] = np.inf
     kept = low = 0
-    for t in range(horizon + 2):
+    for t in range(last + 1):
         high = int(first[t + 1])
         for v in range(low, high):
             job[kept], cost[kept] = job[v], cost[v]
@@ -94,40 +129,51 @@ def prune(
 
 @kernel
 def link(
-    line: Timeline,
-    jobs: Jobs,
-    adjacent: NDArray[np.bool_],
-    reach: Floats,
-    rest: Floats,
+    line: JobTimeline,
+    table: CostTable,
+    may_follow: NDArray[np.bool_],
+    price: Floats,
+    forward: Labels,
+    backward: Labels,
+    cutoff: float,
+    through: Floats,
     first_arc: Indices,
     tail: Indices,
     flag: Ints,
 ) -> int:
-    """List the arcs into each node, and count them; or return −1 if stopped or out of room.
+    """List the network's arcs into each node, and count them. Return −1 if stopped or out of room.
 
-    An arc from u to v needs ``reach[u] ≤ rest[v]``, which is the test against the cutoff, and
-    ``adjacent[j, i]`` for their jobs i and j. It is also left out if the two may change places, and
-    that costs less, or the same with j < i. No other job would move, so the result would be a
-    cheaper order, or an equal and lexicographically earlier one: this one is not canonical.
+    The labels must be those of `prune`. `through` is scratch for the cheapest path up to and
+    including each node. An arc from job i to job j must lie on a path within `cutoff`, and needs
+    ``may_follow[j, i]``.
+
+    The arc is also left out if swapping the two jobs is feasible and costs less, or costs the same
+    and j < i. No other job would be delayed, so an order with this arc is not canonical. A j that
+    starts at its release cannot be swapped forward, and its infinite cost there keeps the arc.
     """
-    first, job, cost = line
-    p, f, before = jobs
-    horizon, arcs = len(first) - 3, 0
+    first, job, cost, p, _, _ = line
+    _, _, f, before = table
+    last, arcs = len(first) - 2, 0
     first_arc[0] = first_arc[1] = 0
-    for t in range(1, horizon + 2):
+    through[0] = 0.0
+    for t in range(1, last + 1):
         if stopped(flag):
             return -1
         for v in range(first[t], first[t + 1]):
-            if arcs + len(p) > len(tail):
-                return -1
             j = job[v]
-            start = t - p[j] if t <= horizon else horizon
-            for u in range(np.uintp(first[start]), np.uintp(first[start + 1])):
+            start, own = t - p[j], cost[v] - earned(price, j, t)
+            through[v] = avoiding(forward, _best_free(line, forward, j, start), j) + own
+            allowed = cutoff - (avoiding(backward, t, j) + own)
+            low, high = first[_earliest_free(line, j, start)], first[start + 1]
+            if arcs + int(high) - int(low) > len(tail):
+                return -1
+            for u in range(np.uintp(low), np.uintp(high)):
                 i = job[u]
-                keep = reach[u] <= rest[v]
-                if keep and start > 0 and t <= horizon:
+                keep = through[u] <= allowed
+                if keep and u > 0 and t < last:
                     gain = cost[u] + cost[v] - f[j, np.uintp(t - p[i])] - f[i, t]
-                    keep = adjacent[j, i] & (before[i, j] | (gain < (i < j)))  # gains are whole
+                    # Gains are whole, so this keeps a gain of 0 only where i < j.
+                    keep = may_follow[j, i] & (before[i, j] | (gain < (i < j)))
                 tail[arcs] = u
                 arcs += keep
             first_arc[v + 1] = arcs
