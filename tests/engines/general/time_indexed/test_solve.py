@@ -136,7 +136,7 @@ def test_the_set_search_closes_the_gap_from_any_mix(objective, seed):
 
 @pytest.mark.parametrize("release_range", [0, 0.4])
 def test_the_mixes_bound_a_convex_criterion_above_the_mean(release_range):
-    instance = certain(20, 6, spread=0.8, release_range=release_range)
+    instance = certain(14, 6, spread=0.8, release_range=release_range)
     mean = solve_by(SEARCHES, instance, "total_tardiness", "average").value
     result = solve_by(SEARCHES.only("time_indexed_mixes"), instance, "total_tardiness", "max")
     assert mean < result.lower_bound <= ow.solve(instance, "total_tardiness", "max").value

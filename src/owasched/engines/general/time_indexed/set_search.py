@@ -9,6 +9,7 @@ the criterion than under the mixes, its own worst mix joins them, and the search
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,7 @@ MOST_NUMBERS = 2 * 10**7  # in the tables of all mixes, and again in their least
 _MOST_UNITS = 2.0**46  # in an entry of a table, so that an order's sums are exact
 _FIRST_SETS, _MOST_SETS, _ARCS_PER_SET = 2**14, 2**23, 6  # a set takes 66 bytes
 _MOST_WORK = 10**9  # arcs in one search, which take some tens of seconds
+_QUICK_SETS = 10**5  # a search of so few sets is no reason to take smaller steps
 _FIRST_STEP = 1 / 16  # of the gap, for the first cutoff
 _LAST_STEP = 1 / 5  # of the first gap: a cutoff this close to the value is raised to it
 
@@ -69,10 +71,8 @@ class SetSearch:
         top = run.value / self.scale - self.constants[0]
         bounds = _set_bounds(self.table, self.problem.start, top, run.timer.flag)
         if bounds is not None:
-            searches = deepen(
-                run, lambda level: self._search_below(bounds, level), 0, _FIRST_STEP, self.unit
-            )
-            for _ in searches:
+            search_below = partial(self._search_below, bounds)
+            for _ in deepen(run, search_below, _QUICK_SETS, _FIRST_STEP, self.unit):
                 pass
 
     def _search_below(self, bounds: sets.SetBounds, level: float) -> Turns:
