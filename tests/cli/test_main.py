@@ -139,3 +139,13 @@ def test_nothing_heavy_loads_without_need(argv, unwanted):
     loaded = set(ran.stdout.splitlines()[-1].split())
     assert "owasched.cli.solve" in loaded
     assert not loaded & {"matplotlib", "highspy", "pandas", "openpyxl", "dask", *unwanted}
+
+
+def test_a_shortened_flag_keeps_its_meaning_beside_newer_ones():
+    assert run("solve", "--example", "workshop", "--time", 5).code == 0
+
+
+def test_verbose_shows_the_log_for_one_command():
+    command = ["solve", "--example", "workshop", "--objective", "total_tardiness"]
+    assert "first value" in run(*command, "--verbose").err
+    assert run(*command).err == ""

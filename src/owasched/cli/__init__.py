@@ -33,6 +33,11 @@ owasched solve --help
 """
 # These change how hard we search, not the question, so a script may override its own defaults.
 _EFFORT = ("time_limit", "gap", "threads", "seed")
+# These yield to older flags that begin alike, so that a script's --time still means --time-limit.
+_NEWER = (
+    *("closed", "timezone", "first", "done", "setups", "set_for", "history", "by"),
+    *("tie_break", "verbose", "families", "setup_range"),
+)
 
 
 class _Once(argparse.Action):
@@ -68,6 +73,10 @@ class _Parser(argparse.ArgumentParser):
             return super().parse_known_args(args, namespace)
         self._intermix = False  # the intermixed parse may call this method again
         return self.parse_known_intermixed_args(args, namespace)
+
+    def _get_option_tuples(self, option_string: str) -> Any:
+        found = super()._get_option_tuples(option_string)
+        return [match for match in found if match[0].dest not in _NEWER] or found
 
     def error(self, message: str) -> NoReturn:
         console.note(f"error: {message} (see {self.prog} --help)")
@@ -115,7 +124,8 @@ def _dispatch(argv: list[str]) -> int:
         return int(stop.code or 0)
     finally:
         startup.finish()
-    return command.run(args)
+    with console.log_shown(getattr(args, "verbose", False)):
+        return command.run(args)
 
 
 def _command(name: str) -> ModuleType:

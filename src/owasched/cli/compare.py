@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     instance = source.load(args)
     for criterion, _ in asked.values():
         bind(criterion, instance)  # so that a misfit is refused before any search
-    outputs.check_picture(args.plot, args.file)
+    outputs.check_picture(args.plot, *source.inputs(args))
 
     entries, interrupted = _solve_all(args, instance, asked)
     if not entries:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import logging
 import sys
 import textwrap
 import unicodedata
@@ -50,6 +51,28 @@ def plain_warnings() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.showwarning = show
         yield
+
+
+@contextmanager
+def log_shown(wanted: bool) -> Iterator[None]:
+    """Show the library's log on standard error within the block, if it is `wanted`."""
+    if not wanted:
+        yield
+        return
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            note(record.getMessage())
+
+    logger, handler = logging.getLogger("owasched"), Notes()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)
 
 
 def print_json(fields: dict[str, Any]) -> None:

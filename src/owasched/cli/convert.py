@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.file is None and args.example is None:
         raise InputError("convert needs a FILE or --example NAME, and then the TARGET to write")
-    outputs.check(args.target, (".csv", ".tsv", ".xlsx", ".json", ".npz"), args.file)
+    outputs.check(args.target, (".csv", ".tsv", ".xlsx", ".json", ".npz"), *source.inputs(args))
     instance = source.load(args)
     ow.write(instance, args.target)
     print(f"wrote {printable(args.target)}: {report.size(instance)}")

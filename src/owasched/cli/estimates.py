@@ -5,14 +5,11 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 import owasched as ow
 from owasched import examples
 from owasched.cli import console, orders, outputs, pictures, search, source
 from owasched.errors import InputError, real_number, whole_number
 from owasched.host.clock import Timer
-from owasched.model.precedence import checked_order
 
 if TYPE_CHECKING:
     from owasched.sampling.validation import Question
@@ -58,6 +55,12 @@ def add_arguments(parser: argparse.ArgumentParser, scenarios: str) -> None:
         metavar="NAME",
         help="pert, triangular, uniform, lognormal or observed (default: by the columns)",
     )
+    add(
+        "--history",
+        metavar="PATH",
+        help="a table of past jobs and their times. Each job of FILE takes the times of its kind",
+    )
+    add("--by", metavar="HEADER", help="the column of FILE and of --history that has the kind")
     parser.set_defaults(
         criterion=_DefaultText(parser.get_default("criterion")),
         time_limit=_DefaultNumber(parser.get_default("time_limit")),
@@ -66,7 +69,9 @@ def add_arguments(parser: argparse.ArgumentParser, scenarios: str) -> None:
 
 def wanted(args: argparse.Namespace) -> bool:
     """Whether the command is about estimates. Flags that would have no effect are refused."""
-    if not (args.estimates or args.example == examples.ESTIMATES):
+    if not (args.estimates or args.history or args.example == examples.ESTIMATES):
+        if args.by is not None:
+            raise InputError("--by needs --history PATH, the table of past jobs")
         for name in _OWN:
             if getattr(args, name) is not None:
                 raise InputError(f"--{name} needs --estimates")
@@ -81,7 +86,7 @@ def solve(args: argparse.Namespace) -> int:
     estimates, question = _request(args)
     if question.measure.kind == "extremes" and args.scenarios is not None:
         raise InputError(f"--scenarios does not apply to {question.criterion}, which is exact")
-    outputs.check_schedule(args.output, estimates._outline, args.file)
+    outputs.check_schedule(args.output, estimates._outline, *source.inputs(args))
     interrupted = False
     try:
         with search.watching(args) as progress:
@@ -110,11 +115,8 @@ def evaluate(args: argparse.Namespace) -> int:
 
     estimates, question = _request(args)
     outline = estimates._outline
-    order = orders.given(outline, "--order", args.order, args.order_file)
-    if order is None:
-        n, what = outline.n_jobs, "without --order, the order in which the jobs are listed"
-        order = checked_order(np.arange(n), n, outline.precedence, lambda: outline.job_names, what)
-    outputs.check_schedule(args.output, outline, args.file, args.order_file)
+    order = orders.to_score(args, outline)
+    outputs.check_schedule(args.output, outline, *source.inputs(args))
     count = args.scenarios or FRESH_SCENARIOS
     answer = on_fresh(question, estimates, order, count, _in_time(_time_limit(args)))
     _answer(args, estimates, answer.validation, interrupted=False)
@@ -140,6 +142,7 @@ def _request(args: argparse.Namespace) -> "tuple[ow.Estimates, Question]":
 
 def _load(args: argparse.Namespace) -> "ow.Estimates":
     own: dict[str, Any] = {"distribution": args.distribution, "correlation": args.correlation}
+    own |= {name: given for name in ("history", "by") if (given := vars(args)[name]) is not None}
     if (args.file is None) == (args.example is None):
         raise InputError(f"give either a FILE or --example {examples.ESTIMATES}")
     if args.file is None and args.example != examples.ESTIMATES:

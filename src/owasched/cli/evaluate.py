@@ -2,14 +2,11 @@
 
 import argparse
 
-import numpy as np
-
 import owasched as ow
 from owasched.cli import console, estimates, orders, outputs, pictures, report, search, source
 from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
 from owasched.model.arrays import Ints
-from owasched.model.precedence import checked_order
 from owasched.result import TOLERANCE, relative_gap
 
 HELP = "score your own order, and say how far it is from the best"
@@ -39,13 +36,8 @@ def run(args: argparse.Namespace) -> int:
         return estimates.evaluate(args)
     criterion = as_criterion(args.criterion)
     instance = source.load(args)
-    order = orders.given(instance, "--order", args.order, args.order_file)
-    if order is None:
-        n, what = instance.n_jobs, "without --order, the order in which the jobs are listed"
-        order = checked_order(
-            np.arange(n), n, instance.precedence, lambda: instance.job_names, what
-        )
-    outputs.check_schedule(args.output, instance, args.file, args.order_file)
+    order = orders.to_score(args, instance)
+    outputs.check_schedule(args.output, instance, *source.inputs(args))
     pictures.check(args, instance)
 
     best, interrupted = search.run(args, instance, criterion, initial=order)

@@ -14,6 +14,7 @@ from owasched.plot.text import printable
 HELP = "write a seeded random instance, or one of the paper's constructions"
 EXAMPLES = """\
 owasched generate standard jobs.csv --n-jobs 40 --n-scenarios 10 --precedence chains:4
+owasched generate standard paint.csv --n-jobs 20 --families 4 --setup-range 0.5
 owasched generate around nominal.csv jobs.csv --n-scenarios 20 --uncertain processing
 owasched generate formula problem.cnf jobs.json --construction theorem1_average
 owasched generate standard --help
@@ -53,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.kind == "around" and args.file is None and args.example is None:
         raise InputError("around needs a FILE or --example NAME, and then the TARGET to write")
-    outputs.check(args.target, (".csv", ".tsv", ".xlsx", ".json", ".npz"), vars(args).get("file"))
+    outputs.check(args.target, (".csv", ".tsv", ".xlsx", ".json", ".npz"), *source.inputs(args))
     arguments = {name: getattr(args, name) for name in _parameters(args.kind)}
     reduction = None
     if args.kind == "formula":

@@ -1,9 +1,13 @@
-"""A user's own sequence of jobs, from an argument or a file."""
+"""A user's own order of the jobs: one to score, or yesterday's, from which a search starts."""
 
-import csv
-import io
-import json
+import argparse
+import heapq
+import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from owasched.cli import console
 from owasched.errors import InputError
@@ -11,80 +15,99 @@ from owasched.instance import Instance
 from owasched.model.arrays import Ints
 from owasched.model.precedence import checked_order
 
-FILE_HELP = "one job name a line, or what --output (.csv, .tsv, .json) or --json wrote"
+FILE_HELP = "a file with one job name a line, or with what --output or --json wrote"
+
+_LISTED_JOBS = 8
 
 
-def given(instance: Instance, flag: str, names: str | None, path: str | None) -> Ints | None:
-    """Return the checked order that `flag` lists, or that the file at `path` holds."""
+def to_score(args: argparse.Namespace, instance: Instance) -> Ints:
+    """Return the order of --order or --order-file, or else the jobs as they are listed."""
+    given = _given(instance, "--order", args.order, args.order_file)
+    if given is None:
+        where = "without --order, the order in which the jobs are listed"
+        jobs: Any = np.arange(instance.n_jobs)
+        return _checked(instance, _feasible(instance, jobs) if args.first else jobs, where)
+    jobs, where = given
+    if args.done:
+        from owasched.io.replanning import Replanning
+
+        finished = Replanning(done=args.done).finished(map(str, jobs))
+        jobs = [job for job in jobs if job not in finished]
+    return _checked(instance, jobs, where)
+
+
+def initial(args: argparse.Namespace, instance: Instance) -> Ints | None:
+    """Return the order of --initial or --initial-file, brought up to date with a notice."""
+    given = _given(instance, "--initial", args.initial, args.initial_file)
+    if given is None:
+        return None
+    jobs, where = given
+    if not all(isinstance(job, str) for job in jobs):  # indices cannot be matched to today's jobs
+        return _checked(instance, jobs, where)
+    index = {name: job for job, name in enumerate(instance.job_names)}
+    kept, gone = [job for job in jobs if job in index], [job for job in jobs if job not in index]
+    if not kept:
+        found = f", only {_listed(gone)}" if gone else ""
+        raise InputError(f"{where} has none of the jobs to plan{found}")
+    new = sorted(index.keys() - kept, key=index.__getitem__)
+    names = instance.job_names
+    wanted = checked_order(kept + new, len(names), instance.precedence[:0], lambda: names, where)
+    order = _feasible(instance, wanted)
+    changes = [
+        f"dropped {_listed(gone)} (finished or no longer listed)" if gone else "",
+        f"added {_listed(new)} (new)" if new else "",
+        "moved jobs to keep precedence" if (order != wanted).any() else "",
+    ]
+    if any(changes):
+        console.note(f"note: to start from {where}, {'; '.join(filter(None, changes))}")
+    return order
+
+
+def _given(
+    instance: Instance, flag: str, names: str | None, path: str | None
+) -> tuple[list[Any], str] | None:
+    """Return the jobs that `flag` lists or that a file holds, and what messages call them."""
     if names is not None and path is not None:
         raise InputError(f"give either {flag} or {flag}-file, not both")
-    if path is not None:
-        jobs, where = _from_file(path, set(instance.job_names)), f"{path}: order"
-    elif names is not None:
-        jobs, where = _split(names, set(instance.job_names)), flag
-    else:
+    if names is None and path is None:
         return None
-    return checked_order(
-        jobs, instance.n_jobs, instance.precedence, lambda: instance.job_names, where
-    )
+    from owasched.io.order_files import read_order, split_names
 
-
-def _split(text: str, known: set[str]) -> list[str]:
-    """Read names between commas or line ends, in quotes where needed, or else between blanks."""
-    cells = [cell for row in _rows(text, ",") for cell in row if cell in known or cell.strip()]
-    if len(cells) == 1 and cells[0].strip() not in known:
-        cells = cells[0].split()
-    return [cell if cell in known else cell.strip() for cell in cells]
-
-
-def _rows(text: str, delimiter: str) -> list[list[str]]:
-    try:
-        return list(
-            csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-        )
-    except csv.Error as error:
-        raise InputError(f"cannot read the job names: {error}") from None
-
-
-def _from_file(path: str, known: set[str]) -> list[str]:
-    from owasched.io.formats.text import decode
-    from owasched.io.names import name_in
-
+    known = set(instance.job_names)
+    if names is not None:
+        if names in known or not os.path.isfile(os.path.expanduser(names)):
+            return split_names(names, known), flag
+        path = names
     notes: list[str] = []
     try:
-        text = decode(Path(path).expanduser().read_bytes(), None, notes)
-    except InputError:
-        raise InputError(
-            f"{path} is not text in a usual encoding. It should hold {FILE_HELP}"
-        ) from None
+        jobs = read_order(Path(str(path)).expanduser(), known, notes)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     if notes:
         console.note(f"warning: {path} is not UTF-8, so it was read as Windows-1252")
-    if Path(path).suffix.lower() == ".json":
-        return _from_json(path, text)
-
-    lines = [line if line in known else line.strip() for line in text.splitlines() if line.strip()]
-    if known.issuperset(lines):
-        return lines
-    for delimiter in ",\t;":
-        header, *rows = [row for row in _rows(text, delimiter) if any(row)] or [[]]
-        header = [cell.strip().lower() for cell in header]
-        if "job" in header and not known.issuperset(header):
-            records = [dict(zip(header, row, strict=False)) for row in rows]
-            return [job if job in known else name_in(job) for job in _first_scenario(records)]
-    return _split(text, known)
+    return jobs, f"{path}: order" if flag == "--order" else f"the order in {path}"
 
 
-def _from_json(path: str, text: str) -> list[str]:
-    try:
-        found = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}") from None
-    jobs = found.get("sequence") if isinstance(found, dict) else found
-    if not isinstance(jobs, list):
-        raise InputError(f'{path} holds neither a list of jobs nor an object with a "sequence"')
-    return _first_scenario(jobs) if all(isinstance(row, dict) for row in jobs) else jobs
+def _checked(instance: Instance, jobs: Any, where: str) -> Ints:
+    names = instance.job_names
+    return checked_order(jobs, len(names), instance.precedence, lambda: names, where)
 
 
-def _first_scenario(rows: list[dict[str, str]]) -> list[str]:
-    """The jobs of a schedule table, which lists the same order for every scenario."""
-    return [row.get("job", "") for row in rows if row.get("scenario") == rows[0].get("scenario")]
+def _feasible(instance: Instance, wanted: Ints) -> Ints:
+    """Return the order that always takes the earliest job of `wanted` that is free to run."""
+    graph, place = instance._graph, np.argsort(wanted).tolist()
+    waiting = np.diff(graph.pred_start)
+    ready = np.flatnonzero(waiting[wanted] == 0).tolist()
+    order = []
+    while ready:
+        order.append(job := wanted[heapq.heappop(ready)])
+        for after in graph.succ[graph.succ_start[job] : graph.succ_start[job + 1]]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                heapq.heappush(ready, place[after])
+    return np.array(order, np.int64)
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _LISTED_JOBS:,} more" if names[_LISTED_JOBS:] else ""
+    return ", ".join(f"{name!r:.60}" for name in names[:_LISTED_JOBS]) + more

@@ -34,8 +34,8 @@ def check(path: str, extensions: Collection[str], *inputs: str | None) -> None:
         raise InputError(f"{path}: there is no folder {target.parent}")
     if not all(os.access(place, os.W_OK) for place in (target.parent, target) if place.exists()):
         raise InputError(f"{path}: there is no permission to write it")
-    for source in (Path(name).expanduser() for name in inputs if name):
-        if target.exists() and source.exists() and target.samefile(source):
+    for source in (os.path.expanduser(name) for name in inputs if name):
+        if target.exists() and os.path.exists(source) and target.samefile(source):
             raise InputError(f"{path} is an input of this command: write to another file")
     if extension == ".xlsx":
         require("openpyxl", "xlsx")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import owasched as ow
 from owasched import plot
-from owasched.cli import console, outputs, report, search
+from owasched.cli import console, outputs, report, search, source
 from owasched.criteria import as_criterion
 from owasched.errors import InputError
 from owasched.model.arrays import Floats, Ints
@@ -31,7 +31,7 @@ def add_arguments(add: Any, tradeoffs: bool) -> None:
 
 def check(args: argparse.Namespace, instance: ow.Instance | None) -> None:
     """Refuse, before any search, a picture that cannot be made. Estimates have no `instance`."""
-    outputs.check_picture(args.plot, args.file)
+    outputs.check_picture(args.plot, *source.inputs(args))
     kind = args.plot_kind
     if kind and not args.plot:
         raise InputError("--plot-kind needs --plot PATH, the file for the picture")

@@ -3,6 +3,8 @@
 import argparse
 import math
 import os
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -18,10 +20,14 @@ _SHOWN_JOBS = 120
 _SHOWN_SCENARIOS, _WORST, _BEST = 24, 10, 3
 _TIMETABLE_JOBS = 40
 _LATE_JOBS = 3
+_CLOSURES = 4
 
 
 def size(instance: ow.Instance) -> str:
     sizes = [console.count(instance.n_jobs, "job"), console.count(instance.n_scenarios, "scenario")]
+    if instance._setups is not None:
+        families = len(instance._setups.first)
+        sizes.append(f"setups for {families:,} {'family' if families == 1 else 'families'}")
     if len(instance.precedence):
         sizes.append(console.count(len(instance.precedence), "precedence constraint"))
     return ", ".join(sizes)
@@ -44,8 +50,30 @@ def reading(args: argparse.Namespace) -> None:
         console.field("columns", printable("; ".join(account.columns)))
     if account.unit:
         console.field("times", f"in {account.unit} {printable(str(args.calendar or ''))}".rstrip())
+        if args.calendar and args.calendar.closed:
+            console.field(
+                "closed", _closures(args.calendar.closed, args.calendar.start.item().date())
+            )
+    for label, text in account.meanings:
+        console.field(label, printable(text))
     for remark in dict.fromkeys(account.remarks):
         console.field("note", printable(remark))
+
+
+def _closures(spans: Sequence[tuple[datetime, datetime]], start: date) -> str:
+    """Spell out the first closures that a plan from `start` can meet, and count the others."""
+    texts = []
+    for begins, ends in sorted(set(spans), key=lambda span: span[0].replace(tzinfo=None)):
+        if ends.date() < start:
+            continue
+        if begins.time() == ends.time() == time():
+            days = (f"{day:%a %Y-%m-%d}" for day in (begins, ends - timedelta(1)))
+            texts.append(" to ".join(dict.fromkeys(days)))
+        else:
+            day = "" if ends.date() == begins.date() else f"{ends:%a %Y-%m-%d} "
+            texts.append(f"{begins:%a %Y-%m-%d %H:%M} to {day}{ends:%H:%M}")
+    more = f" and {len(texts) - _CLOSURES:,} more" if texts[_CLOSURES:] else ""
+    return ", ".join(texts[:_CLOSURES]) + more or "only before the start"
 
 
 def criterion_name(criterion: ow.Criterion, regret: bool) -> str:

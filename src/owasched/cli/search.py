@@ -53,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser, **criterion: Any) -> argparse
     add("--threads", type=int, metavar="N", help="use at most N threads (default: all cores)")
     add("--seed", type=int, default=0, metavar="N", help="seeds the local search (default: 0)")
     add("--no-progress", action="store_true", help="show no progress on the terminal")
+    add("--verbose", "-v", action="store_true", help="log each search and what it gains")
     return group
 
 
@@ -86,7 +87,9 @@ def watching(args: argparse.Namespace) -> Iterator[Callback]:
     It is wanted even where nothing is shown: with a callback every search runs on a worker thread,
     so that Ctrl-C is seen while its kernels compile.
     """
-    watched = not args.no_progress and sys.stderr is not None and sys.stderr.isatty()
+    watched = (
+        not (args.no_progress or args.verbose) and sys.stderr is not None and sys.stderr.isatty()
+    )
     display = Display() if watched else None
 
     def progress(state: ow.Progress) -> None:

@@ -14,6 +14,7 @@ owasched solve jobs.csv --criterion hurwicz:0.7 --output schedule.csv --plot gan
 owasched solve jobs.xlsx --objective weighted_completion --criterion cvar:0.9 --gap 0.001
 owasched solve jobs.csv --regret --time-limit 10 --json
 owasched solve --example boatyard --objective late_jobs
+owasched solve jobs.csv --done cut --first weld --initial yesterday.csv --output today.csv
 """
 
 
@@ -22,7 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--method", default="auto", metavar="NAME", help="run one algorithm by name (default: auto)"
     )
-    group.add_argument("--initial", metavar="JOBS", help="start from this order: cut,weld,paint")
+    group.add_argument(
+        "--initial",
+        metavar="JOBS",
+        help="start from this order, such as cut,weld,paint, or from the one in a file. "
+        "Finished jobs are dropped from it, and new ones added",
+    )
     group.add_argument("--initial-file", metavar="PATH", help=f"the same, from {orders.FILE_HELP}")
     add = parser.add_argument_group("the answer").add_argument
     add("--json", action="store_true", help="print one JSON object instead of the summary")
@@ -37,8 +43,8 @@ def run(args: argparse.Namespace) -> int:
         return estimates.solve(args)
     criterion = as_criterion(args.criterion)
     instance = source.load(args)
-    initial = orders.given(instance, "--initial", args.initial, args.initial_file)
-    outputs.check_schedule(args.output, instance, args.file, args.initial_file)
+    initial = orders.initial(args, instance)
+    outputs.check_schedule(args.output, instance, *source.inputs(args))
     pictures.check(args, instance)
 
     result, interrupted = search.run(args, instance, criterion, method=args.method, initial=initial)

@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from typing import Any
 
 import owasched as ow
+from owasched.cli import console
 from owasched.errors import InputError
 from owasched.examples import NAMES
 
 _FILE_OPTIONS = ("format", "repeats", "totals", "decimal", "delimiter", "encoding", "n_jobs")
-_TIME_OPTIONS = ("unit", "start", "working_hours", "date_order")
+_TIME_OPTIONS = ("unit", "start", "working_hours", "date_order", "closed", "timezone")
+_SETUP_OPTIONS = ("setups", "set_for")
+_REPLANNING = ("first", "done")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading FILE").add_argument
     add(
         "--format",
-        help="csv, tsv, xlsx, json, npz, orlib, psplib or patterson (default: by extension)",
+        help="csv, tsv, xlsx, json, npz, orlib, wtsds, psplib or patterson (default: by extension)",
     )
     add(
         "--column",
@@ -40,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         type=_pair,
         metavar="FIELD=VALUE",
-        help="what a missing row or cell holds: a number, mean, min or max; may be repeated",
+        help="what a missing row or cell holds: a number, a date, mean, min or max; "
+        "may be repeated",
     )
     add(
         "--repeats",
@@ -72,9 +76,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--working-hours",
         metavar="HOURS",
-        help="the time that counts, such as 'Mon-Fri 08:00-16:00' (default: around the clock)",
+        help="the time that counts, such as 'Mon-Thu 08:00-16:00; Fri 08:00-12:00' (default: "
+        "around the clock)",
     )
+    add(
+        "--closed",
+        action="append",
+        metavar="DATES",
+        help="holidays and maintenance: dates between commas, a span such as '2027-04-06 10:00/"
+        "2027-04-06 14:00', or a file with one on each line; may be repeated",
+    )
+    add("--timezone", metavar="NAME", help="such as Europe/Warsaw, so that clock changes count")
     add("--date-order", metavar="ORDER", help="dmy or mdy, for dates such as 03/04/2027")
+    add = parser.add_argument_group("setups").add_argument
+    add(
+        "--setups",
+        metavar="TIMES",
+        help="the time to change from one family of jobs to another: one for any change, such as "
+        "'30 min', or a file or sheet with a matrix or with rows of from, to and time",
+    )
+    add(
+        "--set-for", metavar="FAMILY", help="the family that the machine is set up for at the start"
+    )
+    add = parser.add_argument_group("planning again").add_argument
+    add(
+        "--first",
+        action="append",
+        metavar="JOBS",
+        help="the jobs that run first, in this order, such as the one on the machine now",
+    )
+    add(
+        "--done",
+        action="append",
+        metavar="JOBS",
+        help="finished jobs, between commas. They are left out, and links from them are met",
+    )
+
+
+def inputs(args: argparse.Namespace) -> list[str]:
+    """Return every argument that may name a file which the command reads, and must not replace."""
+    given = vars(args)
+    flags = ("file", "setups", "history", "initial", "initial_file", "order", "order_file")
+    return [text for text in (*map(given.get, flags), *(given.get("closed") or ())) if text]
 
 
 def load(args: argparse.Namespace) -> ow.Instance:
@@ -84,8 +127,7 @@ def load(args: argparse.Namespace) -> ow.Instance:
     if args.file is not None:
         with reading(args) as options:
             return ow.read(args.file, **options)
-    check_example(args)
-    return ow.example(args.example)
+    return _example(args)
 
 
 @contextmanager
@@ -98,22 +140,31 @@ def reading(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     args.calendar = args.account.calendar
 
 
-def check_example(args: argparse.Namespace) -> None:
-    """Refuse the flags that need a file, and set the calendar that the others give."""
+def _example(args: argparse.Namespace) -> ow.Instance:
+    """Return the example, under those flags that need no file."""
     options = _options(args)
-    if misplaced := [name for name in options if name not in _TIME_OPTIONS]:
+    if misplaced := [name for name in options if name not in _TIME_OPTIONS + _REPLANNING]:
         flag = misplaced[0].replace("_", "-")
         raise InputError(f"--{flag} says how to read a FILE, and does not apply to --example")
-    if options:
-        from owasched.io.times.options import TimeOptions
-        from owasched.io.times.scale import Scale
+    instance = ow.example(args.example)
+    if not options:
+        return instance
+    from owasched.io.options import TableOptions
+    from owasched.io.times.scale import Scale
 
-        with reading(args):
-            Scale(TimeOptions(**options), {}, (), []).close()
+    notes: list[str] = []
+    with reading(args):
+        checked = TableOptions(**options)
+        Scale(checked.times, {}, (), notes).close()
+        instance = checked.replanning.applied(instance)
+    for note in notes:
+        console.note(f"warning: {note}")
+    return instance
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
-    options = {name: getattr(args, name) for name in (*_FILE_OPTIONS, *_TIME_OPTIONS)}
+    names = _FILE_OPTIONS + _TIME_OPTIONS + _SETUP_OPTIONS + _REPLANNING
+    options = {name: getattr(args, name) for name in names}
     for name in ("sheet", "number"):
         if values := getattr(args, name):
             options[name] = values if values[1:] else values[0]

@@ -165,9 +165,10 @@ def _listed(cell: object, index: dict[str, int]) -> tuple[int, ...]:
             return tuple(sorted({index[_plain_link(link)] for link in links if link}))
     finest = readings[0] if isinstance(cell, tuple) else readings[3]
     unknown = [name for name in finest if not _link(name, index)]
+    finished = [name[:_LONGEST_LINK] for name in unknown]
     error = _Unknown(
         f"{unknown[0]!r:.60} is no job of this table. If it is finished, use "
-        f"{spelled(done=[unknown[0][:_LONGEST_LINK]])}. Separate predecessors with |"
+        f"{spelled(done=finished)}. Separate predecessors with |"
     )
     error.known = len(finest) - len(unknown)
     raise error
