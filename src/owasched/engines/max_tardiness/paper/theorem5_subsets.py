@@ -7,8 +7,10 @@ import numpy as np
 from owasched.engines.max_tardiness.layouts import by_scenario
 from owasched.engines.max_tardiness.paper.refusal import refuse_if_hopeless
 from owasched.engines.max_tardiness.start import start
+from owasched.host.threading_layer import prange_threads
 from owasched.host.threads import thread_map
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
+from owasched.kernels.max_tardiness.paper.prange import parallel_subsets
 from owasched.kernels.max_tardiness.paper.theorem5_subsets import try_subsets
 from owasched.model.arrays import Ints
 from owasched.runtime.run import Run
@@ -38,21 +40,25 @@ def best_subset(run: Run, rank: int, share: float, enough: float) -> tuple[Ints 
     k, n = problem.p.shape
     size = k - rank + 1
     table = binomials(size, rank - 1)
-    lanes = min(run.threads, int(table[-1, -1]))
-    values, ranks = np.full(lanes, math.inf), np.zeros(lanes, np.int64)
-    orders, counter = np.empty((lanes, n), np.int64), np.zeros(1, np.int64)
+    threads = min(run.threads, int(table[-1, -1]))
+    values, ranks = np.full(threads, math.inf), np.zeros(threads, np.int64)
+    orders, counter = np.empty((threads, n), np.int64), np.zeros(1, np.int64)
+    shared = table, share, enough, values, ranks, orders, counter, flag
 
-    def search(lane: int) -> None:
+    def search(thread: int) -> None:
         work, kept = new_work(problem, n), np.empty(size, np.int64)
-        shared = table, share, enough, values, ranks, orders, counter, flag
-        try_subsets(lane, problem, work, kept, *shared)
+        try_subsets(thread, problem, work, kept, *shared)
 
-    thread_map(search, range(lanes), lanes)
+    with prange_threads(threads) as allowed:
+        if allowed:
+            parallel_subsets(problem, size, *shared)
+        else:
+            thread_map(search, range(threads), threads)
     # The first of the best subsets wins, so the order does not depend on the threads.
-    lane = np.lexsort((ranks, values))[0]
-    if values[lane] == math.inf:
+    thread = np.lexsort((ranks, values))[0]
+    if values[thread] == math.inf:
         return None, 0.0
-    return orders[lane], 0.0 if flag[0] or values[lane] <= enough else share * values[lane]
+    return orders[thread], 0.0 if flag[0] or values[thread] <= enough else share * values[thread]
 
 
 def check_size(run: Run, rank: int) -> None:

@@ -7,13 +7,15 @@ import numpy as np
 from owasched.engines.max_tardiness.layouts import by_scenario
 from owasched.engines.max_tardiness.paper.refusal import refuse_if_hopeless
 from owasched.engines.max_tardiness.start import start
+from owasched.host.threading_layer import prange_threads
 from owasched.host.threads import thread_map
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
+from owasched.kernels.max_tardiness.paper.prange import parallel_thresholds
 from owasched.kernels.max_tardiness.paper.theorem6_thresholds import enumerate_thresholds
 from owasched.model.arrays import Floats
 from owasched.runtime.run import Run, value_of
 
-_SLABS_PER_LANE = 16
+_SLABS_PER_THREAD = 16
 
 
 def _digits(run: Run) -> float:
@@ -41,18 +43,22 @@ def solve(run: Run) -> None:
         return
     orders_digits = math.lgamma(n + 1) / math.log(10) + math.log10(k)  # few jobs have few orders
     refuse_if_hopeless(run, "threshold vectors", min(_digits(run), orders_digits), k)
-    lanes = run.threads
-    slabs = _slabs(floor[0], 1.5 * worst, 1 if lanes == 1 else lanes * _SLABS_PER_LANE)
-    values, orders = np.full(lanes, run.value), np.empty((lanes, n), np.int64)
+    threads = run.threads
+    slabs = _slabs(floor[0], 1.5 * worst, 1 if threads == 1 else threads * _SLABS_PER_THREAD)
+    values, orders = np.full(threads, run.value), np.empty((threads, n), np.int64)
     problem, counter = by_scenario(run.instance, run.offset), np.zeros(1, np.int64)
+    goal = run.rule.data, floor, run.share, run.bound / run.share
+    shared = *goal, slabs, values, orders, counter, run.timer.flag
 
-    def search(lane: int) -> None:
-        work, vectors, scenarios = new_work(problem, n), np.empty((3, k)), np.indices((2, k))[1]
-        goal = run.share, run.bound / run.share
-        shared = *goal, slabs, values, orders, counter, run.timer.flag
-        enumerate_thresholds(lane, problem, work, vectors, scenarios, run.rule.data, floor, *shared)
+    def search(thread: int) -> None:
+        scratch = new_work(problem, n), np.empty((3, k)), np.empty((2, k), np.int64)
+        enumerate_thresholds(thread, problem, *scratch, *shared)
 
-    thread_map(search, range(lanes), lanes)
+    with prange_threads(threads) as allowed:
+        if allowed:
+            parallel_thresholds(problem, *shared)
+        else:
+            thread_map(search, range(threads), threads)
     if values.min() < run.value:
         run.offer(orders[values.argmin()])
     floor[0] = slabs[:, 0].min()

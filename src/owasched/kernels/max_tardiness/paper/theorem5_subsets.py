@@ -37,7 +37,7 @@ def unrank(binomial: Ints, rank: int, kept: Ints) -> None:
 
 @kernel
 def try_subsets(
-    lane: int,
+    thread: int,
     problem: Problem,
     work: Work,
     kept: Ints,
@@ -52,7 +52,7 @@ def try_subsets(
 ) -> None:
     """Run Algorithm 1 with no caps on each subset that it claims, until a value is low `enough`.
 
-    A run is left once it is worse than `share` of the best value so far. Each lane keeps the value,
+    A run is left once it is worse than `share` of the best value so far. Each thread keeps the value,
     the rank and the order of the best subset that it met. `kept` is scratch for a subset.
     """
     count, best = binomial[-1, -1], np.inf
@@ -69,6 +69,6 @@ def try_subsets(
             value = lawler(problem, work, kept, values[:0], cutoff, flag)
             if stopped(flag):
                 return
-            if value <= cutoff and value < values[lane]:
-                values[lane], ranks[lane] = value, rank
-                copy_order(work.order, orders[lane])
+            if value <= cutoff and value < values[thread]:
+                values[thread], ranks[thread] = value, rank
+                copy_order(work.order, orders[thread])

@@ -56,7 +56,7 @@ def _note_changes(
 
 @kernel
 def enumerate_thresholds(
-    lane: int,
+    thread: int,
     problem: Problem,
     work: Work,
     vectors: Floats,
@@ -74,13 +74,16 @@ def enumerate_thresholds(
     """Visit every t ≥ `floor` at which feasibility can change and that can beat `values`.
 
     To beat them is to be below `share` of the least. The search ends once that is low `enough`.
-    Lanes claim the rows of `slabs`, each a range [from, to) of t_1, and move its start up as they
+    Threads claim the rows of `slabs`, each a range [from, to) of t_1, and move its start up as they
     go: to ``inf`` when it is done. The last coordinate is minimised directly by Algorithm 1.
-    `vectors` is 3×K scratch, and `scenarios` is twice 0…K−1.
+    `vectors` is 3×K scratch, and `scenarios` is 2×K scratch.
     """
     k, last = len(floor), len(floor) - 1
     t, following, needed = vectors[0], vectors[1], vectors[2]
-    ranking, minimised = scenarios[0], scenarios[1, last:]
+    ranking, minimised = scenarios[0], scenarios[1, :1]
+    minimised[0] = last
+    for i in range(k):
+        ranking[i] = i
     while True:
         slab = claim(counter)
         if slab >= len(slabs):
@@ -109,8 +112,8 @@ def enumerate_thresholds(
                     value = criterion_value(rule, t, ranking)
                     t[last] = floor[last]
                     if value < best:
-                        values[lane] = value
-                        copy_order(work.order, orders[lane])
+                        values[thread] = value
+                        copy_order(work.order, orders[thread])
                 level = last - 1
             else:
                 t[level] = floor[level]
