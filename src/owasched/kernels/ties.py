@@ -1,0 +1,304 @@
+"""Breaking ties: among orders that are good enough under one objective, the best under another.
+
+An order is *better* than the present one if its value under the first objective is within the
+limit, and its expected cost under the second is lower, or is the same with earlier due dates first.
+These kernels only propose orders. The caller checks each with the scoring of the run.
+
+A *state* is a 3×K array that describes the start of an order in each scenario: the time at which
+its last job ends, and its costs under the first and the second objective.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from owasched.kernels.criterion import criterion_value
+from owasched.kernels.general.costs import Cost
+from owasched.kernels.general.scoring import scored_cost
+from owasched.kernels.precision import CLEAR_GAIN, TIE
+from owasched.kernels.support.jit import inline_kernel, kernel, stopped, strict_inner_kernel
+from owasched.model.arrays import Floats, Ints
+from owasched.model.precedence import Graph
+from owasched.model.rule import RuleData
+from owasched.model.setups import Setups
+
+TIME, FIRST, SECOND = range(3)  # the rows of a state
+LIMIT, EXPECTED = range(2)  # the entries of `TieGoal.levels`
+_START = -1  # stands for the job before the first
+_LATER, _EARLIER, _SWAP = range(3)  # the moves between two positions
+
+
+class TieJobs(NamedTuple):
+    """The instance in n×K arrays. `r` is one row of zeros where there are no release dates."""
+
+    p: Floats
+    d: Floats
+    w: Floats
+    r: Floats
+    first: Cost
+    second: Cost
+
+
+class TieGoal(NamedTuple):
+    """What makes an order better."""
+
+    rule: RuleData
+    offset: Floats  # what regret subtracts from the first costs
+    probability: Floats
+    due_rank: Ints  # lower for an earlier expected due date
+    levels: Floats  # the LIMIT on the value, and the EXPECTED second cost to beat
+    costs: Floats  # scratch
+    ranking: Ints  # scratch
+
+
+@inline_kernel
+def _join(cost: Cost, a: float, b: float) -> float:
+    return a + b if cost.summed else (a if a > b else b)
+
+
+@inline_kernel
+def _setup(setups: Setups, previous: int, j: int) -> float:
+    family = setups.family[j]
+    if previous == _START:
+        return setups.first[family]
+    if len(setups.table):
+        return setups.table[setups.family[previous], family]
+    return setups.change * (setups.family[previous] != family)
+
+
+@strict_inner_kernel
+def _append(jobs: TieJobs, state: Floats, j: int, setup: float, keep_time: bool) -> None:
+    """Run job j after `state`. With `keep_time` it adds its costs, but takes no machine time."""
+    time, first, second, n = state[TIME], state[FIRST], state[SECOND], len(jobs.p)
+    p, d, w, r = jobs.p[j], jobs.d[j], jobs.w[j], jobs.r[min(j, len(jobs.r) - 1)]
+    one, other = jobs.first, jobs.second
+    for i in range(len(time)):
+        ready = time[i] + setup
+        end = (ready if ready > r[i] else r[i]) + p[i]
+        own = scored_cost(one.kind, end, d[i] if one.needs_due else 0.0, w[i], n)
+        first[i] = _join(one, first[i], own)
+        own = scored_cost(other.kind, end, d[i] if other.needs_due else 0.0, w[i], n)
+        second[i] = _join(other, second[i], own)
+        time[i] = time[i] if keep_time else end
+
+
+@strict_inner_kernel
+def _copy(source: Floats, state: Floats) -> None:
+    for row in range(3):
+        for i in range(state.shape[1]):
+            state[row, i] = source[row, i]
+
+
+@inline_kernel
+def _compare_due(goal: TieGoal, new: Ints, old: Ints) -> int:
+    """Below 0 if `new` has the earlier due date where the two first differ, and 0 if none does."""
+    for at in range(len(new)):
+        if goal.due_rank[new[at]] != goal.due_rank[old[at]]:
+            return goal.due_rank[new[at]] - goal.due_rank[old[at]]
+    return 0
+
+
+@strict_inner_kernel
+def _if_better(jobs: TieJobs, goal: TieGoal, state: Floats, rest: Floats, earlier: bool) -> float:
+    """The expected second cost of `state` followed by the costs `rest`, or ``inf`` if not better.
+
+    `earlier` says whether this order would win a tie.
+    """
+    expected, to_beat = 0.0, goal.levels[EXPECTED]
+    for i in range(len(goal.costs)):
+        expected += goal.probability[i] * _join(jobs.second, state[SECOND, i], rest[SECOND, i])
+    if not (expected < CLEAR_GAIN * to_beat or (earlier and CLEAR_GAIN * expected <= to_beat)):
+        return np.inf
+    for i in range(len(goal.costs)):
+        cost = _join(jobs.first, state[FIRST, i], rest[FIRST, i]) - goal.offset[i]
+        goal.costs[i] = cost if cost > 0 else 0.0
+    within = criterion_value(goal.rule, goal.costs, goal.ranking) <= goal.levels[LIMIT]
+    return expected if within else np.inf
+
+
+@kernel
+def next_better(
+    jobs: TieJobs,
+    setups: Setups,
+    goal: TieGoal,
+    predecessors: Ints,
+    best: Ints,
+    path: Ints,
+    states: Floats,
+    depth: int,
+    flag: Ints,
+) -> float:
+    """Go on through all orders, depth first, to the next that is better than `best`.
+
+    Return its expected second cost, with the order in `path`, or ``inf`` if none is left. The first
+    call has `depth` 0 and −1 in ``path[0]``, and later ones have `depth` n − 1. `predecessors` are
+    bit masks. `states` is n + 3 states of zeros: one for each depth, a bound, and one that stays 0.
+    """
+    n, placed = len(path), 0
+    bound, nothing = states[n + 1], states[n + 2]
+    for j in path[:depth]:
+        placed |= 1 << j
+    while depth >= 0 and not stopped(flag):
+        j = path[depth] = path[depth] + 1
+        if j == n:
+            depth -= 1
+            placed &= ~(1 << path[max(depth, 0)])
+            continue
+        if placed >> j & 1 or predecessors[j] & ~placed:
+            continue
+        state, setup = states[depth + 1], _setup(setups, path[depth - 1] if depth else _START, j)
+        _copy(states[depth], state)
+        _append(jobs, state, j, setup, False)
+        # Each job that is left costs at least what it would if it came next, with no setup.
+        _copy(state, bound)
+        for other in range(n):
+            if other != j and not placed >> other & 1:
+                _append(jobs, bound, other, 0.0, True)
+        by_due, complete = _compare_due(goal, path[: depth + 1], best), depth == n - 1
+        expected = _if_better(jobs, goal, bound, nothing, by_due < 0 if complete else by_due <= 0)
+        if expected < np.inf:
+            if complete:
+                return expected
+            placed |= 1 << j
+            depth += 1
+            path[depth] = -1
+    return np.inf
+
+
+class TieWalk(NamedTuple):
+    """The order that the local search is changing."""
+
+    order: Ints
+    position: Ints  # of each job
+    changed: Ints  # a copy of `order` with one move made
+    rests: Floats  # n + 1 states: the time before each position, and the costs from there on
+    before: Floats  # the state before the position where the moves begin
+    trial: Floats  # scratch for a state
+    can_shift: bool  # whether a move can change when later jobs end, by setups or release dates
+
+
+@strict_inner_kernel
+def _renew(jobs: TieJobs, setups: Setups, walk: TieWalk, start: int, end: int) -> None:
+    """Bring `rests` and `position` up to date for the positions from `start` up to `end`."""
+    order, rests = walk.order, walk.rests
+    for at in range(start, end):
+        rest, j = rests[at], order[at]
+        walk.position[j] = at
+        for i in range(rest.shape[1]):
+            walk.trial[TIME, i], rest[FIRST, i], rest[SECOND, i] = rest[TIME, i], 0.0, 0.0
+        _append(jobs, rest, j, _setup(setups, order[at - 1] if at else _START, j), False)
+        for i in range(rest.shape[1]):
+            rests[at + 1, TIME, i], rest[TIME, i] = rest[TIME, i], walk.trial[TIME, i]
+    for at in range(end - 1, start - 1, -1):
+        rest, after = rests[at], rests[at + 1]
+        for i in range(rest.shape[1]):
+            rest[FIRST, i] = _join(jobs.first, rest[FIRST, i], after[FIRST, i])
+            rest[SECOND, i] = _join(jobs.second, rest[SECOND, i], after[SECOND, i])
+
+
+@strict_inner_kernel
+def _try_change(
+    jobs: TieJobs, setups: Setups, goal: TieGoal, walk: TieWalk, start: int, end: int
+) -> tuple[float, int]:
+    """Judge `changed`, which differs from the order only from `start` up to `end`.
+
+    Return the result of `_if_better`, and the position from which jobs end when they did before.
+    """
+    changed, trial, n = walk.changed, walk.trial, len(walk.order)
+    earlier = _compare_due(goal, changed[start:end], walk.order[start:end]) < 0
+    if goal.levels[EXPECTED] == 0 and not earlier:
+        return np.inf, end
+    _copy(walk.before, trial)
+    end += walk.can_shift  # the next job may now have another setup
+    at, bounded = start, False
+    while True:
+        j = changed[at]
+        _append(jobs, trial, j, _setup(setups, changed[at - 1] if at else _START, j), False)
+        at += 1
+        if at < min(end, n):
+            continue
+        rest, sooner, later = walk.rests[at], 0, 0
+        for i in range(rest.shape[1] if walk.can_shift and at < n else 0):
+            sooner += trial[TIME, i] < rest[TIME, i] * (1 - TIE)
+            later += trial[TIME, i] > rest[TIME, i] * (1 + TIE)
+        # If the remaining jobs are only delayed, then their old costs are a lower bound.
+        if not sooner and not (later and bounded):
+            expected, bounded = _if_better(jobs, goal, trial, rest, earlier), True
+            if not later or expected == np.inf:
+                return expected, at
+
+
+@strict_inner_kernel
+def _make_move(graph: Graph, walk: TieWalk, move: int, a: int, b: int) -> bool:
+    """Make a move between the positions a < b in `changed`, unless it would break an arc."""
+    order, changed = walk.order, walk.changed
+    front, back = order[a], order[b]
+    for arc in range(graph.succ_start[front], graph.succ_start[front + 1]):
+        if move != _EARLIER and walk.position[graph.succ[arc]] <= b:
+            return False
+    for arc in range(graph.pred_start[back], graph.pred_start[back + 1]):
+        if move != _LATER and walk.position[graph.pred[arc]] >= a:
+            return False
+    step = (move == _LATER) - (move == _EARLIER)
+    for at in range(a + 1, b):
+        changed[at] = order[at + step]
+    changed[a] = order[a + 1] if move == _LATER else back
+    changed[b] = order[b - 1] if move == _EARLIER else front
+    return True
+
+
+@kernel
+def improve(
+    jobs: TieJobs,
+    setups: Setups,
+    graph: Graph,
+    goal: TieGoal,
+    walk: TieWalk,
+    blocks: Ints,
+    reach: int,
+    refused: int,
+    flag: Ints,
+) -> int:
+    """Pass over the order once, make each change that is better, and return how many there were.
+
+    A change moves a job by up to `reach` places, or swaps two jobs that near. If `blocks` is an
+    order, a change instead takes over one of its blocks of `reach` positions. With `refused` ≥ 0,
+    that many better changes are passed over, and the pass ends after the next.
+    """
+    order, changed, levels, n = walk.order, walk.changed, goal.levels, len(walk.order)
+    _renew(jobs, setups, walk, 0, n)
+    _copy(walk.rests[n], walk.before)
+    for i in range(len(goal.costs)):
+        walk.before[TIME, i] = 0.0
+    made = 0
+    for a in range(n - 1):
+        count = int(a % reach == 0) if len(blocks) else 3 * min(reach, n - 1 - a)
+        for number in range(count):
+            move, end = number % 3, a + 2 + number // 3
+            if len(blocks):
+                end = min(a + reach, n)
+                for at in range(a, end):
+                    changed[at] = blocks[at]
+            elif (end == a + 2 and move != _SWAP) or not _make_move(graph, walk, move, a, end - 1):
+                continue  # between neighbours, the three moves are the same
+            expected, settled = _try_change(jobs, setups, goal, walk, a, end)
+            accepted = expected < np.inf and refused <= 0
+            refused -= expected < np.inf and refused > 0
+            for at in range(a, end):
+                order[at] = changed[at] = changed[at] if accepted else order[at]
+            if accepted:
+                levels[EXPECTED], made = min(levels[EXPECTED], expected), made + 1
+                _renew(jobs, setups, walk, a, settled)
+            if stopped(flag) or (accepted and refused == 0):
+                return made
+        setup = _setup(setups, order[a - 1] if a else _START, order[a])
+        _append(jobs, walk.before, order[a], setup, False)
+    return made
+
+
+@kernel
+def inherit_keys(graph: Graph, order: Ints, keys: Ints) -> None:
+    """Lower each job's key to the least of its successors', so that a stable sort keeps the arcs."""
+    for j in order[::-1]:
+        for after in graph.succ[graph.succ_start[j] : graph.succ_start[j + 1]]:
+            keys[j] = min(keys[j], keys[after])

@@ -1,0 +1,198 @@
+"""Breaking ties: once a run has its value, the order with that value that a planner would want.
+
+Among the orders whose value is no worse, this seeks the least expected cost under a second
+objective, and among those it puts earlier due dates first. Up to `EXACT_JOBS` it tries all orders.
+Beyond that it sorts blocks of jobs, and then moves and swaps jobs until that gains nothing.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from owasched.host.clock import Timer
+from owasched.instance import Instance
+from owasched.kernels import ties
+from owasched.kernels.general.costs import COSTS
+from owasched.kernels.precision import BOUND_ERROR
+from owasched.kernels.ties import EXPECTED, LIMIT, TieGoal, TieJobs, TieWalk
+from owasched.model.arrays import Floats, Ints, frozen
+from owasched.model.setups import Setups
+from owasched.runtime.objective import Objective
+from owasched.runtime.run import Run, value_of
+
+EXACT_JOBS = 8
+_SECONDS_PER_VALUE = 5e-8  # for each job and scenario, to lay out the data and pass over it once
+_MOST_ROUNDING = 1e-3  # a larger rise in value is real, as whole numbers are exact at any size
+_BLOCK_FACTOR = 3  # between one size of sorted blocks and the next
+_FIRST_REACH, _REACH_FACTOR = 2, 4
+_NO_BLOCKS = np.zeros(0, np.int64)
+
+
+class Scored(NamedTuple):
+    """An order with its costs and value under the first objective, as a result reports them."""
+
+    order: Ints
+    costs: Floats
+    value: float
+
+
+class TieBreak:
+    """Improves `order` under the objective `second`. Another thread may read `best` at any time.
+
+    `run` gives the instance, the first objective and its criterion, and is not changed. Under
+    regret, `optima` are what the costs are measured from.
+    """
+
+    def __init__(self, run: Run, order: Ints, second: Objective, optima: Floats | None) -> None:
+        self.run, self.instance, self.second, self.optima = run, run.instance, second, optima
+        self.best = self._score(order)
+        # Orders that are equally good add up their times differently, so their computed values
+        # can differ in the last digits. Such an order counts as no worse.
+        value = self.best.value
+        size = value if optima is None or not value else value + value_of(run.rule, optima)
+        self.limit = value + min(BOUND_ERROR * size, _MOST_ROUNDING)
+
+    def _score(self, order: Ints) -> Scored:
+        costs = self.run.objective.costs(self.instance, order)
+        if self.optima is not None:
+            costs = self.run.objective.regrets(costs, self.optima)
+        return Scored(order.copy(), costs, value_of(self.run.rule, costs))
+
+    def _accept(self, order: Ints) -> bool:
+        """Keep an order that a kernel proposes, if the run's own scoring finds it no worse."""
+        scored = self._score(order)
+        if scored.value <= self.limit:
+            self.best = scored
+        return scored.value <= self.limit
+
+    def search(self, timer: Timer) -> None:
+        """Improve `best` until nothing is left to gain, or the supervised `timer` runs out."""
+        instance = self.instance
+        if instance.n_jobs == 1 or instance.processing.size * _SECONDS_PER_VALUE > timer.remaining:
+            return
+        self.timer = timer
+        self.jobs = _lay_out(instance, self.run.objective.name, self.second.name)
+        self.setups = instance._setups or _no_setups(instance.n_jobs)
+        self.goal = self._new_goal()
+        if instance.n_jobs <= EXACT_JOBS:
+            self._try_all_orders()
+        else:
+            self._search_locally()
+
+    def _new_goal(self) -> TieGoal:
+        instance, rule, k = self.instance, self.run.rule, self.instance.n_scenarios
+        offset = np.zeros(k) if self.optima is None else np.array(self.optima)
+        levels = np.empty(2)
+        # A regret of 0 may come out a little above 0 in the kernels, which clear no rounding.
+        levels[LIMIT] = self.limit + min(BOUND_ERROR * value_of(rule, offset), _MOST_ROUNDING)
+        levels[EXPECTED] = instance.probability @ self.second.costs(instance, self.best.order)
+        due = np.zeros(instance.n_jobs) if instance.due is None else _total(instance, instance.due)
+        ranks = _ranks(due)
+        return TieGoal(
+            rule.data, offset, instance.probability, ranks, levels, np.empty(k), np.arange(k)
+        )
+
+    def _try_all_orders(self) -> None:
+        (k, n), arcs = self.instance.processing.shape, self.instance.precedence
+        predecessors, levels = np.zeros(n, np.int64), self.goal.levels
+        np.bitwise_or.at(predecessors, arcs[:, 1], 1 << arcs[:, 0])
+        path, states, depth = np.full(n, -1), np.zeros((n + 3, 3, k)), 0
+        while True:
+            expected = ties.next_better(
+                self.jobs, self.setups, self.goal, predecessors,
+                self.best.order, path, states, depth, self.timer.flag,
+            )  # fmt: skip
+            if expected == math.inf:
+                return
+            if self._accept(path):
+                levels[EXPECTED] = min(levels[EXPECTED], expected)
+            depth = n - 1
+
+    def _search_locally(self) -> None:
+        instance, order = self.instance, self.best.order
+        k, n = instance.processing.shape
+        can_shift = instance.release is not None or instance._setups is not None
+        lists = order.copy(), np.empty(n, np.int64), order.copy()
+        self.walk = TieWalk(*lists, np.zeros((n + 1, 3, k)), *np.empty((2, 3, k)), can_shift)
+        for blocks, size in self._sorted_blocks():
+            self._improve(blocks, size)
+        # Short moves are cheap, so longer ones are tried only when those fail.
+        reach = _FIRST_REACH
+        while self.timer.remaining and not self._is_perfect():
+            if self._improve(_NO_BLOCKS, reach):
+                reach = _FIRST_REACH
+            elif reach < n - 1:
+                reach *= _REACH_FACTOR
+            else:
+                return
+
+    def _is_perfect(self) -> bool:
+        in_due_order = (np.diff(self.goal.due_rank[self.best.order]) >= 0).all()
+        return self.goal.levels[EXPECTED] == 0 and bool(in_due_order)
+
+    def _sorted_blocks(self) -> Iterator[tuple[Ints, int]]:
+        """Yield the best order with each block sorted, and the size of the blocks, largest first.
+
+        Blocks are sorted by due date, which suits jobs that can be on time, and by time over
+        weight, which suits jobs that are late anyway. With many jobs this gains most of what moving
+        one job at a time would, in far less time.
+        """
+        instance, n = self.instance, self.instance.n_jobs
+        with np.errstate(all="ignore"):
+            ratio = _total(instance, instance.processing) / _total(instance, instance.weight)
+        rules = self.goal.due_rank.copy(), _ranks(ratio)
+        for keys in rules if len(instance.precedence) else ():
+            ties.inherit_keys(instance._graph, self.best.order, keys)
+        size = n
+        while size > _FIRST_REACH:
+            for keys in rules:
+                if not self.timer.remaining or self._is_perfect():
+                    return
+                order = self.best.order
+                yield order[np.argsort(np.arange(n) // size * n + keys[order], kind="stable")], size
+            size //= _BLOCK_FACTOR
+
+    def _improve(self, blocks: Ints, reach: int) -> bool:
+        """Make one pass of changes, and return whether it led to a better order.
+
+        The kernel rounds differently from the run, which may therefore refuse the outcome. The pass
+        is then repeated, with the changes offered one at a time until the run takes one.
+        """
+        walk, levels = self.walk, self.goal.levels
+        problem = self.jobs, self.setups, self.instance._graph, self.goal
+        expected, refused = levels[EXPECTED], -1
+        while ties.improve(*problem, walk, blocks, reach, refused, self.timer.flag):
+            if self._accept(walk.order):
+                return True
+            walk.order[:] = walk.changed[:] = self.best.order
+            levels[EXPECTED], refused = expected, refused + 1
+            if not self.timer.remaining:
+                break
+        return False
+
+
+def _lay_out(instance: Instance, first: str, second: str) -> TieJobs:
+    def by_job(table: Floats) -> Floats:
+        return frozen(np.ascontiguousarray(table.T))
+
+    p, w = by_job(instance.processing), by_job(instance.weight)
+    d = p if instance.due is None else by_job(instance.due)  # no cost reads it then
+    r = by_job(np.zeros((p.shape[1], 1)) if instance.release is None else instance.release)
+    return TieJobs(p, d, w, r, COSTS[first], COSTS[second])
+
+
+def _no_setups(n: int) -> Setups:
+    return Setups(frozen(np.zeros(n, np.int64)), frozen(np.zeros((0, 0))), 0.0, frozen(np.zeros(1)))
+
+
+def _total(instance: Instance, table: Floats) -> Floats:
+    """Numbers in proportion to each job's expected value. Equal means of whole numbers tie."""
+    with np.errstate(over="ignore"):
+        weighted = table if instance._equally_likely else instance.probability[:, None] * table
+        return weighted.sum(axis=0)
+
+
+def _ranks(values: Floats) -> Ints:
+    return np.unique(values, return_inverse=True)[1].astype(np.int64)
