@@ -1,23 +1,24 @@
-"""The door: checks a request, runs one method from the table and builds the result."""
+"""`solve` and `evaluate`: they check a request, run one method and build the result."""
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from owasched.criteria import CriterionLike, as_criterion, bind
-from owasched.engines.table import find_engine
+from owasched.engines.table import OBJECTIVES, find_engine
 from owasched.errors import InputError, real_number, seconds, whole_number
-from owasched.host.clock import Timer
+from owasched.host.clock import Timer, compiling
 from owasched.host.compilers import Ahead
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count
 from owasched.instance import Instance
+from owasched.kernels.general.costs import COSTS
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import checked_order
 from owasched.result import Evaluation, Result
-from owasched.runtime.attempt import Attempt
+from owasched.runtime.attempt import Attempt, TieBreaker
 from owasched.runtime.progress import (
     Callback,
     Display,
@@ -28,13 +29,34 @@ from owasched.runtime.progress import (
 )
 from owasched.runtime.run import Run, value_of
 
+# The literals let an editor offer the choices. `str` lets a program pass a name that it has read.
+ObjectiveName = (
+    Literal["max_tardiness", "total_tardiness", "late_jobs", "weighted_completion"] | str
+)
+MethodName = (
+    Literal[
+        "auto",
+        "branch_and_bound",
+        "local_search",
+        "lawler",
+        "breakpoints",
+        "subsets",
+        "thresholds",
+        "quantile_approx",
+        "mip",
+        "lp_rounding",
+        "aggregate",
+    ]
+    | str
+)
+
 
 def solve(
     instance: Instance,
-    objective: str,
+    objective: ObjectiveName,
     criterion: CriterionLike = "max",
     *,
-    method: str = "auto",
+    method: MethodName = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
     regret: bool = False,
@@ -42,11 +64,14 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     progress: bool | Callback = False,
+    tie_break: ObjectiveName | None = None,
 ) -> Result:
     """Order the jobs so that the criterion of the scenario costs is least.
 
     Parameters
     ----------
+    instance
+        The jobs and their scenarios.
     objective
         ``"max_tardiness"``, ``"weighted_completion"``, ``"total_tardiness"`` or ``"late_jobs"``.
     criterion
@@ -68,6 +93,15 @@ def solve(
     progress
         True to show progress on standard error, or a function that takes a `Progress` and
         returns True to stop the search.
+    tie_break
+        A second objective. Among the orders whose value is no worse, seek the least expected cost
+        under it, and then put earlier due dates first. This is exact up to 8 jobs, and a local
+        search beyond. It takes at most a tenth of `time_limit`, or a second if there is none.
+
+    Returns
+    -------
+    Result
+        The best order found, with its costs, its value and a proven lower bound.
 
     Raises
     ------
@@ -75,12 +109,22 @@ def solve(
         The request is wrong, or the method does not apply to it.
     KeyboardInterrupt
         On Ctrl-C. Its ``result`` attribute holds the best schedule so far, or None.
+
+    Examples
+    --------
+    Three jobs, whose times are known for a good day and for a bad one:
+
+    >>> import owasched as ow
+    >>> jobs = ow.Instance([[4, 1, 2], [6, 2, 2]], due=[1, 12, 8])
+    >>> result = ow.solve(jobs, "max_tardiness", "average", tie_break="total_tardiness")
+    >>> result.order.tolist(), result.costs.tolist(), result.value, result.status
+    ([0, 2, 1], [3.0, 5.0], 4.0, 'optimal')
     """
     check_progress(progress)
     if threads is not None:
         whole_number("threads", threads, 1)
     attempt = new_attempt(
-        instance, objective, criterion, method, time_limit, gap, regret, initial, seed
+        instance, objective, criterion, method, time_limit, gap, regret, initial, seed, tie_break
     )
     return carry_out(attempt, threads, progress)
 
@@ -88,15 +132,35 @@ def solve(
 def evaluate(
     instance: Instance,
     order: Iterable[Any],
-    objective: str,
+    objective: ObjectiveName,
     criterion: CriterionLike = "max",
     *,
     regret: bool = False,
     time_limit: float | None = None,
 ) -> Evaluation:
-    """Score a feasible order, given as job indices or names.
+    """Score one order.
 
-    `time_limit` bounds the search for the scenarios' own optima, which only regret needs.
+    Parameters
+    ----------
+    instance, objective, criterion, regret
+        As for `solve`.
+    order
+        Every job once, as indices or names. It must keep the precedence.
+    time_limit
+        Bounds the search for the scenarios' own optima, which only regret needs.
+
+    Returns
+    -------
+    Evaluation
+        The cost or regret in each scenario, and their criterion.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> jobs = ow.Instance([[4, 1, 2], [6, 2, 2]], due=[1, 12, 8])
+    >>> score = ow.evaluate(jobs, ["J3", "J2", "J1"], "total_tardiness", "average")
+    >>> score.costs.tolist(), score.value
+    ([6.0, 9.0], 7.5)
     """
     run = new_run(instance, objective, criterion, regret, time_limit)
     costs = run.objective.costs(instance, _checked(run, order, "order"))
@@ -117,6 +181,7 @@ def new_attempt(
     regret: bool = False,
     initial: Iterable[Any] | None = None,
     seed: int = 0,
+    tie_break: str | None = None,
 ) -> Attempt:
     """Check a request and pick its method. The time limit runs from here."""
     run = new_run(instance, objective, criterion, regret, time_limit)
@@ -126,13 +191,52 @@ def new_attempt(
     engine = find_engine(objective, instance, method)
     chosen = engine.choose(method, run)
     first = None if initial is None else _checked(run, initial, "initial")
-    return Attempt(run, engine, chosen, first)
+    ties = None if tie_break is None else _tie_breaker(tie_break, instance)
+    return Attempt(run, engine, chosen, first, ties)
+
+
+def check_tie_break(tie_break: object, source: Any = None) -> None:
+    """Raise unless `tie_break` is None or an objective that the instance or estimates can serve."""
+    if tie_break is None:
+        return
+    if not isinstance(tie_break, str) or tie_break not in OBJECTIVES:
+        known = ", ".join(OBJECTIVES)
+        raise InputError(f"unknown tie_break {tie_break!r:.60}. Give None, or one of: {known}")
+    if source is not None and COSTS[tie_break].needs_due and source.due is None:
+        raise InputError(f"tie_break {tie_break} needs due dates, but the instance has none")
+
+
+def _tie_breaker(tie_break: str, instance: Instance) -> TieBreaker:
+    check_tie_break(tie_break, instance)
+    with compiling():
+        from owasched.engines.ties import TieBreak
+
+    return TieBreak(tie_break)
+
+
+def break_ties(
+    instance: Instance,
+    order: Ints,
+    objective: str,
+    criterion: CriterionLike,
+    tie_break: str,
+    seconds: float,
+    optima: Floats | None = None,
+) -> Ints:
+    """Return an order that is no worse than the feasible `order`, and best under `tie_break`.
+
+    It takes at most `seconds`. With the scenarios' own `optima`, orders are judged by regret.
+    """
+    ties = _tie_breaker(tie_break, instance)
+    run = new_run(instance, objective, criterion, False, seconds)
+    supervise(lambda: ties.search(run, order, optima), run.timer, None)
+    return order if ties.best is None else ties.best.order
 
 
 def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback | None) -> Result:
     """Run an attempt to its result, on a worker thread unless it takes only a moment."""
     run = attempt.run
-    if not (run.regret or progress):
+    if not (run.regret or progress or attempt.ties):
         if attempt.method.instant(run):
             attempt.work()
             return attempt.result()
@@ -147,7 +251,7 @@ def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback |
     display = Display() if progress and not callable(progress) else None
     callback = progress if callable(progress) else display
     reporter = Reporter(callback, attempt.progress, run.timer) if callback else None
-    ahead = Ahead(lambda: attempt.method.ahead(run) if run.threads > 1 else ())
+    ahead = Ahead(lambda: attempt.steps_ahead() if run.threads > 1 else ())
 
     def tick() -> None:
         ahead.tick()

@@ -46,7 +46,8 @@ class CompiledPath:
     def __init__(self, request: Request, template: Instance) -> None:
         self.request, self.template = request, template
         self.rule = bind(request.criterion, template)
-        self.applies = request.method == "auto" and request.options.get("initial") is None
+        extras = map(request.options.get, ("initial", "tie_break"))
+        self.applies = request.method == "auto" and all(extra is None for extra in extras)
         if self.applies:
             released, arcs = template.release is not None, bool(len(template.precedence))
             fits, self._solve_stack = find_small(request.objective, released)

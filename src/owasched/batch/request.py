@@ -12,7 +12,7 @@ from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.result import Result
 from owasched.runtime.progress import Callback
-from owasched.solver import carry_out, check_regret, new_attempt, solve
+from owasched.solver import carry_out, check_regret, check_tie_break, new_attempt, solve
 
 _SOLVE = inspect.signature(solve)
 _OPTIONS = {name for name, one in _SOLVE.parameters.items() if one.kind == one.KEYWORD_ONLY}
@@ -40,6 +40,7 @@ class Request:
             known = ", ".join(methods)
             raise InputError(f"{objective} has no method {self.method!r:.60}. Choose from: {known}")
         check_regret(self.regret)
+        check_tie_break(options.get("tie_break"))
         limit = options.get("time_limit")
         self.seconds = math.inf if limit is None else seconds("time_limit", limit)
         real_number("gap", options.get("gap", 0.0))

@@ -23,7 +23,7 @@ _workqueue = threading.Lock()
 
 
 def allow_start() -> None:
-    """Declare that this process is owasched's own, so that it may start the layer if it needs it."""
+    """Declare that this process is owasched's own, so that it may start the layer at need."""
     global _own_process
     _own_process = True
 
@@ -60,7 +60,7 @@ def _usable_layer(threads: int) -> str | None:
 
 @contextmanager
 def prange_threads(threads: int) -> Iterator[bool]:
-    """Yield whether this thread may call ``prange`` kernels, which then run on `threads` threads."""
+    """Yield whether this thread may call ``prange`` kernels. They then get `threads` threads."""
     import numba
 
     name = _usable_layer(threads)

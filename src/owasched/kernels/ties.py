@@ -24,8 +24,8 @@ from owasched.model.setups import Setups
 
 TIME, FIRST, SECOND = range(3)  # the rows of a state
 LIMIT, EXPECTED = range(2)  # the entries of `TieGoal.levels`
-_START = -1  # stands for the job before the first
 _LATER, _EARLIER, _SWAP = range(3)  # the moves between two positions
+_STRIDE = 8  # jobs that are run before the next look at whether a move still shifts them
 
 
 class TieJobs(NamedTuple):
@@ -35,6 +35,7 @@ class TieJobs(NamedTuple):
     d: Floats
     w: Floats
     r: Floats
+    setups: Setups
     first: Cost
     second: Cost
 
@@ -56,30 +57,31 @@ def _join(cost: Cost, a: float, b: float) -> float:
     return a + b if cost.summed else (a if a > b else b)
 
 
-@inline_kernel
-def _setup(setups: Setups, previous: int, j: int) -> float:
-    family = setups.family[j]
-    if previous == _START:
-        return setups.first[family]
-    if len(setups.table):
-        return setups.table[setups.family[previous], family]
-    return setups.change * (setups.family[previous] != family)
-
-
 @strict_inner_kernel
-def _append(jobs: TieJobs, state: Floats, j: int, setup: float, keep_time: bool) -> None:
-    """Run job j after `state`. With `keep_time` it adds its costs, but takes no machine time."""
-    time, first, second, n = state[TIME], state[FIRST], state[SECOND], len(jobs.p)
-    p, d, w, r = jobs.p[j], jobs.d[j], jobs.w[j], jobs.r[min(j, len(jobs.r) - 1)]
-    one, other = jobs.first, jobs.second
-    for i in range(len(time)):
-        ready = time[i] + setup
-        end = (ready if ready > r[i] else r[i]) + p[i]
-        own = scored_cost(one.kind, end, d[i] if one.needs_due else 0.0, w[i], n)
-        first[i] = _join(one, first[i], own)
-        own = scored_cost(other.kind, end, d[i] if other.needs_due else 0.0, w[i], n)
-        second[i] = _join(other, second[i], own)
-        time[i] = time[i] if keep_time else end
+def _run(jobs: TieJobs, state: Floats, order: Ints, start: int, end: int, set_up: bool) -> None:
+    """Run the jobs of `order` from position `start` up to `end`, after `state`."""
+    setups, n, k = jobs.setups, len(jobs.p), state.shape[1]
+    for at in range(start, end):
+        j, setup = order[at], 0.0
+        if set_up:
+            family, last_family = setups.family[j], setups.family[order[max(at - 1, 0)]]
+            if at == 0:
+                setup = setups.first[family]
+            elif len(setups.table):
+                setup = setups.table[last_family, family]
+            elif family != last_family:
+                setup = setups.change
+        released = min(j, len(jobs.r) - 1)
+        for i in range(k):
+            ready, release = state[TIME, i] + setup, jobs.r[released, i]
+            state[TIME, i] = (ready if ready > release else release) + jobs.p[j, i]
+        # Each loop writes one row, which lets it vectorise.
+        for row in range(FIRST, SECOND + 1):
+            cost = jobs.first if row == FIRST else jobs.second
+            for i in range(k):
+                due = jobs.d[j, i] if cost.needs_due else 0.0
+                own = scored_cost(cost.kind, state[TIME, i], due, jobs.w[j, i], n)
+                state[row, i] = _join(cost, state[row, i], own)
 
 
 @strict_inner_kernel
@@ -119,7 +121,6 @@ def _if_better(jobs: TieJobs, goal: TieGoal, state: Floats, rest: Floats, earlie
 @kernel
 def next_better(
     jobs: TieJobs,
-    setups: Setups,
     goal: TieGoal,
     predecessors: Ints,
     best: Ints,
@@ -146,14 +147,17 @@ def next_better(
             continue
         if placed >> j & 1 or predecessors[j] & ~placed:
             continue
-        state, setup = states[depth + 1], _setup(setups, path[depth - 1] if depth else _START, j)
+        state = states[depth + 1]
         _copy(states[depth], state)
-        _append(jobs, state, j, setup, False)
+        _run(jobs, state, path, depth, depth + 1, True)
         # Each job that is left costs at least what it would if it came next, with no setup.
         _copy(state, bound)
         for other in range(n):
             if other != j and not placed >> other & 1:
-                _append(jobs, bound, other, 0.0, True)
+                path[depth + 1] = other
+                _run(jobs, bound, path, depth + 1, depth + 2, False)
+                for i in range(bound.shape[1]):
+                    bound[TIME, i] = state[TIME, i]
         by_due, complete = _compare_due(goal, path[: depth + 1], best), depth == n - 1
         expected = _if_better(jobs, goal, bound, nothing, by_due < 0 if complete else by_due <= 0)
         if expected < np.inf:
@@ -178,15 +182,14 @@ class TieWalk(NamedTuple):
 
 
 @strict_inner_kernel
-def _renew(jobs: TieJobs, setups: Setups, walk: TieWalk, start: int, end: int) -> None:
+def _renew(jobs: TieJobs, walk: TieWalk, start: int, end: int) -> None:
     """Bring `rests` and `position` up to date for the positions from `start` up to `end`."""
     order, rests = walk.order, walk.rests
     for at in range(start, end):
-        rest, j = rests[at], order[at]
-        walk.position[j] = at
+        rest, walk.position[order[at]] = rests[at], at
         for i in range(rest.shape[1]):
             walk.trial[TIME, i], rest[FIRST, i], rest[SECOND, i] = rest[TIME, i], 0.0, 0.0
-        _append(jobs, rest, j, _setup(setups, order[at - 1] if at else _START, j), False)
+        _run(jobs, rest, order, at, at + 1, walk.can_shift)
         for i in range(rest.shape[1]):
             rests[at + 1, TIME, i], rest[TIME, i] = rest[TIME, i], walk.trial[TIME, i]
     for at in range(end - 1, start - 1, -1):
@@ -198,7 +201,7 @@ def _renew(jobs: TieJobs, setups: Setups, walk: TieWalk, start: int, end: int) -
 
 @strict_inner_kernel
 def _try_change(
-    jobs: TieJobs, setups: Setups, goal: TieGoal, walk: TieWalk, start: int, end: int
+    jobs: TieJobs, goal: TieGoal, walk: TieWalk, start: int, end: int
 ) -> tuple[float, int]:
     """Judge `changed`, which differs from the order only from `start` up to `end`.
 
@@ -209,14 +212,9 @@ def _try_change(
     if goal.levels[EXPECTED] == 0 and not earlier:
         return np.inf, end
     _copy(walk.before, trial)
-    end += walk.can_shift  # the next job may now have another setup
-    at, bounded = start, False
+    at, bounded = min(end + walk.can_shift, n), False  # the next job may now have another setup
     while True:
-        j = changed[at]
-        _append(jobs, trial, j, _setup(setups, changed[at - 1] if at else _START, j), False)
-        at += 1
-        if at < min(end, n):
-            continue
+        _run(jobs, trial, changed, start, at, walk.can_shift)
         rest, sooner, later = walk.rests[at], 0, 0
         for i in range(rest.shape[1] if walk.can_shift and at < n else 0):
             sooner += trial[TIME, i] < rest[TIME, i] * (1 - TIE)
@@ -226,6 +224,7 @@ def _try_change(
             expected, bounded = _if_better(jobs, goal, trial, rest, earlier), True
             if not later or expected == np.inf:
                 return expected, at
+        start, at = at, min(at + _STRIDE, n)
 
 
 @strict_inner_kernel
@@ -250,7 +249,6 @@ def _make_move(graph: Graph, walk: TieWalk, move: int, a: int, b: int) -> bool:
 @kernel
 def improve(
     jobs: TieJobs,
-    setups: Setups,
     graph: Graph,
     goal: TieGoal,
     walk: TieWalk,
@@ -266,7 +264,7 @@ def improve(
     that many better changes are passed over, and the pass ends after the next.
     """
     order, changed, levels, n = walk.order, walk.changed, goal.levels, len(walk.order)
-    _renew(jobs, setups, walk, 0, n)
+    _renew(jobs, walk, 0, n)
     _copy(walk.rests[n], walk.before)
     for i in range(len(goal.costs)):
         walk.before[TIME, i] = 0.0
@@ -281,24 +279,23 @@ def improve(
                     changed[at] = blocks[at]
             elif (end == a + 2 and move != _SWAP) or not _make_move(graph, walk, move, a, end - 1):
                 continue  # between neighbours, the three moves are the same
-            expected, settled = _try_change(jobs, setups, goal, walk, a, end)
+            expected, settled = _try_change(jobs, goal, walk, a, end)
             accepted = expected < np.inf and refused <= 0
             refused -= expected < np.inf and refused > 0
             for at in range(a, end):
                 order[at] = changed[at] = changed[at] if accepted else order[at]
             if accepted:
                 levels[EXPECTED], made = min(levels[EXPECTED], expected), made + 1
-                _renew(jobs, setups, walk, a, settled)
+                _renew(jobs, walk, a, settled)
             if stopped(flag) or (accepted and refused == 0):
                 return made
-        setup = _setup(setups, order[a - 1] if a else _START, order[a])
-        _append(jobs, walk.before, order[a], setup, False)
+        _run(jobs, walk.before, order, a, a + 1, walk.can_shift)
     return made
 
 
 @kernel
 def inherit_keys(graph: Graph, order: Ints, keys: Ints) -> None:
-    """Lower each job's key to the least of its successors', so that a stable sort keeps the arcs."""
+    """Lower each job's key to those of its successors, so that a stable sort keeps the arcs."""
     for j in order[::-1]:
         for after in graph.succ[graph.succ_start[j] : graph.succ_start[j + 1]]:
             keys[j] = min(keys[j], keys[after])

@@ -1,11 +1,13 @@
-"""One method at work on one request, with the scenarios' own optima that regret needs."""
+"""One request from start to result: the optima for regret, the method, and then the ties."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from owasched.host.clock import now
-from owasched.model.arrays import Ints
+from owasched.model.arrays import Floats, Ints
 from owasched.result import TOLERANCE, Progress, Result, relative_gap
 from owasched.runtime.engine import Engine, Method
 from owasched.runtime.log import new_record
@@ -15,6 +17,30 @@ from owasched.runtime.searches import Turns
 _SHARE, _SHARE_AFTER_EARLY_END = 0.5, 0.8  # of the time left, for the optima
 # A gap may be proved from inexact optima, so they then get turns that grow from this many seconds.
 _FIRST_TURN, _GROWTH = 2.0, 4
+_TIE_SHARE, _TIE_SECONDS = 0.1, 1.0  # for breaking ties: of a time limit, and where there is none
+
+
+def tie_seconds(time_limit: float) -> float:
+    """The time that breaking ties may take, out of a `time_limit` that may be ``inf``."""
+    return _TIE_SECONDS if math.isinf(time_limit) else _TIE_SHARE * time_limit
+
+
+class Scored(NamedTuple):
+    """An order with its costs and its value, as a result reports them."""
+
+    order: Ints
+    costs: Floats
+    value: float
+
+
+class TieBreaker(Protocol):
+    """Chooses among the orders that are no worse than one. See `engines.ties`."""
+
+    best: Scored | None
+
+    def search(self, run: Run, order: Ints, optima: Floats | None) -> None: ...
+
+    def steps_ahead(self, run: Run) -> Sequence[str]: ...
 
 
 class Attempt:
@@ -25,12 +51,20 @@ class Attempt:
     least the true ones, so the reported gap covers both.
     """
 
-    def __init__(self, run: Run, engine: Engine, method: Method, initial: Ints | None) -> None:
+    def __init__(
+        self,
+        run: Run,
+        engine: Engine,
+        method: Method,
+        initial: Ints | None,
+        ties: TieBreaker | None = None,
+    ) -> None:
         self.run = run
         self.engine = engine
         self.method = method
         self.searches = method.searches(run.method_name)
         self.initial = initial
+        self.ties = ties
         self.low = run.offset
         self.exact = False if run.regret else None
         self.started = now()
@@ -44,7 +78,29 @@ class Attempt:
         return next(self._begun, None) is None
 
     def work(self) -> None:
-        """Run the method, or the rest of it."""
+        """Run the method, or the rest of it, and then break ties if that was asked for."""
+        run = self.run
+        if self.ties is None:
+            self._minimise()
+            return
+        reserved = tie_seconds(run.timer.remaining)
+        with run.phase(run.timer.remaining - reserved):
+            self._minimise()
+        with run.phase(reserved):
+            record = new_record("tie_break", run)
+            if not run.stopped:
+                self.ties.search(run, self.result().order, self.low if run.regret else None)
+            if record:
+                record.close()
+
+    def steps_ahead(self) -> list[str]:
+        """What another process may compile meanwhile, as `Method.ahead` describes."""
+        return [
+            *self.method.ahead(self.run),
+            *(self.ties.steps_ahead(self.run) if self.ties else ()),
+        ]
+
+    def _minimise(self) -> None:
         if self.run.regret:
             self._solve_regret()
         else:
@@ -115,6 +171,9 @@ class Attempt:
                 if value > value_of(run.rule, run.objective.regrets(own, run.offset)):
                     order, costs = self.initial, run.objective.regrets(own, low)
                     value = value_of(run.rule, costs)
+        if self.ties and self.ties.best:
+            order, costs, tied_value = self.ties.best
+            value = min(value, tied_value)  # which is higher only by rounding, if at all
         guarantee = None if exact is False else run.guarantee
         runtime = now() - self.started
         name = (run.method_name == "auto" and run.last_search) or run.method_name

@@ -14,7 +14,15 @@ from owasched.kernels.support import cache
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Only explicit `prange` loops run in parallel. Numba would also spread array expressions.
-_AUTOMATIC = ("comprehension", "reduction", "inplace_binop", "setitem", "numpy", "stencil", "fusion")
+_AUTOMATIC = (
+    "comprehension",
+    "reduction",
+    "inplace_binop",
+    "setitem",
+    "numpy",
+    "stencil",
+    "fusion",
+)
 
 
 def parallel_kernel(function: _Function) -> _Function:

@@ -52,8 +52,8 @@ def try_subsets(
 ) -> None:
     """Run Algorithm 1 with no caps on each subset that it claims, until a value is low `enough`.
 
-    A run is left once it is worse than `share` of the best value so far. Each thread keeps the value,
-    the rank and the order of the best subset that it met. `kept` is scratch for a subset.
+    A run is left once it is worse than `share` of the best value so far. Each thread keeps the
+    value, the rank and the order of the best subset that it met. `kept` is scratch for a subset.
     """
     count, best = binomial[-1, -1], np.inf
     chunk = min(count // 256 + 1, 64)

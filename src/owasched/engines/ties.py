@@ -7,19 +7,21 @@ Beyond that it sorts blocks of jobs, and then moves and swaps jobs until that ga
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
+from owasched.engines.general.scoring import objective_of
 from owasched.host.clock import Timer
+from owasched.host.compilers import name_of
 from owasched.instance import Instance
 from owasched.kernels import ties
 from owasched.kernels.general.costs import COSTS
 from owasched.kernels.precision import BOUND_ERROR
 from owasched.kernels.ties import EXPECTED, LIMIT, TieGoal, TieJobs, TieWalk
 from owasched.model.arrays import Floats, Ints, frozen
+from owasched.model.rule import kth_largest
 from owasched.model.setups import Setups
-from owasched.runtime.objective import Objective
+from owasched.runtime.attempt import Scored
 from owasched.runtime.run import Run, value_of
 
 EXACT_JOBS = 8
@@ -30,29 +32,45 @@ _FIRST_REACH, _REACH_FACTOR = 2, 4
 _NO_BLOCKS = np.zeros(0, np.int64)
 
 
-class Scored(NamedTuple):
-    """An order with its costs and value under the first objective, as a result reports them."""
-
-    order: Ints
-    costs: Floats
-    value: float
-
-
 class TieBreak:
-    """Improves `order` under the objective `second`. Another thread may read `best` at any time.
+    """Breaks ties by the objective `second`. Another thread may read `best` at any time."""
 
-    `run` gives the instance, the first objective and its criterion, and is not changed. Under
-    regret, `optima` are what the costs are measured from.
-    """
+    def __init__(self, second: str) -> None:
+        self.second = second
+        self.best: Scored | None = None
 
-    def __init__(self, run: Run, order: Ints, second: Objective, optima: Floats | None) -> None:
-        self.run, self.instance, self.second, self.optima = run, run.instance, second, optima
+    def search(self, run: Run, order: Ints, optima: Floats | None) -> None:
+        """Improve on `order` until nothing is left to gain or `run` is stopped.
+
+        The run gives the instance, the first objective and its criterion, and is not changed. Under
+        regret, `optima` are what the costs are measured from.
+        """
+        values, seconds = run.instance.processing.size, run.timer.remaining
+        if run.instance.n_jobs > 1 and values * _SECONDS_PER_VALUE <= seconds:
+            search = _TieSearch(run, order, optima, self)
+            if run.instance.n_jobs <= EXACT_JOBS:
+                search.try_all_orders()
+            else:
+                search.search_locally()
+
+    def steps_ahead(self, run: Run) -> list[str]:
+        return [name_of(few_jobs if run.instance.n_jobs <= EXACT_JOBS else more_jobs)]
+
+
+class _TieSearch:
+    """One search for a better order, which hands each that it finds to `owner`."""
+
+    def __init__(self, run: Run, order: Ints, optima: Floats | None, owner: TieBreak) -> None:
+        self.run, self.instance, self.timer = run, run.instance, run.timer
+        self.optima, self.owner = optima, owner
         self.best = self._score(order)
         # Orders that are equally good add up their times differently, so their computed values
         # can differ in the last digits. Such an order counts as no worse.
         value = self.best.value
         size = value if optima is None or not value else value + value_of(run.rule, optima)
         self.limit = value + min(BOUND_ERROR * size, _MOST_ROUNDING)
+        self.jobs = _lay_out(run.instance, run.objective.name, owner.second)
+        self.goal = self._new_goal()
 
     def _score(self, order: Ints) -> Scored:
         costs = self.run.objective.costs(self.instance, order)
@@ -64,22 +82,8 @@ class TieBreak:
         """Keep an order that a kernel proposes, if the run's own scoring finds it no worse."""
         scored = self._score(order)
         if scored.value <= self.limit:
-            self.best = scored
+            self.best = self.owner.best = scored
         return scored.value <= self.limit
-
-    def search(self, timer: Timer) -> None:
-        """Improve `best` until nothing is left to gain, or the supervised `timer` runs out."""
-        instance = self.instance
-        if instance.n_jobs == 1 or instance.processing.size * _SECONDS_PER_VALUE > timer.remaining:
-            return
-        self.timer = timer
-        self.jobs = _lay_out(instance, self.run.objective.name, self.second.name)
-        self.setups = instance._setups or _no_setups(instance.n_jobs)
-        self.goal = self._new_goal()
-        if instance.n_jobs <= EXACT_JOBS:
-            self._try_all_orders()
-        else:
-            self._search_locally()
 
     def _new_goal(self) -> TieGoal:
         instance, rule, k = self.instance, self.run.rule, self.instance.n_scenarios
@@ -87,21 +91,22 @@ class TieBreak:
         levels = np.empty(2)
         # A regret of 0 may come out a little above 0 in the kernels, which clear no rounding.
         levels[LIMIT] = self.limit + min(BOUND_ERROR * value_of(rule, offset), _MOST_ROUNDING)
-        levels[EXPECTED] = instance.probability @ self.second.costs(instance, self.best.order)
+        second = objective_of(self.owner.second)
+        levels[EXPECTED] = instance.probability @ second.costs(instance, self.best.order)
         due = np.zeros(instance.n_jobs) if instance.due is None else _total(instance, instance.due)
         ranks = _ranks(due)
         return TieGoal(
             rule.data, offset, instance.probability, ranks, levels, np.empty(k), np.arange(k)
         )
 
-    def _try_all_orders(self) -> None:
+    def try_all_orders(self) -> None:
         (k, n), arcs = self.instance.processing.shape, self.instance.precedence
         predecessors, levels = np.zeros(n, np.int64), self.goal.levels
         np.bitwise_or.at(predecessors, arcs[:, 1], 1 << arcs[:, 0])
         path, states, depth = np.full(n, -1), np.zeros((n + 3, 3, k)), 0
         while True:
             expected = ties.next_better(
-                self.jobs, self.setups, self.goal, predecessors,
+                self.jobs, self.goal, predecessors,
                 self.best.order, path, states, depth, self.timer.flag,
             )  # fmt: skip
             if expected == math.inf:
@@ -110,7 +115,7 @@ class TieBreak:
                 levels[EXPECTED] = min(levels[EXPECTED], expected)
             depth = n - 1
 
-    def _search_locally(self) -> None:
+    def search_locally(self) -> None:
         instance, order = self.instance, self.best.order
         k, n = instance.processing.shape
         can_shift = instance.release is not None or instance._setups is not None
@@ -161,7 +166,7 @@ class TieBreak:
         is then repeated, with the changes offered one at a time until the run takes one.
         """
         walk, levels = self.walk, self.goal.levels
-        problem = self.jobs, self.setups, self.instance._graph, self.goal
+        problem = self.jobs, self.instance._graph, self.goal
         expected, refused = levels[EXPECTED], -1
         while ties.improve(*problem, walk, blocks, reach, refused, self.timer.flag):
             if self._accept(walk.order):
@@ -180,7 +185,8 @@ def _lay_out(instance: Instance, first: str, second: str) -> TieJobs:
     p, w = by_job(instance.processing), by_job(instance.weight)
     d = p if instance.due is None else by_job(instance.due)  # no cost reads it then
     r = by_job(np.zeros((p.shape[1], 1)) if instance.release is None else instance.release)
-    return TieJobs(p, d, w, r, COSTS[first], COSTS[second])
+    setups = instance._setups or _no_setups(len(p))
+    return TieJobs(p, d, w, r, setups, COSTS[first], COSTS[second])
 
 
 def _no_setups(n: int) -> Setups:
@@ -196,3 +202,20 @@ def _total(instance: Instance, table: Floats) -> Floats:
 
 def _ranks(values: Floats) -> Ints:
     return np.unique(values, return_inverse=True)[1].astype(np.int64)
+
+
+def _warm_up(n: int) -> None:
+    instance = Instance(np.ones(n), np.zeros(n), precedence=[(0, 1)])
+    run = Run(instance, objective_of("total_tardiness"), kth_largest(1, 1), Timer())
+    TieBreak("late_jobs").search(run, np.arange(n), None)
+
+
+def few_jobs() -> None:
+    _warm_up(EXACT_JOBS // 2)
+
+
+def more_jobs() -> None:
+    _warm_up(EXACT_JOBS + 1)
+
+
+WARMUP_STEPS = (few_jobs, more_jobs)
