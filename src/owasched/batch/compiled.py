@@ -38,7 +38,7 @@ def shrinking_slices(count: int, most: int, threads: int) -> Iterator[slice]:
 
 
 class CompiledPath:
-    """A request on instances with the size, the arcs and the probabilities of `template`.
+    """A request on instances with the size, arcs, setups and probabilities of `template`.
 
     Each instance gets a bounded amount of work. What is not proved by then is left to `solve`.
     """
@@ -48,6 +48,7 @@ class CompiledPath:
         self.rule = bind(request.criterion, template)
         extras = map(request.options.get, ("initial", "tie_break"))
         self.applies = request.method == "auto" and all(extra is None for extra in extras)
+        self.applies &= template._setups is None
         if self.applies:
             released, arcs = template.release is not None, bool(len(template.precedence))
             fits, self._solve_stack = find_small(request.objective, released)
@@ -70,7 +71,8 @@ class CompiledPath:
         proved, values = np.zeros(len(orders), bool), np.full(len(orders), np.nan)
         request = self.template._graph, self.rule, bool(self.request.regret)
         with timer.limited(max(self.request.seconds * len(orders), _LEAST_SECONDS)) as own:
-            self._solve_stack(Batch(p, d, w, r, *request, own.flag), Answers(orders, costs, proved))
+            batch = Batch(p, d, w, r, *request, own.flag, self.template._setups)
+            self._solve_stack(batch, Answers(orders, costs, proved))
         values[proved] = values_of(self.rule, costs[proved])
         return values
 

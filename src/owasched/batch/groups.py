@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -16,6 +16,8 @@ from owasched.errors import InputError
 from owasched.host.clock import Timer, now
 from owasched.instance import Instance
 from owasched.result import Result
+
+_MOST_JOBS_WITH_SETUPS = 64  # no stack takes more, so larger tables are not worth comparing
 
 Item = tuple[int, Instance]
 Slice = tuple[CompiledPath, Sequence[Item]]
@@ -40,16 +42,28 @@ def solve_groups(
 def _slices(request: Request, items: Sequence[Item], threads: int) -> Iterator[Slice]:
     groups = defaultdict(list)
     for item in items:
-        if isinstance(instance := item[1], Instance):
-            mass = None if instance._equally_likely else instance.probability.tobytes()
-            tables = instance.processing.shape, instance.due is None, instance.release is None
-            groups[tables, instance.precedence.tobytes(), mass].append(item)
+        if isinstance(item[1], Instance) and (shared := _shared_part(item[1])):
+            groups[shared].append(item)
     for group in groups.values():
         if len(group) >= LEAST_SLICE:
+            template = group[0][1]._simplified()
             with suppress(InputError):  # `solve` reports it, for each instance
-                find_engine(request.objective).objective.check(group[0][1])
-                if (path := CompiledPath(request, group[0][1])).applies:
+                find_engine(request.objective).objective.check(template)
+                if (path := CompiledPath(request, template)).applies:
                     yield from ((path, group[part]) for part in path.slices(len(group), threads))
+
+
+def _shared_part(instance: Instance) -> Hashable:
+    """What the instances of one stack must have in common, or None for one that no stack takes."""
+    setups = None
+    if instance._setups is not None:
+        if instance.n_jobs > _MOST_JOBS_WITH_SETUPS:
+            return None
+        setups = tuple(np.asarray(part).tobytes() for part in instance._setups)
+    mass = None if instance._equally_likely else instance.probability.tobytes()
+    waits = instance.release is not None and instance._can_wait
+    tables = instance.processing.shape, instance.due is None, waits
+    return tables, instance.precedence.tobytes(), mass, setups
 
 
 def _solve_slice(piece: Slice, timer: Timer) -> list[Result | None]:

@@ -17,11 +17,12 @@ from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.result import Result
 from owasched.runtime.progress import Callback, check_progress, last_progress, refuse_awaitable
+from owasched.solver import ObjectiveName
 
 
 def solve_many(
     instances: Iterable[Instance],
-    objective: str,
+    objective: ObjectiveName,
     criterion: CriterionLike = "max",
     *,
     client: Any = None,
@@ -33,6 +34,10 @@ def solve_many(
 
     Parameters
     ----------
+    instances
+        Any iterable of instances. They may differ in size.
+    objective, criterion
+        As for `solve`.
     client
         A ``distributed.Client`` whose workers do the solving, each solve on one thread.
     threads
@@ -41,7 +46,13 @@ def solve_many(
         True for a bar on standard error. A function watches every solve, and is called in this
         process even with a `client`.
     **options
-        Those of `solve`. They hold for each instance: `time_limit` is not for the whole batch.
+        Those of `solve`, such as `regret` and `tie_break`. They hold for each instance, so
+        `time_limit` is not for the whole batch.
+
+    Returns
+    -------
+    list of Result
+        One for each instance.
 
     Raises
     ------
@@ -49,11 +60,18 @@ def solve_many(
         Some instances failed. Its ``results`` has None in their places.
     KeyboardInterrupt
         On Ctrl-C. Its ``results`` attribute has None for the instances that were not finished.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> days = [ow.Instance([4, 1, 2], due=[4, 4, 6]), ow.Instance([2, 2], due=[5, 2])]
+    >>> [result.value for result in ow.solve_many(days, "max_tardiness")]
+    [1.0, 0.0]
     """
     check_progress(progress)
     callback = progress if callable(progress) else None
     request = Request(objective, criterion, **options)
-    lanes = checked_threads(threads)
+    threads = checked_threads(threads)
     if client is not None:
         checked_client(client)
     if not isinstance(instances, Iterable) or isinstance(instances, (str, Mapping)):
@@ -75,11 +93,11 @@ def solve_many(
         with progress_bar(len(items), shown=bool(progress) and not callback) as advance:
             if client is None:
                 if not callback:
-                    solve_groups(request, items, collect, lanes)
+                    solve_groups(request, items, collect, threads)
                     items = [item for item in items if results[item[0]] is None]
                 if items:
-                    task = partial(_solve, request, callback, threads_each(lanes, len(items)))
-                    run_on_threads(task, items, collect, lanes)
+                    task = partial(_solve, request, callback, threads_each(threads, len(items)))
+                    run_on_threads(task, items, collect, threads)
             elif callback:
                 relay = Relay(client, callback)
                 task = partial(solve_watched, request, relay.batch)

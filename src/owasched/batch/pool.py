@@ -50,8 +50,8 @@ def run_on_threads(
     todo, timer, lock = iter(items), Timer(), threading.Lock()
     errors: list[BaseException] = []
 
-    def drain(lane: int) -> None:
-        detach()  # one lane's wait for the compiler must not stop another's time limit
+    def drain(thread: int) -> None:
+        detach()  # one thread's wait for the compiler must not stop another's time limit
         item = outcome = _END
         try:
             while True:
@@ -64,7 +64,7 @@ def run_on_threads(
                         return
                 begun = time.perf_counter()
                 outcome = attempt(task, item, timer)
-                if lane and time.perf_counter() - begun < _BRIEF_SECONDS:
+                if thread and time.perf_counter() - begun < _BRIEF_SECONDS:
                     time.sleep(_REST_SECONDS)
         except BaseException as error:
             errors.append(error)

@@ -8,13 +8,14 @@ import numpy as np
 
 from owasched.batch.pool import checked_threads, run_on_slices
 from owasched.criteria import CriterionLike
+from owasched.engines.table import needs_general
 from owasched.errors import InputError
 from owasched.host.clock import Timer
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import checked_order
 from owasched.runtime.run import values_of
-from owasched.solver import new_run, regret_baseline
+from owasched.solver import ObjectiveName, new_run, regret_baseline
 
 _SLICE_STEPS = 2**21  # jobs × scenarios × orders: a few milliseconds of work
 
@@ -31,32 +32,52 @@ class StackedEvaluation:
 def evaluate_many(
     instance: Instance,
     orders: Iterable[Iterable[Any]],
-    objective: str,
+    objective: ObjectiveName,
     criterion: CriterionLike = "max",
     *,
     regret: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
 ) -> StackedEvaluation:
-    """Score feasible orders as `evaluate` does. An M×n array of indices is the fastest input.
+    """Score many orders of one instance, each as `evaluate` does.
 
-    Under regret the scenarios' own optima are found once, within `time_limit`.
+    Parameters
+    ----------
+    instance, objective, criterion, regret, threads
+        As for `solve`.
+    orders
+        M feasible orders, as job indices or names. An M×n array of indices is the fastest.
+    time_limit
+        Bounds the search for the scenarios' own optima, which regret needs once for all orders.
+
+    Returns
+    -------
+    StackedEvaluation
+        The M×K costs or regrets, and the M values.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> jobs = ow.Instance([4, 1, 2], due=[4, 4, 6])
+    >>> ow.evaluate_many(jobs, [[0, 1, 2], [2, 1, 0]], "total_tardiness").value.tolist()
+    [2.0, 3.0]
     """
     from owasched.kernels import batch
 
     run = new_run(instance, objective, criterion, regret, time_limit)
-    lanes, table = checked_threads(threads), _checked_orders(instance, orders)
+    threads, table = checked_threads(threads), _checked_orders(instance, orders)
     low, exact = regret_baseline(run) if regret else (None, None)
     k, n = instance.n_scenarios, instance.n_jobs
     costs, values = np.empty((len(table), k)), np.empty(len(table))
     p, d, w = instance.processing, instance.due, instance.weight
+    dedicated = not needs_general(instance)
 
     def score(part: slice, timer: Timer | None = None) -> None:
         # Each objective adds up its costs exactly as the engine behind `evaluate` does.
-        if instance.release is None and objective == "max_tardiness":
+        if dedicated and objective == "max_tardiness":
             assert d is not None
             batch.tardiness_costs(p, d, w, table[part], costs[part])
-        elif instance.release is None and objective == "weighted_completion":
+        elif dedicated and objective == "weighted_completion":
             batch.completion_costs(p, w, table[part], costs[part])
         else:
             from owasched.engines.general.scoring import COSTS, score_orders
@@ -71,7 +92,7 @@ def evaluate_many(
     else:
         count, size = len(table), max(_SLICE_STEPS // (k * n), 1)
         parts = [slice(at, min(at + size, count)) for at in range(0, count, size)]
-        run_on_slices(score, parts, lanes)
+        run_on_slices(score, parts, threads)
     return StackedEvaluation(costs, values, exact)
 
 

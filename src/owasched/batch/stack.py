@@ -11,6 +11,7 @@ from owasched.criteria import Criterion, Hurwicz, KthLargest, Max, Min
 from owasched.errors import InputError
 from owasched.instance import LARGEST, Instance
 from owasched.model.arrays import Floats, as_floats, as_written
+from owasched.model.setups import SETUP_FIELDS
 
 
 class Stack:
@@ -21,7 +22,7 @@ class Stack:
     arrays
         Three axes each, of which the first two may have length 1. Real arrays are not copied.
     template
-        An instance with the size, the precedence and the shared probabilities of all.
+        An instance with the size, precedence, setups and shared probabilities of all.
     """
 
     def __init__(
@@ -32,12 +33,15 @@ class Stack:
         precedence: Iterable[Any],
         probability: ArrayLike | None,
         release: ArrayLike | None,
+        **setups: Any,
     ) -> None:
         if processing is None:
             raise InputError("processing is required")
         given = {"processing": processing, "due": due, "weight": weight, "release": release}
         arrays = {name: _real(name, data) for name, data in given.items() if data is not None}
         self.shape = b, k, n = _common_shape(arrays)
+        if "release" in arrays and _holds_nothing_back(arrays["release"]):
+            del arrays["release"]
         arrays.setdefault("weight", np.ones(n))
         self.arrays = {name: array[(None,) * (3 - array.ndim)] for name, array in arrays.items()}
 
@@ -50,7 +54,7 @@ class Stack:
             self.probabilities, probability = mass, None
         zeros = np.zeros((k, n))
         tables: dict[str, Any] = dict.fromkeys(arrays, zeros)
-        self.template = Instance(**tables, precedence=precedence, probability=probability)
+        self.template = Instance(**tables, precedence=precedence, probability=probability, **setups)
 
     def instance(self, at: int) -> Instance:
         tables: dict[str, Any] = {
@@ -58,7 +62,8 @@ class Stack:
         }
         shared = self.template.probability
         mass = shared if self.probabilities is None else self.probabilities[at]
-        return Instance(**tables, precedence=self.template.precedence, probability=mass)
+        setups = {name: getattr(self.template, name) for name in SETUP_FIELDS}
+        return Instance(**tables, precedence=self.template.precedence, probability=mass, **setups)
 
     def shares_rule(self, criterion: Criterion) -> bool:
         """Whether `criterion` means the same in every instance."""
@@ -77,12 +82,18 @@ class Stack:
         sound = p.min() >= 0 and w.min() >= 0 and earliest >= -LARGEST and r.min() > -np.inf
         if sound:
             span = n * float(p.max()) - min(earliest, 0) + max(float(r.max()), 0)
+            if setups := self.template._setups:
+                span += n * setups.longest()
             sound = max(span, 1) * max(n * float(w.max()), 1) <= LARGEST / 2
         if sound and self.probabilities is not None:
             sound = self.probabilities[part].min() > 0 and self.probabilities[part].max() < np.inf
         if "release" in block:
             block["release"] = np.maximum(r, 0)
         return [block.get(name) for name in TABLES] if sound else None
+
+
+def _holds_nothing_back(release: np.ndarray) -> bool:
+    return bool(release.size and release.max() <= 0 and release.min() > -np.inf)
 
 
 def _real(name: str, data: Any) -> np.ndarray:

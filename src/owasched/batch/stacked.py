@@ -21,6 +21,7 @@ from owasched.host.clock import Timer, now
 from owasched.model.arrays import Floats, Ints
 from owasched.result import TOLERANCE, Result
 from owasched.runtime.progress import check_progress
+from owasched.solver import ObjectiveName
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,11 +74,14 @@ def solve_stacked(
     due: ArrayLike | None = None,
     weight: ArrayLike | None = None,
     *,
-    objective: str,
+    objective: ObjectiveName,
     criterion: CriterionLike = "max",
     precedence: Iterable[Any] = (),
     probability: ArrayLike | None = None,
     release: ArrayLike | None = None,
+    family: Iterable[Any] | None = None,
+    setup: Any = None,
+    first_setup: Any = None,
     threads: int | None = None,
     **options: Any,
 ) -> StackedResult:
@@ -90,12 +94,21 @@ def solve_stacked(
     processing, due, weight, release
         Arrays that broadcast to B×K×n: B×1×n is certain, K×n is the same in every instance, and
         a vector of length n is both. At least one has three axes.
+    objective, criterion
+        As for `solve`.
     precedence
         Pairs ``(before, after)`` of job indices, for all instances.
     probability
         K numbers, or B×K.
+    family, setup, first_setup
+        As for `Instance`. All instances share them.
     threads, **options
         As for `solve_many`.
+
+    Returns
+    -------
+    StackedResult
+        The orders, costs, values and bounds, as arrays with a row for each instance.
 
     Raises
     ------
@@ -103,26 +116,37 @@ def solve_stacked(
         Some instances failed. Its ``results`` is the `StackedResult`.
     KeyboardInterrupt
         On Ctrl-C. Its ``results`` attribute has the unfinished instances as failed.
+
+    Examples
+    --------
+    Two instances, each with one scenario and three jobs:
+
+    >>> import owasched as ow
+    >>> times = [[[4, 1, 2]], [[1, 5, 3]]]
+    >>> result = ow.solve_stacked(times, objective="weighted_completion")
+    >>> result.order.tolist(), result.value.tolist()
+    ([[1, 2, 0], [0, 2, 1]], [11.0, 14.0])
     """
     check_progress(callback := options.pop("progress", None))
     if callback and not callable(callback):
         raise InputError("solve_stacked has no progress bar: progress must be a function")
-    request, lanes = Request(objective, criterion, **options), checked_threads(threads)
-    stack = Stack(processing, due, weight, precedence, probability, release)
+    request, threads = Request(objective, criterion, **options), checked_threads(threads)
+    setups = {"family": family, "setup": setup, "first_setup": first_setup}
+    stack = Stack(processing, due, weight, precedence, probability, release, **setups)
     find_engine(objective).objective.check(stack.template)
     path = CompiledPath(request, stack.template)
     filling, started = _Filling(stack, request), now()
     try:
         if path.applies and not callback and stack.shares_rule(request.criterion):
-            parts = list(path.slices(stack.shape[0], lanes))
-            run_on_slices(partial(filling.solve_slice, path), parts, lanes)
+            parts = list(path.slices(stack.shape[0], threads))
+            run_on_slices(partial(filling.solve_slice, path), parts, threads)
         if len(left := np.flatnonzero(np.isnan(filling.value))):
-            each = threads_each(lanes, len(left))
+            each = threads_each(threads, len(left))
 
             def task(at: int, timer: Timer) -> Result:
                 return request.solve(stack.instance(at), timer, callback, threads=each)
 
-            run_on_threads(task, map(int, left), filling.collect, lanes)
+            run_on_threads(task, map(int, left), filling.collect, threads)
     except KeyboardInterrupt as interrupt:
         interrupt.results = filling.result(now() - started)  # type: ignore[attr-defined]
         raise

@@ -14,6 +14,7 @@ from owasched.host import clock
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
+from owasched.model.setups import Setups
 from owasched.runtime.objective import Objective
 from owasched.runtime.run import Run
 from owasched.runtime.searches import Search, SearchTable
@@ -57,7 +58,7 @@ class Method:
 
 
 class Batch(NamedTuple):
-    """What an engine's `solve_stack` gets: one request on B small instances with the same arcs."""
+    """What `solve_stack` gets: one request on B small instances that share arcs and setups."""
 
     p: Floats  # B×K×n, contiguous and read-only
     d: Floats | None
@@ -67,6 +68,7 @@ class Batch(NamedTuple):
     rule: Rule
     regret: bool
     flag: Ints
+    setups: Setups | None = None
 
 
 class Answers(NamedTuple):

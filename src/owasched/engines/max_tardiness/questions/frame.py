@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from owasched.engines.max_tardiness.objective import OBJECTIVE
 from owasched.engines.max_tardiness.scenario_optima import scenario_optima
+from owasched.engines.table import needs_general
 from owasched.errors import InputError, seconds
 from owasched.host.clock import Timer, now
 from owasched.host.supervisor import supervise
@@ -26,9 +27,10 @@ class Inquiry:
         self, name: str, instance: Instance, regret: bool, time_limit: float | None = None
     ) -> None:
         OBJECTIVE.check(instance)
-        if instance.release is not None:
+        if needs_general(instance):
+            what = "release dates" if instance._setups is None else "setups"
             raise InputError(
-                f"{name} cannot honour release dates. These can: solve with method auto, "
+                f"{name} cannot honour {what}. These can: solve with method auto, "
                 "local_search or branch_and_bound"
             )
         if regret not in (True, False):
