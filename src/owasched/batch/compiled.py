@@ -71,7 +71,7 @@ class CompiledPath:
         proved, values = np.zeros(len(orders), bool), np.full(len(orders), np.nan)
         request = self.template._graph, self.rule, bool(self.request.regret)
         with timer.limited(max(self.request.seconds * len(orders), _LEAST_SECONDS)) as own:
-            batch = Batch(p, d, w, r, *request, own.flag, self.template._setups)
+            batch = Batch(p, d, w, r, *request, own.flag)
             self._solve_stack(batch, Answers(orders, costs, proved))
         values[proved] = values_of(self.rule, costs[proved])
         return values

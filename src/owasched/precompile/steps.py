@@ -6,6 +6,7 @@ from importlib import import_module
 import numpy as np
 
 from owasched.batch.scoring import evaluate_many
+from owasched.engines import ties
 from owasched.engines.table import OBJECTIVES
 from owasched.instance import Instance
 from owasched.solver import evaluate
@@ -29,4 +30,4 @@ def scoring() -> None:
 
 def all_steps() -> list[Callable[[], None]]:
     modules = [import_module(f"owasched.{package}.warmup") for package in _PACKAGES]
-    return [scoring, *(step for module in modules for step in module.STEPS)]
+    return [scoring, *ties.WARMUP_STEPS, *(step for module in modules for step in module.STEPS)]

@@ -14,7 +14,6 @@ from owasched.host import clock
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
-from owasched.model.setups import Setups
 from owasched.runtime.objective import Objective
 from owasched.runtime.run import Run
 from owasched.runtime.searches import Search, SearchTable
@@ -68,7 +67,6 @@ class Batch(NamedTuple):
     rule: Rule
     regret: bool
     flag: Ints
-    setups: Setups | None = None
 
 
 class Answers(NamedTuple):

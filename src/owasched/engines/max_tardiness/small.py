@@ -37,19 +37,19 @@ def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool)
 
 def solve_stack(batch: Batch, answers: Answers) -> None:
     """Fill `answers` for a batch that `fits`."""
-    (p, d, w, r, graph, rule, regret, flag), proved = batch, answers.proved
-    assert d is not None and r is None
+    p, d, w, graph, rule, flag = batch.p, batch.d, batch.w, batch.graph, batch.rule, batch.flag
+    assert d is not None and batch.r is None
     count, k, n = p.shape
     arcs = graph.pred_start, graph.pred, graph.succ_start
-    proved[:] = False
+    answers.proved[:] = False
     if not count:
         return
     optima = offsets = np.zeros((count, k))
-    if regret or rule.rank == k > 1:
+    if batch.regret or rule.rank == k > 1:
         optima = np.full((count, k), UNKNOWN)
         rows = p.reshape(-1, n), d.reshape(-1, n), w.reshape(-1, n)
         swept_optima(Problem(*rows, offsets.ravel(), *arcs), optima.ravel(), flag)
-        offsets = optima if regret else offsets
+        offsets = optima if batch.regret else offsets
     if rule.rank not in (1, k):
         with aside:
             _search(p, d, w, offsets, graph, rule, answers, flag)
