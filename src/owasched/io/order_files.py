@@ -74,8 +74,9 @@ def _rows(text: str, delimiter: str) -> list[list[str]]:
 def _from_workbook(path: Path, known: Collection[str]) -> list[Any]:
     from owasched.io.formats import xlsx
 
+    # The reader finds a header by a job and a number. In a schedule, that is the position.
     with open(path, "rb") as file:
-        table = xlsx.read_table(file, None, TableOptions(), [])[1]
+        table = xlsx.read_table(file, None, TableOptions({"processing": "position"}), [])[1]
     header = [text.strip().lower() for text in table.headers]
     if "job" not in header:
         raise InputError("the workbook has no column with the header 'job'")
