@@ -1,7 +1,7 @@
 """Slow, obvious definitions, which share no code with the package."""
 
 from fractions import Fraction
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -17,13 +17,29 @@ def orders(instance):
     ]
 
 
+def setup_times(instance, order):
+    """The setup before each job, by position."""
+    labels = list(instance.family or range(instance.n_jobs))
+    families = list(dict.fromkeys(labels))
+    count = len(families)
+    first = np.broadcast_to(0.0 if instance.first_setup is None else instance.first_setup, count)
+    table = 0.0 if instance.setup is None else instance.setup
+    if np.ndim(table) == 0:
+        table = table * (1 - np.eye(count))
+    own = [families.index(labels[job]) for job in order]
+    return [first[own[0]], *(table[a, b] for a, b in pairwise(own))]
+
+
 def finish_times(instance, order):
     """The K×n times at which the jobs end, by position."""
-    if instance.release is None:
+    plain = instance.setup is None and instance.first_setup is None
+    if plain and instance.release is None:
         return np.cumsum(instance.processing[:, list(order)], axis=1)
+    setups = [0.0] * len(order) if plain else setup_times(instance, order)
     ends = [np.zeros(instance.n_scenarios)]
-    for job in order:
-        ends.append(np.maximum(ends[-1], instance.release[:, job]) + instance.processing[:, job])
+    for job, setup in zip(order, setups, strict=True):
+        release = 0.0 if instance.release is None else instance.release[:, job]
+        ends.append(np.maximum(ends[-1] + setup, release) + instance.processing[:, job])
     return np.transpose(ends[1:])
 
 

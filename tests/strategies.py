@@ -15,11 +15,19 @@ _VALUES = [
 
 @st.composite
 def instances(
-    draw, max_jobs=6, max_scenarios=5, certain=(), arcs=True, probabilities=False, releases=False
+    draw,
+    max_jobs=6,
+    max_scenarios=5,
+    certain=(),
+    arcs=True,
+    probabilities=False,
+    releases=False,
+    setups=False,
 ):
     """`certain` names the parameters that must be the same in every scenario.
 
-    With `releases`, about half of the instances have release dates.
+    With `releases`, about half of the instances have release dates. With `setups` all are given
+    setups, which may be 0 and seldom obey the triangle inequality.
     """
     n = draw(st.sampled_from([*range(max_jobs, 0, -1), max_jobs, max_jobs]))
     k = draw(st.sampled_from([*range(max_scenarios, 0, -1), max_scenarios]))
@@ -42,9 +50,24 @@ def instances(
     due, release = table("due", dates), None
     if releases and draw(st.booleans()):
         release = table("release", [*np.cumsum(processing[0]) * rng.choice([0.5, 1]), *pool[:3]])
+    changeovers = _setups(rng, n, pool) if setups else {}
     return ow.Instance(
-        processing, due, weight, precedence, probability=probability, release=release
+        processing, due, weight, precedence, probability=probability, release=release, **changeovers
     )
+
+
+def _setups(rng, n, pool):
+    """The arguments for setups, in any of their forms."""
+    family = None if rng.random() < 0.35 else rng.integers(0, rng.integers(1, 5), n).tolist()
+    count = n if family is None else len(set(family))
+    if rng.random() < 0.25:  # such as fractions among whole times
+        pool = _VALUES[rng.integers(len(_VALUES))]
+    table = rng.choice(pool, (count, count)) * rng.choice([0, 1, 1, 1, 1, 6], (count, count))
+    if rng.random() < 0.7:
+        np.fill_diagonal(table, 0)
+    setup = rng.choice(pool) if rng.random() < 0.2 else table
+    first = [None, rng.choice(pool), rng.choice(pool, count)][rng.integers(3)]
+    return {"family": family, "setup": setup, "first_setup": first}
 
 
 def owa_weights(k, nonincreasing=False):

@@ -21,10 +21,12 @@ def released(instance):
 
 
 @st.composite
-def requests(draw, max_jobs=7, max_scenarios=6, objectives=tuple(COSTS)):
+def requests(draw, max_jobs=7, max_scenarios=6, objectives=tuple(COSTS), setups=False):
     """An instance, an objective and a criterion."""
     instance = draw(
-        strategies.instances(max_jobs, max_scenarios, probabilities=True, releases=True)
+        strategies.instances(
+            max_jobs, max_scenarios, probabilities=True, releases=True, setups=setups
+        )
     )
     criterion = draw(strategies.criteria(instance.n_scenarios))
     return released(instance), draw(st.sampled_from(objectives)), criterion

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import owasched as ow
 from owasched.engines.general import bounds
 from owasched.engines.general.task import Task
-from owasched.engines.general.tree import Ladder, Tree
+from owasched.engines.general.tree import Tree
 from owasched.kernels.general.costs import COSTS
 from tests import naive
 from tests.engines.general import cases
@@ -48,9 +48,9 @@ def test_tables_threads_and_a_full_memory_change_no_optimum(objective, criterion
 
 
 @given(cases.requests(), st.sampled_from([0.05, 0.3]))
-def test_a_gap_or_a_ceiling_leaves_the_bound_true(request, gap):
+def test_a_gap_or_a_cutoff_leaves_the_bound_true(request, gap):
     best, run = cases.optimum(*request), cases.bare_run(*request)
-    Ladder(Task(run)).climb(10**6)
+    assert Tree(Task(run), 10**7, cutoff=(1 - gap) * best).advance(10**7) or run.done
     assert run.bound <= best + 1e-9
     run.gap = gap
     assert searched(run).value * (1 - gap) <= run.bound <= best + 1e-9
@@ -99,11 +99,11 @@ def test_tables_of_some_jobs_agree_with_the_shortest_path_over_sets(objective, s
     assert searched(run, bounded=seed).value == naive.close(least[-1])
 
 
-def test_the_search_for_ties_heeds_a_stop():
+def test_the_search_for_dominance_arcs_heeds_a_stop():
     run = cases.bare_run(ow.Instance([1, 2, 3], [1, 2, 3]), "total_tardiness", "max")
-    assert Task(run).ties.any()
+    assert Task(run).search_arcs.any()
     run.timer.flag[0] = 1
-    assert not Task(run).ties.any()
+    assert not Task(run).search_arcs.any()
 
 
 def test_the_search_keeps_within_its_bytes():

@@ -1,7 +1,7 @@
 """Rounds of simulated annealing from the best order, one walk on each thread.
 
-A round is a series of stages. Each is cooler than the one before, and follows a likeness of the
-true value that is less smooth and rests on more of the scenarios.
+A round is a series of stages. Each stage is cooler than the one before. It also follows the true
+value more closely: its costs are smoothed less, and it samples more of the scenarios.
 """
 
 import math
@@ -13,7 +13,7 @@ from owasched.engines.general.task import Task
 from owasched.host.clock import now
 from owasched.host.threads import thread_map
 from owasched.kernels.general import moves, replay
-from owasched.kernels.general.anneal import BEST_VALUE, HEAT, Walk, anneal
+from owasched.kernels.general.anneal import anneal
 from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.support.random import new_stream
 from owasched.model.arrays import Floats, Ints, frozen
@@ -21,20 +21,31 @@ from owasched.model.rule import DISTORTED, MEAN, RuleData
 
 _STAGES = 24
 _SHORTEST_STAGE, _LONGEST_STAGE = 10**5, 10**7  # in work: worth a call, and soon reported
-_PASSES = 20  # over the instance in a stage at least, as it begins with one
-# Rounds are cool and hot by turns: the share of the worse moves that is accepted, first and last.
-_COOL, _HOT = (0.06, 0.002), (0.25, 0.01)
-_SQUARINGS = 4, 9  # the q-norm that stands in for a maximum goes from q = 16 to 256
-# A cool round's ramp starts this many jobs long, less as scenarios blur a jump, and ends by then.
-_RAMP, _RAMP_UNTIL = 16, 0.9
-# Of many blocks, stages take a random sample, which grows from this many to all of them. Its noise
-# is a heat of its own, so that such rounds begin cooler by this factor.
+_FEWEST_PASSES = 20  # a stage first scores the whole order, so it gets the work of this many such
+
+# Rounds are cool and hot by turns. Each accepts a share of the worse moves that falls from the
+# first of these numbers to the second.
+_COOL_UPHILL, _HOT_UPHILL = (0.06, 0.002), (0.25, 0.01)
+
+# The q-norm that stands in for a maximum goes from q = 2^4 to 2^8.
+_FIRST_SQUARINGS, _END_SQUARINGS = 4, 9
+# In a cool round, the ramp that stands in for a jump begins as long as this many jobs, and has
+# shrunk to nothing by this share of the round. Many scenarios blur a jump anyway, and shorten it.
+_RAMP_JOBS, _RAMP_UNTIL = 16, 0.9
+
+# Where there are many blocks of scenarios, each stage takes a random sample of them, which grows
+# from this many to all. Its noise acts like heat, so such rounds begin cooler by this factor.
 _FIRST_SAMPLE, _COOLER = 32, 3
-# With this many scenarios a quantile is rough, and a mean of the ranks around it leads better.
+
+# With this many scenarios a quantile changes erratically. The mean over a window of ranks around
+# it leads better, and the window narrows from this share of the scenarios on either side.
 _MANY_SCENARIOS, _WIDEST_WINDOW = 200, 0.05
+_RANKS_TO_SCREEN = 10  # a narrower window changes its weights too fast for them to screen moves
 
 
 class Annealer:
+    """Anneals a task's best order. `first_work` is a fitting amount of work for a first round."""
+
     def __init__(self, task: Task) -> None:
         self.task = task
         self.walkers = [_Walker(task, thread) for thread in range(task.run.threads)]
@@ -59,46 +70,53 @@ class Annealer:
 
 
 class _Walker:
+    """The walk of one thread, which it takes up again from the best order in each round."""
+
     def __init__(self, task: Task, thread: int) -> None:
         self.task, self.hot = task, thread % 2 == 0
         self.orders = np.zeros((moves.ORDER_ROWS, task.n), np.int64)
-        self.state = np.zeros(2)
+        self.state = np.zeros(moves.STATE_CELLS)
         self.stream = new_stream(task.run.seed, thread)
         self.rng = np.random.default_rng((task.run.seed, thread))
-        self.slots = np.zeros((task.blocks, task.n + 1, 2 * WIDTH))
-        self.ramp = _RAMP * task.cost.jumps * task.run.instance.processing[0].mean() / task.k**1.5
+        self.schedule = np.zeros((task.blocks, task.n + 1, 2 * WIDTH))
+        self.ramp = (
+            _RAMP_JOBS * task.cost.jumps * task.run.instance.processing[0].mean() / task.k**1.5
+        )
 
     def cool(self, start: Ints, work: float, seconds: float) -> Floats:
         """Walk one round, and return the sum of the criterion's weights at the orders visited."""
         task, run = self.task, self.task.run
         self.orders[[moves.ORDER, moves.TRIAL]] = start
         self.orders[moves.BEST], self.orders[moves.POSITION] = start, np.argsort(start)
-        self.state[HEAT] = abs(run.value) / task.n**2
+        self.state[moves.TEMPERATURE] = abs(run.value) / task.n**2
+        if task.problem.setups is not None:
+            self.state[moves.USUAL_SETUP] = task.problem.setups.typical
         self.hot = not self.hot
         visits, began, spent, unscored, progress = np.zeros(task.k), now(), 0, 0, 0.0
         while progress < 1 and not run.done:
             blocks = self._sample(progress)
-            least = max(_PASSES * task.n * len(blocks), _SHORTEST_STAGE)
+            least = max(_FEWEST_PASSES * task.n * len(blocks), _SHORTEST_STAGE)
             steps = int(max(min(work / _STAGES, _LONGEST_STAGE), least))
-            line = self._stage(blocks, progress, steps)
+            costs = self._stage(blocks, progress, steps)
             if len(blocks) == task.blocks:
-                visits += line.vectors[replay.VISITS, : task.k]
+                visits += costs.vectors[replay.WEIGHT_SUMS, : task.k]
             spent, unscored = spent + steps, unscored + steps
             progress = max(spent / work, (now() - began) / seconds)
-            if unscored >= _PASSES * task.n * task.blocks or progress >= 1 or run.stopped:
+            if unscored >= _FEWEST_PASSES * task.n * task.blocks or progress >= 1 or run.stopped:
                 task.offer(self.orders[moves.BEST])
                 unscored = 0
         return visits
 
     def _sample(self, progress: float) -> Ints:
-        """All blocks, or some of those that hold no copied scenario."""
+        """The blocks for a stage: all, or some but the last, which may be padded with copies."""
         blocks = self.task.blocks
         count = int(_FIRST_SAMPLE * (blocks / _FIRST_SAMPLE) ** progress)
         if 2 * count > blocks:
             return np.arange(blocks)
         return self.rng.choice(blocks - 1, count, replace=False)
 
-    def _stage(self, blocks: Ints, progress: float, work: int) -> replay.Timeline:
+    def _stage(self, blocks: Ints, progress: float, work: int) -> replay.SmoothedCosts:
+        """Anneal on `blocks` for `work` steps, with the share `progress` of the round done."""
         task, run, problem = self.task, self.task.run, self.task.problem
         rule, screened = self._criterion(progress)
         offset, mass = run.offset, run.rule.probability
@@ -112,18 +130,20 @@ class _Walker:
         stride = int(len(blocks) * 0.618) or 1  # the golden section spreads a sample most evenly
         while math.gcd(stride, len(blocks)) > 1:
             stride -= 1
-        squarings = int(_SQUARINGS[0] + (_SQUARINGS[1] - _SQUARINGS[0]) * progress)
+        squarings = int(_FIRST_SQUARINGS + (_END_SQUARINGS - _FIRST_SQUARINGS) * progress)
         ramp = 0.0 if self.hot else float(self.ramp * max(1 - progress / _RAMP_UNTIL, 0) ** 2)
-        line = replay.Timeline(self.slots, vectors, padded(mass, 0.0), squarings, ramp, stride)
+        costs = replay.SmoothedCosts(
+            self.schedule, vectors, padded(mass, 0.0), squarings, ramp, stride
+        )
         if not task.cost.summed:
-            replay.rescale(problem, line, self.orders[moves.ORDER])
-        first, last = _HOT if self.hot else _COOL
+            replay.rescale(problem, costs, self.orders[moves.ORDER])
+        first, last = _HOT_UPHILL if self.hot else _COOL_UPHILL
         first /= _COOLER if task.blocks >= 4 * _FIRST_SAMPLE else 1
         uphill = first * (last / first) ** progress
-        self.state[BEST_VALUE] = math.inf
-        walk = Walk(self.orders, self.state, np.arange(len(mass)), self.stream)
-        anneal(problem, task.graph, rule, screened, walk, line, uphill, work, run.timer.flag)
-        return line
+        self.state[moves.BEST_VALUE] = math.inf
+        walk = moves.AnnealingWalk(self.orders, self.state, np.arange(len(mass)), self.stream)
+        anneal(problem, task.graph, rule, screened, walk, costs, uphill, work, run.timer.flag)
+        return costs
 
     def _criterion(self, progress: float) -> tuple[RuleData, bool]:
         """The criterion to follow at this point of a round, and whether its weights may screen."""
@@ -134,4 +154,4 @@ class _Walker:
         reach = min(_WIDEST_WINDOW * (_WIDEST_WINDOW * k) ** -progress, tail / 2, (1 - tail) / 2)
         x, y = np.array([0, tail - reach, tail + reach, 1]), np.array([0.0, 0.0, 1.0, 1.0])
         smooth = RuleData(DISTORTED, rule.probability, 1.0, frozen(x), frozen(y), 0.0)
-        return smooth, bool(reach * k > 10)
+        return smooth, bool(reach * k > _RANKS_TO_SCREEN)

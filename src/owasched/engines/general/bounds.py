@@ -1,4 +1,11 @@
-"""Bounds that need no search: each scenario's own, and one that makes them share an order."""
+"""Lower bounds that need no search.
+
+`first_floors` and `Pricing` bound each scenario's own optimum, so they let each scenario have an
+order of its own. `Pairing` makes all scenarios share one order. All three work on `Task.relaxed`,
+in which setups have become a part of the jobs' times.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,125 +19,194 @@ from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.general.pairs import order_pairs
 from owasched.kernels.general.prices import SCRATCH_ROWS, SPARE_COLUMNS, Prices, set_prices
 from owasched.kernels.general.problem import D, P, R, W
-from owasched.kernels.general.tolerances import CANCELLING, LEAST_TIME
+from owasched.kernels.precision import CANCELLING, EPSILON, LEAST_TIME
 from owasched.model.arrays import Floats
 
-_EXACT_LAWLER, _LAWLER_STRIDE = 10**7, 1.01  # past this n²K, each set drops a few more jobs
-_CELLS = 16, 512
-_PRICE_STEPS = 2, 150
-_KEPT_PRICES = 2**22  # numbers
-_PAIR_STEPS = 400
-_PACE, _HALVED_AFTER = 2.0, 5  # the first step, in slopes for each total time, and its decay
-_MOST_PAIRED = 2000  # jobs
-_SHORTEST_RAMP = 1e-9  # of the latest finish; a steeper one would only magnify rounding
+# Lawler's rule takes n²K steps. Beyond this many, each of its sets also drops the jobs that cost
+# up to 1% more than the bound, so that there are far fewer sets.
+_MOST_LAWLER_STEPS, _QUICK_LAWLER_GROWTH = 10**7, 1.01
+
+_FEWEST_CELLS, _MOST_CELLS = 16, 512  # in the grid of prices
+_FEWEST_PRICE_STEPS, _MOST_PRICE_STEPS = 2, 150  # for each scenario
+_FEWEST_STEPS_FROM_ZERO = 30  # for a scenario that has no other's prices to start from
+_MOST_KEPT_PRICES = 2**22  # numbers. With more, only their bounds are kept, and the tree gets none.
+
+_MOST_PAIRED_JOBS = 2000
+_FEWEST_PAIR_STEPS, _MOST_PAIR_STEPS = 4, 400  # in one call, and in all
+_FIRST_STEP_SIZE, _STEP_HALVED_AFTER = 2.0, 5
+_SMOOTHING = 0.2  # the weight of the latest step in the running mean of the jobs' starts
+_STEPS_IN_FIRST_MIX = 10  # the first mix counts as this many steps in the running mean of mixes
+_SHORTEST_RAMP = 1e-9  # as a share of the latest finish. A steeper one would only magnify rounding.
 
 
 def first_floors(task: Task) -> None:
     """Bound each scenario by the job that comes last."""
-    release, n = task.run.instance.release, task.n
-    by_release = np.arange(n)[None]
-    if release is not None and (release != release[0]).any():
-        by_release = task.position[np.argsort(release, axis=1)]
-    stride = 1.0 if n * n * task.k <= _EXACT_LAWLER else _LAWLER_STRIDE
-    floors, flag = np.zeros(task.k), task.run.timer.flag
-    last_job_floors(task.problem, by_release, stride, np.empty(n, np.int64), floors, flag)
+    n, k = task.n, task.k
+    by_release, makespans = np.arange(n)[None], np.zeros(k)
+    if task.released or task.problem.setups is not None:
+        release = task.field(R)[:, :k].T
+        certain = (release == release[0]).all()
+        by_release = np.argsort(release[:1] if certain else release, axis=1).copy()
+    if task.problem.setups is not None:
+        makespans = _least_makespans(task)
+    growth = 1.0 if n * n * k <= _MOST_LAWLER_STEPS else _QUICK_LAWLER_GROWTH
+    floors, scratch, flag = np.zeros(k), np.empty(n, np.int64), task.run.timer.flag
+    last_job_floors(task.relaxed, by_release, makespans, growth, scratch, floors, flag)
     task.raise_floors(floors)
 
 
+def _least_makespans(task: Task) -> Floats:
+    """A bound on each scenario's makespan: the machine must change over to every family once.
+
+    Only the family that runs first is spared that, and has its first setup instead.
+    """
+    setups = task.problem.setups
+    change = (task.relaxed.jobs[0, :, P] - task.problem.jobs[0, :, P]) + setups.entry[setups.family]
+    spared = (change - setups.first[setups.family]).max()
+    busy = task.field(P)[:, : task.k].sum(axis=0) + setups.entry.sum()
+    rounding = 0.0 if task.exact else (task.n + 4) * EPSILON
+    return busy * (1 - rounding) - spared
+
+
 def empty_prices(n: int, width: int, cells: int) -> tuple[Prices, Floats]:
-    """Prices of 0 for `width` scenarios, and the scratch for setting them."""
+    """Prices of 0 for n jobs in `width` scenarios, and the scratch for setting them."""
     prices = Prices(np.zeros((width, cells + 2)), np.zeros((n, width)), np.zeros((2, width)))
     return prices, np.zeros((SCRATCH_ROWS, cells + SPARE_COLUMNS))
 
 
 class Pricing:
-    """Bounds each scenario's sum by prices, on a finer grid as more work is granted."""
+    """Bounds each scenario's summed cost by prices on the machine's time.
+
+    `kernels.general.prices` explains the bound. More work buys a finer grid and more steps.
+    """
 
     def __init__(self, task: Task) -> None:
         self.task = task
-        self.effort = 0
+        self.effort = 0  # the cells times the steps of the latest prices
 
     def improve(self, work: float) -> None:
+        """Set the prices afresh, if `work` buys more than twice the effort of the latest ones."""
         task, run = self.task, self.task.run
-        # A step costs about one unit of work for each job and two cells.
+        # One step takes about one unit of work for each job and every two cells.
         effort = 2 * work * run.threads / (task.n * task.k)
-        cells = int(np.clip(2 * effort**0.5, *_CELLS))
-        steps = int(np.clip(effort / cells, *_PRICE_STEPS))
+        cells = int(np.clip(2 * effort**0.5, _FEWEST_CELLS, _MOST_CELLS))
+        steps = int(np.clip(effort / cells, _FEWEST_PRICE_STEPS, _MOST_PRICE_STEPS))
         if not task.cost.summed or cells * steps <= 2 * self.effort or run.done:
             return
         self.effort = cells * steps
         width = WIDTH * task.blocks
-        kept = width * (cells + task.n) <= _KEPT_PRICES
-        shared = empty_prices(task.n, width, cells)[0] if kept else None
+        keep = width * (cells + task.n) <= _MOST_KEPT_PRICES
+        kept = empty_prices(task.n, width, cells)[0] if keep else None
         floors, flag = np.zeros(task.k), run.timer.flag
         assert run.costs is not None
         targets = run.costs + run.offset
 
-        def price(part: int) -> None:
+        def price_part(part: int) -> None:
             first, last = (task.k * at // run.threads for at in (part, part + 1))
             own, scratch = empty_prices(task.n, 1, cells)
-            # The first scenario starts from nothing, and hands its prices on.
-            for end, count in ((min(first + 1, last), max(steps, 30)), (last, steps)):
-                found = floors[:end]
-                set_prices(task.problem, first, count, targets, scratch, shared or own, found, flag)
 
-        thread_map(price, range(run.threads), run.threads)
+            def price_until(end: int, count: int) -> None:
+                problem, spare, prices = task.relaxed, task.spare_time, kept or own
+                set_prices(
+                    problem, spare, first, count, targets, scratch, prices, floors[:end], flag
+                )
+
+            # The first scenario starts from prices of 0. Each later one starts from the one before.
+            price_until(min(first + 1, last), max(steps, _FEWEST_STEPS_FROM_ZERO))
+            price_until(last, steps)
+
+        thread_map(price_part, range(run.threads), run.threads)
         task.raise_floors(floors)
         if not flag[0]:
-            task.prices = shared
+            task.prices = kept
+
+
+class _Ramps(NamedTuple):
+    """Each job's cost is at least a fixed part, plus ``slope × max(time before it − slack, 0)``.
+
+    The time before a job is the sum of the times `p` of the jobs before it. These three are n×K.
+    `fixed` has each scenario's fixed parts less its offset, `total_time` its sum of `p`, and
+    `origin` its earliest release, from which times count.
+    """
+
+    p: Floats
+    slope: Floats
+    slack: Floats
+    fixed: Floats
+    total_time: Floats
+    origin: Floats
+
+    @classmethod
+    def of(cls, task: Task) -> "_Ramps":
+        p, d, w, r = map(task.field, (P, D, W, R))
+        origin, total_time = r.min(axis=0), p.sum(axis=0)
+        latest = r.max(axis=0) + total_time
+        w[d >= latest] = 0
+        d = np.minimum(d, latest)
+        unavoidable = job_cost(task.cost.kind, np.maximum(r + p - d, 0), w)
+        if task.cost.kind == LATE:  # the jump is above a ramp that reaches w at the latest finish
+            w = (w - unavoidable) / np.maximum(latest - d, _SHORTEST_RAMP * latest + LEAST_TIME)
+        fixed = unavoidable.sum(axis=0) - padded(task.run.offset)
+        return cls(p, w, np.maximum(d, r + p) - origin - p, fixed, total_time, origin)
 
 
 class Pairing:
-    """Climbs to the best slopes for `order_pairs`, and to the best mix, by supergradient steps.
+    """Bounds a convex criterion by the fact that two jobs have one order in all scenarios.
 
-    A late job's jump is at least a tardiness that reaches its weight only at the latest finish.
+    A ramp is at least any `share` from 0 to 1 of the straight line that it ends in, and the
+    criterion is at least any `mix` of the costs. With both fixed the cost is linear in the jobs'
+    starts, and `order_pairs` bounds it. Supergradient steps then improve the shares and the mix.
     """
 
     def __init__(self, task: Task) -> None:
         self.task = task
         self.steps = 0
-        self.credit = 0.0
-        cost = task.cost
-        self.applies = cost.summed and cost.kind in (LATE, TARDINESS) and task.n <= _MOST_PAIRED
+        self.saved_work = 0.0
+        ramps_exist = task.cost.summed and task.cost.kind in (LATE, TARDINESS)
+        self.applies = ramps_exist and task.run.rule.convex and task.n <= _MOST_PAIRED_JOBS
 
     def improve(self, work: float) -> None:
+        """Take the steps that `work` buys, or save the work until it buys a few."""
         task, run = self.task, self.task.run
-        step_work = task.n * (task.n + 60) * task.blocks + 30_000
-        self.credit += work
-        count = min(int(self.credit / step_work), _PAIR_STEPS - self.steps)
-        if not (self.applies and run.rule.convex) or count < 4 or run.done:
+        step_work = task.n * (task.n + 60) * task.blocks + 30_000  # the pairs, and NumPy's share
+        self.saved_work += work
+        count = min(int(self.saved_work / step_work), _MOST_PAIR_STEPS - self.steps)
+        if not self.applies or count < _FEWEST_PAIR_STEPS or run.done:
             return
-        self.credit = 0.0
-        p, d, w, r = map(task.field, (P, D, W, R))
-        origin, span = r.min(axis=0), p.sum(axis=0)
-        latest = r.max(axis=0) + span
-        w[d >= latest] = 0
-        d = np.minimum(d, latest)
-        least = job_cost(task.cost.kind, np.maximum(r + p - d, 0), w)
-        fixed = least.sum(axis=0) - padded(run.offset)
-        if task.cost.kind == LATE:
-            w = (w - least) / np.maximum(latest - d, _SHORTEST_RAMP * latest + LEAST_TIME)
-        slack = np.maximum(d, r + p) - origin - p  # the time before a job that costs nothing
+        self.saved_work = 0.0
+        ramps = _Ramps.of(task)
         forced = np.zeros((task.n, task.n), np.int64)
         forced[task.arcs[:, 0], task.arcs[:, 1]] = 1
         if not self.steps:
-            self.mix, self.ahead = padded(task.mix, 0.0), np.empty_like(p)
-            self.ahead[task.best] = np.cumsum(p[task.best], axis=0) - p[task.best]
-            self.share = (self.ahead >= slack).astype(np.float64)
-        weights, ranking = np.zeros(len(span)), np.arange(task.k)
+            self._start_from_best_order(ramps)
         for _ in range(count):
-            u, ahead, flag = self.share * w * self.mix, np.zeros_like(p), run.timer.flag
-            order_pairs(p, u, forced, ahead, flag)
+            slopes, before = self.share * ramps.slope * self.mix, np.zeros_like(ramps.p)
+            flag = run.timer.flag
+            order_pairs(ramps.p, slopes, forced, before, flag)
             if flag[0] or run.done:
                 return
-            rounding = CANCELLING * (u * (np.abs(slack) + span + origin)).sum()
-            task.raise_bound((u * (ahead - slack)).sum() + (self.mix * fixed).sum() - rounding)
-            self.steps += 1
-            pace = _PACE / (1 + self.steps / _HALVED_AFTER)
-            self.share += pace * (ahead - slack) / np.maximum(span, LEAST_TIME)
-            np.clip(self.share, 0, 1, out=self.share)
-            if not run.rule.linear:
-                self.ahead += (ahead - self.ahead) * 0.2
-                costs = (w * np.maximum(self.ahead - slack, 0)).sum(axis=0) + fixed
-                criterion_weights(run.rule.data, costs[: task.k], ranking, weights[: task.k])
-                self.mix += (weights - self.mix) / (self.steps + 10)
+            bound = (slopes * (before - ramps.slack)).sum() + (self.mix * ramps.fixed).sum()
+            sizes = np.abs(ramps.slack) + ramps.total_time + np.abs(ramps.origin)
+            task.raise_bound(bound - CANCELLING * (slopes * sizes).sum())
+            self._step(ramps, before)
+
+    def _start_from_best_order(self, ramps: _Ramps) -> None:
+        """Count the whole slope of each job that is late in the best order, and no other."""
+        best = self.task.best
+        self.mix, self.mean_before = padded(self.task.mix, 0.0), np.empty_like(ramps.p)
+        self.mean_before[best] = np.cumsum(ramps.p[best], axis=0) - ramps.p[best]
+        self.share = (self.mean_before >= ramps.slack).astype(np.float64)
+
+    def _step(self, ramps: _Ramps, before: Floats) -> None:
+        """Shift the shares to the jobs that `before` makes late, and the mix to high costs."""
+        rule, k = self.task.run.rule, self.task.k
+        self.steps += 1
+        size = _FIRST_STEP_SIZE / (1 + self.steps / _STEP_HALVED_AFTER)
+        self.share += size * (before - ramps.slack) / np.maximum(ramps.total_time, LEAST_TIME)
+        np.clip(self.share, 0, 1, out=self.share)
+        if not rule.linear:
+            self.mean_before += (before - self.mean_before) * _SMOOTHING
+            late = np.maximum(self.mean_before - ramps.slack, 0)
+            costs, weights = (ramps.slope * late).sum(axis=0) + ramps.fixed, np.zeros_like(self.mix)
+            criterion_weights(rule.data, costs[:k], np.arange(k), weights[:k])
+            self.mix += (weights - self.mix) / (self.steps + _STEPS_IN_FIRST_MIX)

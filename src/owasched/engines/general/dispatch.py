@@ -1,4 +1,4 @@
-"""First schedules, from rules that take O(n log n) and a few passes over a sample of scenarios."""
+"""First orders, from dispatching rules that look at a sample of the scenarios."""
 
 import heapq
 from collections.abc import Iterator
@@ -7,16 +7,29 @@ import numpy as np
 
 from owasched.engines.general.task import Task
 from owasched.kernels.general.costs import job_cost
+from owasched.kernels.general.dispatch import dispatch_by_atcs
 from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.general.problem import D, P, R, W
-from owasched.kernels.general.tolerances import LEAST_TIME
+from owasched.kernels.precision import LEAST_TIME
 from owasched.model.arrays import Floats, Ints
 
 _SAMPLED_BLOCKS = 4
 _FEW_JOBS = 40  # up to here annealing forgets its start at once
 _SLICES = 48  # of the total time, filled one by one from the back
 _MOST_SORTED = 500_000  # jobs in all slices, so that a huge instance soon gets to its bound
-_LOOK_BACK = (0.1, 1.0)  # shares of the time before a slice
+_LOOK_BACK = (0.1, 1.0)  # how much earlier a job could end instead, as shares of its finish
+
+# The scales of ATCS that are tried. Slack counts in mean times for n jobs as a·n^b, and a setup in
+# typical setups. A small scale for setups keeps families together.
+_ATCS_SCALES = (
+    # a, b, setups
+    (0.1, 1.0, 0.2),
+    (3.0, 0.0, 0.6),
+    (0.1, 1.0, 0.02),
+    (0.1, 1.0, 0.8),
+    (3.0, 0.0, 0.1),
+)
+_MOST_ATCS_STEPS = 2 * 10**7  # for one order. With more jobs, only those near the front compete.
 
 
 def offer_starts(task: Task) -> None:
@@ -31,10 +44,35 @@ def offer_starts(task: Task) -> None:
         task.offer(order)
         if task.run.stopped:
             return
+    if task.problem.setups is not None:
+        _offer_atcs(task, times, releases, np.median(d, axis=1), w.mean(axis=1))
+
+
+def _offer_atcs(task: Task, p: Floats, r: Floats, d: Floats, w: Floats) -> None:
+    """Offer the orders of a rule that weighs urgency against setups, for several of its scales."""
+    setups, n = task.problem.setups, task.n
+    mean_time = max(float(p.mean()), setups.typical, LEAST_TIME)
+    latest_start = np.minimum(d - p, r.max() + p.sum() + task.spare_time)
+    # A job of no weight or no time still has its setups, so its ratio must not decide alone.
+    weights = np.maximum(w, w.mean() / 1000 + LEAST_TIME)
+    log_ratio = np.log(weights) - np.log(np.maximum(p, mean_time / 1000))
+    jobs, start = np.stack((p, r, latest_start, log_ratio), axis=1), task.best
+    for factor, power, setup_share in _ATCS_SCALES:
+        if task.run.done:
+            return
+        scales = factor * n**power * mean_time, max(setup_share * setups.typical, LEAST_TIME)
+        order, waiting = start.copy(), np.diff(task.graph.pred_start)
+        window = _MOST_ATCS_STEPS // n + 1
+        dispatch_by_atcs(jobs, setups, task.graph, *scales, window, waiting, order)
+        task.offer(order)
 
 
 def _priorities(task: Task, p: Floats, d: Floats, w: Floats, r: Floats) -> Iterator[Floats]:
-    """Keys by which to sort the jobs: due dates, Smith's ratios, and fillings from the back."""
+    """Keys by which to sort the jobs: due dates, Smith's ratios, and orders built from the back.
+
+    Such an order fills one slice of time after another with the jobs that lose least by ending
+    that late, for each unit of their time.
+    """
     times = p.mean(axis=1)
     yield np.median(d, axis=1)
     yield np.arctan2(times / (times.max() or 1), w.mean(axis=1) / (w.max() or 1))

@@ -7,7 +7,7 @@ from owasched.engines.general.scoring import score_stack
 from owasched.engines.general.small import Found
 from owasched.kernels.general.costs import COSTS, LATE, Cost
 from owasched.kernels.general.late_jobs import keep_on_time
-from owasched.kernels.general.tolerances import TIE
+from owasched.kernels.precision import TIE
 from owasched.model.arrays import Ints, frozen
 from owasched.runtime.run import Run
 

@@ -14,7 +14,7 @@ from owasched.engines.general.annealing import Annealer
 from owasched.engines.general.bounds import Pairing, Pricing, first_floors
 from owasched.engines.general.dispatch import offer_starts
 from owasched.engines.general.task import Task
-from owasched.engines.general.tree import LADDER_BYTES, Tree, _path_bytes, can_search
+from owasched.engines.general.tree import DEEPENING_BYTES, Tree, can_search
 from owasched.host.clock import now
 from owasched.runtime.deepening import deepen
 from owasched.runtime.run import Run
@@ -150,7 +150,7 @@ def branch_and_bound(state: State) -> Turns:
 
 
 def deepening_fits(state: State) -> bool:
-    return can_search(state.task) and _path_bytes(state.task) <= LADDER_BYTES / 2
+    return can_search(state.task, DEEPENING_BYTES)
 
 
 def deepening_share(state: State) -> float:
@@ -166,7 +166,7 @@ def deepening(state: State) -> Turns:
     first_work = state.work_in(1) / 32
 
     def search_below(cutoff: float) -> Turns:
-        tree = Tree(state.task, LADDER_BYTES, cutoff)
+        tree = Tree(state.task, DEEPENING_BYTES, cutoff)
         for work in growing(first_work, 1.5):
             ended = tree.advance(work)
             yield work

@@ -7,8 +7,9 @@ import numpy as np
 from owasched.instance import Instance
 from owasched.kernels.general.costs import COSTS, Cost
 from owasched.kernels.general.scoring import order_costs, stack_costs
-from owasched.kernels.general.tolerances import REORDERING
+from owasched.kernels.precision import REORDERING
 from owasched.model.arrays import Floats, Ints, frozen
+from owasched.model.setups import Setups
 from owasched.runtime.objective import Objective
 
 
@@ -21,7 +22,8 @@ def objective_of(name: str) -> Objective:
 def score_orders(cost: Cost, instance: Instance, orders: Ints, costs: Floats) -> None:
     """Fill the M×K `costs` of M feasible orders, an M×n array, in one compiled call."""
     tables = _tables(cost, instance.processing, instance.due, instance.weight, instance.release)
-    order_costs(cost.kind, cost.summed, *tables, np.require(orders, np.int64, ["C", "W"]), costs)
+    orders = np.require(orders, np.int64, ["C", "W"])
+    order_costs(cost.kind, cost.summed, *tables, instance._setups, orders, costs)
 
 
 def score_order(cost: Cost, instance: Instance, order: Ints) -> Floats:
@@ -32,12 +34,18 @@ def score_order(cost: Cost, instance: Instance, order: Ints) -> Floats:
 
 
 def score_stack(
-    cost: Cost, p: Floats, d: Floats | None, w: Floats, r: Floats | None, orders: Ints
+    cost: Cost,
+    p: Floats,
+    d: Floats | None,
+    w: Floats,
+    r: Floats | None,
+    setups: Setups | None,
+    orders: Ints,
 ) -> Floats:
-    """The B×K costs of B×K×n arrays under one order each."""
+    """The B×K costs of B×K×n arrays under one order each. All share the `setups`."""
     costs = np.empty(p.shape[:2])
     p, due, w, release = (frozen(table.view()) for table in _tables(cost, p, d, w, r))
-    stack_costs(cost.kind, cost.summed, p, due, w, release, orders, costs)
+    stack_costs(cost.kind, cost.summed, p, due, w, release, setups, orders, costs)
     return costs
 
 

@@ -52,7 +52,7 @@ def pairing() -> None:
 def tree() -> None:
     """The search, before all that it can do without: no kernel takes longer to compile."""
     task = Task(_run("total_tardiness", 2))
-    task.ties = arc_sets(task.arcs, np.arange(task.n)[None])[0]
+    task.search_arcs = arc_sets(task.arcs, np.arange(task.n)[None])[0]
     Tree(task).advance(_WORK)
 
 

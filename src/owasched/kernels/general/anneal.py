@@ -1,98 +1,102 @@
 """Simulated annealing over the feasible orders, under any criterion."""
 
 import math
-from typing import NamedTuple
 
 from owasched.kernels.criterion import criterion_weights
 from owasched.kernels.general.lanes import WIDTH, load, repeated, store, total
-from owasched.kernels.general.moves import BEST, ORDER, TRIAL, propose, settle
+from owasched.kernels.general.moves import (
+    BEST,
+    BEST_VALUE,
+    ORDER,
+    TEMPERATURE,
+    TRIAL,
+    AnnealingWalk,
+    learn_setups,
+    propose,
+    settle,
+)
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import Problem
+from owasched.kernels.general.problem import PackedProblem
 from owasched.kernels.general.replay import (
     TRIAL_VALUES,
-    VISITS,
+    WEIGHT_SUMS,
     WEIGHTS,
-    Timeline,
+    SmoothedCosts,
     replay,
 )
-from owasched.kernels.general.tolerances import TIE
+from owasched.kernels.general.setups import has_setups
+from owasched.kernels.precision import TIE
 from owasched.kernels.support.jit import kernel, stopped
-from owasched.kernels.support.random import Stream, uniform
-from owasched.model.arrays import Floats, Ints
+from owasched.kernels.support.random import uniform
+from owasched.model.arrays import Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import MEAN, RuleData
 
-# A draw, a move and a criterion take about as long as this many steps of `replay`.
-_MOVE_WORK, _CRITERION_WORK_PER_SCENARIO = 30, 6
-# The share by which one accepted worse move cools the walk.
-_STEERING = 0.06
-_LEAST_HEAT = 1e-300  # above 0, from where no factor could raise it
-
-HEAT, BEST_VALUE = range(2)  # the cells of a walk's `state`
-
-
-class Walk(NamedTuple):
-    """One thread's search. `moves` names the rows of `orders`."""
-
-    orders: Ints
-    state: Floats
-    ranking: Ints
-    stream: Stream
+# A move and a criterion take about as long as this many steps of `replay`.
+_MOVE_WORK, _MOVE_WORK_WITH_SETUPS, _CRITERION_WORK_PER_SCENARIO = 30, 60, 6
+_COOLING = 0.06  # the share by which one accepted worse move lowers the temperature
+_LEAST_TEMPERATURE = 1e-300  # above 0, from where no factor could raise it
 
 
 @kernel
 def anneal(
-    problem: Problem,
+    problem: PackedProblem,
     graph: Graph,
     rule: RuleData,
     screened: bool,
-    walk: Walk,
-    line: Timeline,
+    walk: AnnealingWalk,
+    costs: SmoothedCosts,
     uphill: float,
     work: int,
     flag: Ints,
 ) -> None:
-    """Make random moves for about `work` steps, and keep the best order met in its row.
+    """Make random moves for about `work` steps, and keep the best order met in the row BEST.
 
-    The temperature steers itself so that the share `uphill` of the worse moves is accepted,
-    which needs no scale. If `screened`, a move that is too bad by the criterion's weights at the
-    current costs is refused unranked. Under a convex rule that is exact: they never overstate it.
+    The temperature needs no scale. It falls whenever a worse move is accepted and rises whenever
+    one is refused, so that it settles where the share `uphill` of the worse moves is accepted.
+
+    Ranking the scenarios is slow. If `screened`, a move is first judged with the weights that the
+    criterion gives the scenarios now, and is refused unranked if even that is too bad. Under a
+    convex criterion this refuses no move wrongly, as such weights never overstate it.
     """
     compact()
-    orders, vectors, state = walk.orders, line.vectors, walk.state
+    orders, vectors, state = walk.orders, costs.vectors, walk.state
     n, k, width = orders.shape[1], len(walk.ranking), vectors.shape[1]
     scales = int(math.log2(float(n))) + 1
-    # The first move replaces an empty timeline with the whole order.
+    # The first pass makes no move. It is `fresh`: it scores the whole order and accepts it.
     # Literals here would each have Numba compile `replay` once more.
     first, last, value, fresh = n - n, n - 1, math.inf, n > 0
     unsaved = False  # whether the current order is the best, and not yet in its row
     while work > 0 and not stopped(flag):
-        allowed, gain, trial_value = math.inf, 0.0, math.inf
+        allowed, trial_value = math.inf, math.inf
+        work -= _MOVE_WORK_WITH_SETUPS if has_setups(problem.setups) else _MOVE_WORK
         if not fresh:
-            first, last = propose(graph, orders, scales, walk.stream)
-            allowed = -state[HEAT] * math.log(1.0 - uniform(walk.stream))
-        work -= _MOVE_WORK
-        if last < first:
-            continue
+            first, last = propose(problem.setups, graph, walk, scales)
+            if last < first:
+                continue
+            allowed = -state[TEMPERATURE] * math.log(1.0 - uniform(walk.stream))
+
         limit = allowed if screened else math.inf
-        change, steps = replay(problem, line, orders[TRIAL], first, last, limit, fresh, fresh)
+        change, steps = replay(problem, costs, orders[TRIAL], first, last, limit, fresh, fresh)
         work -= steps
         if change <= limit:
             if rule.kind != MEAN:
                 work -= _CRITERION_WORK_PER_SCENARIO * k
-                values, weights = vectors[TRIAL_VALUES, :k], line.spare[:k]
+                values, weights = vectors[TRIAL_VALUES, :k], costs.trial_weights[:k]
                 criterion_weights(rule, values, walk.ranking, weights)
             mixed = repeated(0.0)
-            for at in range(0, width, WIDTH):
-                mixed = mixed + load(line.spare, (at,)) * load(vectors, (TRIAL_VALUES, at))
+            for i in range(0, width, WIDTH):
+                mixed = mixed + load(costs.trial_weights, (i,)) * load(vectors, (TRIAL_VALUES, i))
             trial_value = total(mixed)
+
         gain = value - trial_value
         accepted = fresh or gain >= -allowed
         worse = gain < -TIE * abs(value)
         if worse and accepted:
-            state[HEAT] = max(state[HEAT] * (1.0 - _STEERING), _LEAST_HEAT)
+            state[TEMPERATURE] = max(state[TEMPERATURE] * (1.0 - _COOLING), _LEAST_TEMPERATURE)
         elif worse:
-            state[HEAT] *= 1.0 + _STEERING * uphill
+            state[TEMPERATURE] *= 1.0 + _COOLING * uphill
+
         if accepted:
             if unsaved and worse:
                 for at in range(n):
@@ -100,12 +104,13 @@ def anneal(
                 unsaved = False
             if not fresh:
                 work -= replay(
-                    problem, line, orders[TRIAL], first, last, math.inf, accepted, fresh
+                    problem, costs, orders[TRIAL], first, last, math.inf, accepted, fresh
                 )[1]
-            for at in range(0, width, WIDTH):
-                share = load(line.spare, (at,))
-                store(vectors, (WEIGHTS, at), share)
-                store(vectors, (VISITS, at), load(vectors, (VISITS, at)) + share)
+                learn_setups(problem.setups, state)
+            for i in range(0, width, WIDTH):
+                share = load(costs.trial_weights, (i,))
+                store(vectors, (WEIGHTS, i), share)
+                store(vectors, (WEIGHT_SUMS, i), load(vectors, (WEIGHT_SUMS, i)) + share)
             value, fresh = trial_value, not accepted
             if value < state[BEST_VALUE]:
                 state[BEST_VALUE], unsaved = value, True

@@ -5,8 +5,9 @@ it, and jobs do not overlap. So if a_j is the least that job j can pay in cost a
 any jobs that run between s and t cost at least Σ a_j − (M(t) − M(s)). That holds for every rising
 M, with any arcs and releases: it is the Lagrangian of the time-indexed model, on a coarse grid.
 
-M is concave here, and linear in each cell of the grid. In a cell a job's cost is thus least at
-the start and the worth of its time is least at the end, and their sum bounds a_j there.
+Here the price of time never rises, so M is concave, and it is linear in each cell of the grid.
+Among the finishes in one cell, a job's cost is then least at the start of the cell, and the worth
+of the time that it uses is least at the end. The sum of the two is a lower bound on a_j there.
 """
 
 import math
@@ -14,16 +15,24 @@ from typing import NamedTuple
 
 from owasched.kernels.general.lanes import WIDTH, larger, load, repeated, smaller, store
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import D, P, Problem, R, W
+from owasched.kernels.general.problem import D, P, PackedProblem, R, W
 from owasched.kernels.general.scoring import job_cost
-from owasched.kernels.general.tolerances import EPSILON, LEAST_TIME
+from owasched.kernels.precision import EPSILON, LEAST_TIME
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 ORIGIN, CELLS_PER_TIME = range(2)  # the rows of `grid`
-# The rows of the scratch: by how much the price falls at each point of the grid, the best such
-# falls, the direction of ascent and the step, M, two for the load, 0, 1, 2…, and one for lanes.
-FALL, BEST_FALL, DIRECTION, STEP, WORTH, RATE, JUMP, POINT, LANES = range(9)
+
+# The rows of the scratch, each with a number for every point of the grid.
+FALL = 0  # by how much the price falls at the point. These are the Lagrange multipliers.
+BEST_FALL = 1  # the falls that gave the best bound
+DIRECTION = 2  # the supergradient, with momentum
+STEP = 3  # the direction, scaled for each point
+WORTH = 4  # M
+RATE = 5  # the jobs that start in the cell before the point, less those that end there
+JUMP = 6  # the correction to RATE for jobs that use only a part of that cell
+POINT = 7  # 0, 1, 2…
+LANES = 8  # room to read single lanes from
 SCRATCH_ROWS, SPARE_COLUMNS = 9, 2 * WIDTH
 
 _MOMENTUM = 0.4
@@ -31,9 +40,10 @@ _PATIENCE = 3  # steps with no gain before the step is halved
 
 
 class Prices(NamedTuple):
-    """M at the points of each scenario's grid, a_j as ``pay[j, scenario]``, and the grids.
+    """M as ``worth[scenario, point]``, a_j as ``pay[j, scenario]``, and each scenario's `grid`.
 
-    Where only the bounds are wanted, the scenarios take turns in the room of a few. All 0 is valid.
+    Where only the bounds are wanted, the arrays may be too small for all scenarios, which then
+    overwrite each other. Prices that are all 0 are valid.
     """
 
     worth: Floats
@@ -69,7 +79,8 @@ def _cheapest(
 
 @kernel
 def set_prices(
-    problem: Problem,
+    problem: PackedProblem,
+    spare_time: float,
     first: int,
     steps: int,
     targets: Floats,
@@ -81,7 +92,8 @@ def set_prices(
     """Price the scenarios from `first` to the last that `floors` holds, and raise those.
 
     Each takes `steps` supergradient steps, which aim at its cost in `targets`, from the best
-    prices of the one before. O(n × cells) a step.
+    prices of the one before. A step takes O(n × cells). The prices hold for schedules that end up
+    to `spare_time` after the latest release plus all the times.
     """
     compact()
     n, cells = problem.jobs.shape[1], scratch.shape[1] - SPARE_COLUMNS
@@ -89,7 +101,7 @@ def set_prices(
         scratch[POINT, c] = c
     for i in range(first, len(floors)):
         data, lane, row = problem.jobs[i // WIDTH], i % WIDTH, i % len(prices.worth)
-        origin, latest, work = math.inf, 0.0, 0.0
+        origin, latest, work = math.inf, 0.0, spare_time
         for j in range(n):
             origin, latest = min(origin, data[j, R + lane]), max(latest, data[j, R + lane])
             work += data[j, P + lane]
@@ -101,6 +113,7 @@ def set_prices(
         for step in range(steps + 1):
             if stopped(flag):
                 return
+            # Add the falls up to prices, and the prices up to M.
             source = BEST_FALL if step == 0 or step == steps else FALL
             price = 0.0
             for c in range(cells, 0, -1):
@@ -110,6 +123,8 @@ def set_prices(
             scratch[RATE, cells + 1], scratch[JUMP, cells + 1] = 0.0, 0.0
             for c in range(1, scratch.shape[1]):
                 scratch[WORTH, c] = scratch[WORTH, c - 1] + (scratch[WORTH, c] if c <= cells else 0)
+
+            # Let each job choose its cheapest finish, whatever the others do.
             allowance = price * drift / cell + 4 * cells * EPSILON * scratch[WORTH, cells]
             bound = -scratch[WORTH, cells]
             for j in range(n):
@@ -132,7 +147,9 @@ def set_prices(
                     scratch[BEST_FALL, c] = scratch[FALL, c]
             if stalled >= _PATIENCE:
                 pace, stalled = pace / 2, 0
-            # Steps are longer where the price falls already, as it may fall all at one point.
+
+            # Raise the price of the time up to each point that the jobs overfill. Steps are
+            # longer where the price falls already, because all of it may fall at one point.
             focus = cells / price if price > LEAST_TIME**2 else 0.0
             rate, excess, norm = 0.0, 0.0, 0.0
             for c in range(1, cells + 1):

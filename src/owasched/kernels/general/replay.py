@@ -1,8 +1,17 @@
-"""The K costs of an order that differs from the current one in a range of positions.
+"""Scoring a move for annealing: the K costs of an order that differs in a range of positions.
 
-Where the largest job's cost counts, most moves would change nothing. So a q-norm of the jobs'
-costs stands in for their maximum. It is a root of a sum, and a move changes only its own terms.
-A cost that jumps has plateaus too. It is made to rise along a ramp that ends at the due date.
+The schedule of the current order is kept, so only the jobs that a move shifts in time are run
+again. Each scenario's cost is kept as a sum with one *term* for each job, and a move changes only
+its own terms.
+
+Annealing cannot steer where most moves leave the cost as it is. So two kinds of cost are smoothed:
+
+- Where the largest job cost counts, the q-norm (Σ cost^q)^(1/q) stands in for the maximum. The
+  terms are then the q-th powers. q is a power of 2, so powers and roots are repeated squarings
+  and square roots.
+- A cost that jumps at the due date rises instead along a ramp that ends there.
+
+The smoothed costs only steer. The run scores each order that it is offered with the true ones.
 """
 
 import math
@@ -20,61 +29,81 @@ from owasched.kernels.general.lanes import (
     total,
 )
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import D, Problem, cost_at, finish_after
-from owasched.kernels.general.tolerances import RESIDUE, SAME_TIME
+from owasched.kernels.general.problem import D, PackedProblem, cost_at, finish_after
+from owasched.kernels.general.setups import has_setups, setup_at
 from owasched.kernels.support.jit import kernel, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
-END, TERM = 0, WIDTH  # where a job's finish and its term of the sum begin in a slot
-# The rows of `vectors`: the sum of the terms, the costs less OFFSET and those of the trial order,
-# the unit of the terms, the criterion's weights, and the sum of those over all orders visited.
-SUM, VALUES, TRIAL_VALUES, OFFSET, SCALE, WEIGHTS, VISITS = range(7)
+FINISH, TERM = 0, WIDTH  # where a job's finish times and terms begin in its row of `schedule`
+
+# The rows of `vectors`, each with a number for every scenario.
+SUM = 0  # the sum of the current order's terms
+VALUES = 1  # its smoothed costs, less OFFSET
+TRIAL_VALUES = 2  # the same for the order that was last scored
+OFFSET = 3  # what the criterion subtracts from each cost
+SCALE = 4  # what a job's cost is divided by before it is raised to the power q
+WEIGHTS = 5  # the criterion's weights at VALUES
+WEIGHT_SUMS = 6  # the sum of those weights over all accepted orders
 VECTOR_ROWS = 7
 
 _EXPONENT_RANGE = 600  # terms stay within 2^±600, clear of overflow and of slow subnormals
 _LEAST_SCALE = 1e-100
+_LEAST_SHARE_OF_MEAN_SCALE = 0.1
+_SAME_TIME = 1 + 1e-12  # times within this factor differ only by the order of a sum
+_RESIDUE = 1e-14  # the share of a sum that rounding may leave when its largest term is taken out
 # A move is given up after this many blocks, or 4, 16… times as many, if its change so far is
 # this many standard errors too high.
 _FIRST_LOOK, _STANDARD_ERRORS = 24, 3.0
 
 
-class Timeline(NamedTuple):
-    """The current order's schedule. Slot ``at + 1`` of a block is position `at`, and slot 0 is 0.
+class SmoothedCosts(NamedTuple):
+    """The current order's schedule and costs, and how they are smoothed.
 
-    `spare` holds the criterion's weights at the last costs that were ranked. q is 2^`squarings`.
-    Blocks are visited in steps of `stride`, so that those seen first are a fair sample.
+    Attributes
+    ----------
+    schedule
+        ``schedule[block, at + 1]`` belongs to the job at position `at`. Row 0 is all zeros.
+    trial_weights
+        The criterion's weights at the last costs that were ranked.
+    squarings
+        q is 2 to this power.
+    ramp
+        The length of the ramp, or 0 for none.
+    stride
+        Blocks are visited in steps of this many, so that those seen first are a fair sample.
     """
 
-    slots: Floats
+    schedule: Floats
     vectors: Floats
-    spare: Floats
+    trial_weights: Floats
     squarings: int
     ramp: float
     stride: int
 
 
 @kernel
-def rescale(problem: Problem, line: Timeline, order: Ints) -> None:
-    """Take each scenario's largest job cost as the unit of its terms."""
+def rescale(problem: PackedProblem, costs: SmoothedCosts, order: Ints) -> None:
+    """Set each scenario's SCALE to its largest job cost under `order`."""
     compact()
+    vectors = costs.vectors
     for b in range(len(problem.jobs)):
         time, worst = repeated(0.0), repeated(_LEAST_SCALE)
         for at in range(len(order)):
-            time = finish_after(problem, b, order[at], time)
+            time = finish_after(problem, b, order[at], time + setup_at(problem.setups, order, at))
             worst = larger(worst, cost_at(problem, b, order[at], time))
-        store(line.vectors, (SCALE, WIDTH * b), worst)
+        store(vectors, (SCALE, WIDTH * b), worst)
     # A scenario with no cost now must still tell a small one from a large one.
     mean = 0.0
-    for i in range(line.vectors.shape[1]):
-        mean += line.vectors[SCALE, i] / line.vectors.shape[1]
-    for i in range(line.vectors.shape[1]):
-        line.vectors[SCALE, i] = max(line.vectors[SCALE, i], 0.1 * mean)
+    for i in range(vectors.shape[1]):
+        mean += vectors[SCALE, i] / vectors.shape[1]
+    for i in range(vectors.shape[1]):
+        vectors[SCALE, i] = max(vectors[SCALE, i], _LEAST_SHARE_OF_MEAN_SCALE * mean)
 
 
 @strict_inner_kernel
 def replay(
-    problem: Problem,
-    line: Timeline,
+    problem: PackedProblem,
+    costs: SmoothedCosts,
     order: Ints,
     first: int,
     last: int,
@@ -82,51 +111,56 @@ def replay(
     keep: bool,
     fresh: bool,
 ) -> tuple[float, int]:
-    """Fill the trial values, and return their weighted change and the steps taken.
+    """Score an `order` that differs from the current one from position `first` to `last`.
 
-    It runs from `first` until, at `last` or beyond, the machine is free when it was before. The
-    change is ``inf`` if a sample of the scenarios puts it clearly above `limit`. `keep` makes the
-    order the current one, and `fresh` disregards the one before.
+    It fills TRIAL_VALUES, and returns their change under the current WEIGHTS and the steps taken.
+    The change is ``inf`` if a sample of the scenarios already puts it clearly above `limit`.
+    With `keep` the order becomes the current one. With `fresh` there is no current one yet.
     """
     compact()
-    slots, vectors, blocks = line.slots, line.vectors, len(problem.jobs)
-    reach, steepness = 1.0, 1.0 / line.ramp if line.ramp > 0 else 0.0
+    schedule, vectors, blocks = costs.schedule, costs.vectors, len(problem.jobs)
+    largest_ratio, steepness = 1.0, 1.0 / costs.ramp if costs.ramp > 0 else 0.0
     if not problem.summed:
-        reach = 2.0 ** (_EXPONENT_RANGE / (1 << line.squarings))
+        largest_ratio = 2.0 ** (_EXPONENT_RANGE / (1 << costs.squarings))
     changes, squares = repeated(0.0), repeated(0.0)
-    b, look, steps = (first + last) % blocks, _FIRST_LOOK, 0
+    b, next_look, steps = (first + last) % blocks, _FIRST_LOOK, 0
+    last += has_setups(problem.setups)  # a move also changes the setup of the job after it
     for seen in range(1, blocks + 1):
         i = WIDTH * b
-        time, added = load(slots, (b, first, END)), repeated(0.0)
+        time, added = load(schedule, (b, first, FINISH)), repeated(0.0)
         scale = load(vectors, (SCALE, i))
-        unit = scale if problem.summed else 1.0 / scale
+        per_scale = scale if problem.summed else 1.0 / scale
+
+        # Run the jobs until one past the move ends when it did before. No later one changes.
         for at in range(first, len(order)):
-            time = finish_after(problem, b, order[at], time)
-            term = cost_at(problem, b, order[at], time + line.ramp)
-            if line.ramp > 0:
-                risen = (time + line.ramp - load(problem.jobs, (b, order[at], D))) * steepness
+            time = finish_after(problem, b, order[at], time + setup_at(problem.setups, order, at))
+            term = cost_at(problem, b, order[at], time + costs.ramp)
+            if costs.ramp > 0:
+                risen = (time + costs.ramp - load(problem.jobs, (b, order[at], D))) * steepness
                 risen = smaller(larger(risen, 0.0), 1.0)
                 term = term * risen * risen
             if not problem.summed:
-                term = smaller(larger(term * unit, 1.0 / reach), reach)
-                for _ in range(line.squarings):
+                term = smaller(larger(term * per_scale, 1.0 / largest_ratio), largest_ratio)
+                for _ in range(costs.squarings):
                     term = term * term
-            added = added + (term if fresh else term - load(slots, (b, at + 1, TERM)))
-            before = load(slots, (b, at + 1, END))
+            added = added + (term if fresh else term - load(schedule, (b, at + 1, TERM)))
+            before = load(schedule, (b, at + 1, FINISH))
             if keep:
-                store(slots, (b, at + 1, END), time)
-                store(slots, (b, at + 1, TERM), term)
+                store(schedule, (b, at + 1, FINISH), time)
+                store(schedule, (b, at + 1, TERM), term)
             steps += 1
-            if at >= last and not exceeds(larger(time, before), smaller(time, before) * SAME_TIME):
+            if at >= last and not exceeds(larger(time, before), smaller(time, before) * _SAME_TIME):
                 break
+
+        # Turn the new sum of terms into a cost.
         terms = added if fresh else added + load(vectors, (SUM, i))
         value = terms
         if not problem.summed:
-            terms = value = larger(terms, load(vectors, (SUM, i)) * (0.0 if fresh else RESIDUE))
-            for _ in range(line.squarings):
+            terms = value = larger(terms, load(vectors, (SUM, i)) * (0.0 if fresh else _RESIDUE))
+            for _ in range(costs.squarings):
                 value = square_root(value)
             value = value * scale
-            steps += 2 * line.squarings
+            steps += 2 * costs.squarings
         value = value - load(vectors, (OFFSET, i))
         change = (value - load(vectors, (VALUES, i))) * load(vectors, (WEIGHTS, i))
         changes, squares = changes + change, squares + change * change
@@ -134,11 +168,12 @@ def replay(
         if keep:
             store(vectors, (SUM, i), terms)
             store(vectors, (VALUES, i), value)
-        if seen == look:
-            look *= 4
+
+        if seen == next_look:
+            next_look *= 4
             error = _STANDARD_ERRORS * math.sqrt(total(squares))
             if total(changes) - error > limit * seen / blocks:
                 return math.inf, steps
-        b += line.stride
+        b += costs.stride
         b -= blocks if b >= blocks else 0
     return total(changes), steps + 2 * blocks

@@ -3,27 +3,34 @@
 Nodes with the same remaining jobs have the same completions. If one frees the machine no later
 and has cost no more in every scenario, then no completion of the other is better, as costs are
 regular and criteria monotone. Under a mean of sums, only the mean of the costs matters.
+
+With setups, the two must also end with the same family, which is part of a node's key.
 """
 
 from typing import NamedTuple
 
-from owasched.kernels.general.lanes import WIDTH, exceeds, load, repeated, store, total
+from owasched.kernels.general.costs import TARDINESS
+from owasched.kernels.general.lanes import WIDTH, exceeds, larger, load, repeated, store, total
 from owasched.kernels.general.primitives import compact, publish, receive
-from owasched.kernels.general.tree.state import COST, START
+from owasched.kernels.general.problem import PackedProblem
+from owasched.kernels.general.setups import needs_setups
+from owasched.kernels.general.tree.state import COST, LEAST_RATE, MOST_RATE, START
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 _MOST_COMPARED = 48  # the newest entries of a chain; a long chain seldom repays a full search
+CREDITED_SETUPS = 2.0  # an earlier start counts as a saving for up to this many typical setups
 _PRIME, _MASK = 1_000_000_007, (1 << 31) - 1
 
 
-class Memory(NamedTuple):
-    """Entries, as rows that are seen both as `links` and as `numbers`. Row 0 stands for none.
+class NodeMemory(NamedTuple):
+    """A hash table with chaining. `links` and `numbers` are one array, as integers and as floats.
 
-    A row has the next row of its chain, the set, the K start times if `timed`, and the K costs
-    or their mean. ``heads`` starts the chains, and `used` counts the rows claimed. Two threads
-    that add to one chain at once may lose an entry, which only costs time.
+    Each row is an entry: the next row of its chain, the node's key, the K start times if `timed`,
+    and the K costs or, if `averaged`, their mean. Row 0 stands for none. `heads` has the first row
+    of each chain, and `used` counts the rows that are claimed. Two threads that add to one chain
+    at once may lose an entry, which only costs time.
     """
 
     heads: Ints
@@ -36,6 +43,7 @@ class Memory(NamedTuple):
 
 @inline_kernel
 def _chain(heads: Ints, sets: Ints, row: int, first: int, words: int) -> int:
+    """The chain for the key in `words` cells of a row of `sets`, from column `first` on."""
     compact()
     code = 0
     for word in range(first, first + words):
@@ -45,9 +53,38 @@ def _chain(heads: Ints, sets: Ints, row: int, first: int, words: int) -> int:
     return ((code >> 24) ^ code) & (len(heads) - 1)
 
 
+@needs_setups(otherwise=False)
+def _beats_with_time(
+    problem: PackedProblem, entry: Floats, averaged: bool, node: Floats, mix: Floats
+) -> bool:
+    """Whether an entry is as good as a node once their difference in time is turned into cost.
+
+    `entry` has the stored start times, followed by the costs. This holds for sums of tardiness.
+    """
+    compact()
+    if not (problem.summed and problem.kind == TARDINESS):
+        return False
+    width, excess = len(mix), repeated(0.0)
+    for i in range(0, width, WIDTH):
+        later = load(entry, (i,)) - load(node, (START, i))
+        credited = larger(later, -CREDITED_SETUPS * problem.setups.typical)
+        rest = larger(credited * load(node, (MOST_RATE, i)), credited * load(node, (LEAST_RATE, i)))
+        if averaged:
+            excess = excess + load(mix, (i,)) * (rest - load(node, (COST, i)))
+        elif exceeds(load(entry, (width + i,)) + rest, load(node, (COST, i))):
+            return False
+    return not averaged or entry[width] + total(excess) <= 0
+
+
 @inline_kernel
 def is_dominated(
-    memory: Memory, keys: Ints, vectors: Floats, depth: int, mix: Floats, room: int
+    problem: PackedProblem,
+    memory: NodeMemory,
+    keys: Ints,
+    vectors: Floats,
+    depth: int,
+    mix: Floats,
+    room: int,
 ) -> bool:
     """Whether a stored node beats this one. If none does, store it among the first `room` rows."""
     compact()
@@ -65,8 +102,12 @@ def is_dominated(
         beats = True
         for word in range(words):
             beats = beats and links[row, 1 + word] == keys[depth, word]
+        if beats and _beats_with_time(
+            problem, numbers[row, times:], memory.averaged, vectors[depth], mix
+        ):
+            return True
         if beats and memory.averaged and numbers[row, costs] > mean:
-            if not memory.timed:
+            if not memory.timed:  # this node beats the entry, so it takes its place
                 numbers[row, costs] = mean
                 return False
             beats = False

@@ -3,14 +3,20 @@
 A node is a set of remaining jobs, the K times at which they can start, and the K costs of the jobs
 placed. While a job may have to wait for its release, children extend the front. After that the
 rest ends at a time that does not depend on its order, so children extend the back, where regular
-costs are largest and bounds bite first.
+costs are largest and bounds rise fastest. With setups, children always extend the front.
 
-No optimum below the cutoff is missed. Of the optimal orders, call those best whose K costs have
-the least sum (under a mean, all of them). Suppose that an entered node has a best completion. The
-rules that leave out a child move a job without raising any cost, so one that is left has a best
-completion too. Its bound is below the cutoff. No swap improves it, as that would give a better
-one. And if it is dominated, an entered node of the same depth has a best completion. So some leaf
-is optimal, whichever thread entered its ancestors.
+No optimum below the cutoff is missed. Of the optimal orders that keep the search's arcs, call
+those *best* whose K costs have the least sum. Under a mean, all of them are best. Suppose that a
+node has been entered, and that it can be completed to a best order. Then the same holds for some
+node one level deeper:
+
+- The rules that leave out a child move a job without raising any cost. So a child that they keep
+  can be completed to a best order too.
+- The bound of that child is below the cutoff.
+- No swap improves it, as that would give an order that is better than a best one.
+- If it is dominated, then the node that dominates it has been entered, and does as well.
+
+So some leaf is optimal, whichever thread entered its ancestors.
 
 Where the largest cost counts, a node that must extend the front is first *probed*: its rest is
 built from the back as if each set ended at the earliest time possible. That understates every
@@ -22,10 +28,11 @@ import math
 from owasched.kernels.general.costs import EXACT
 from owasched.kernels.general.lanes import WIDTH, larger, load, store
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import BITS, Problem, cost_at, finish_after
-from owasched.kernels.general.tolerances import TIE
-from owasched.kernels.general.tree.memory import Memory, is_dominated
-from owasched.kernels.general.tree.node import expand
+from owasched.kernels.general.problem import BITS, PackedProblem, cost_at, finish_after
+from owasched.kernels.general.setups import has_setups
+from owasched.kernels.general.tree.memory import NodeMemory, is_dominated
+from owasched.kernels.general.tree.setup_node import expand_node, extend_front
+from owasched.kernels.general.tree.setup_table import tend_node_tables
 from owasched.kernels.general.tree.state import (
     BACKWARD,
     BEST,
@@ -48,9 +55,8 @@ from owasched.kernels.general.tree.state import (
     TABLE,
     WORK,
     Guide,
-    Path,
+    TreePath,
 )
-from owasched.kernels.general.tree.table import tend_tables
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Ints
 from owasched.model.rule import RuleData
@@ -58,28 +64,29 @@ from owasched.model.rule import RuleData
 # Every thread walks the nodes above this depth. One below belongs to the thread that stores it,
 # so the last tenth of the memory is kept for those.
 _SHARED_DEPTH = 3
-_PROBE_WORK = 300  # times the steps of one dive
+_PROBE_DIVES = 300  # a probe is given up after the work of this many dives to a leaf
 _LOOKUP_WORK = 40
 
 
 @inline_kernel
-def cutoff_below(value: float, step: float) -> float:
-    """The least bound that rules out any order better than `value`."""
+def cutoff_below(value: float, step: float, tie: float) -> float:
+    """The least bound that rules out any order better than `value`. See `Guide` for the rest."""
     if step > 0.5 and abs(value) < EXACT:  # whole values, of which no two tie by rounding
         return value - step
-    return value - max(TIE * abs(value), step)
+    return value - max(tie * abs(value), step)
 
 
 @kernel
-def restart(guide: Guide, path: Path, summed: bool) -> None:
+def restart(guide: Guide, path: TreePath, summed: bool) -> None:
     """Put `path` at the root."""
     compact()
     n = path.jobs.shape[1]
     for word in range(path.keys.shape[1]):
-        path.keys[0, word] = (1 << min(n - BITS * word, BITS)) - 1
+        path.keys[0, word] = (1 << min(max(n - BITS * word, 0), BITS)) - 1
     for i in range(path.vectors.shape[2]):
+        for row in range(path.vectors.shape[1]):
+            path.vectors[0, row, i] = 0.0
         # A maximum that is sure to reach its floor may as well start there.
-        path.vectors[0, START, i] = 0.0
         path.vectors[0, COST, i] = 0.0 if summed else guide.vectors[FLOOR, i]
     path.frames[0, FRONT], path.frames[0, TABLE] = 0, -1
     path.counts[DEPTH], path.counts[WORK], path.counts[PROBE], path.counts[NEW] = 0, 0, -1, 1
@@ -87,7 +94,7 @@ def restart(guide: Guide, path: Path, summed: bool) -> None:
 
 
 @inline_kernel
-def _place(problem: Problem, path: Path, depth: int, j: int) -> None:
+def _place(problem: PackedProblem, path: TreePath, depth: int, j: int) -> None:
     """Make the child that places `j` the node at the next depth."""
     compact()
     vectors, frames = path.vectors, path.frames
@@ -98,6 +105,9 @@ def _place(problem: Problem, path: Path, depth: int, j: int) -> None:
     for word in range(path.keys.shape[1]):
         path.keys[depth + 1, word] = path.keys[depth, word]
     path.keys[depth + 1, j // BITS] ^= 1 << (j % BITS)
+    if has_setups(problem.setups) and not backward:
+        extend_front(problem, path, depth, j)
+        return
     for b in range(len(problem.jobs)):
         i = WIDTH * b
         start, cost = load(vectors, (depth, START, i)), load(vectors, (depth, COST, i))
@@ -109,11 +119,11 @@ def _place(problem: Problem, path: Path, depth: int, j: int) -> None:
 
 @kernel
 def search(
-    problem: Problem,
+    problem: PackedProblem,
     rule: RuleData,
     guide: Guide,
-    memory: Memory,
-    path: Path,
+    memory: NodeMemory,
+    path: TreePath,
     work: int,
     flag: Ints,
 ) -> None:
@@ -125,16 +135,16 @@ def search(
     while depth >= 0 and (given_up or counts[WORK] < until) and not stopped(flag):
         if counts[NEW]:
             m, probing = n - depth, not (problem.summed or given_up)
-            steps, waits = expand(
-                problem, rule, guide, path, depth, BACKWARD if probing else FORWARD
-            )
+            side = BACKWARD if probing else FORWARD
+            steps, waits = expand_node(problem, rule, guide, path, depth, side, -0.0)
             counts[WORK] += steps
             if probing and waits and counts[PROBE] < 0:
-                counts[PROBE], counts[PROBE_UNTIL] = depth, counts[WORK] + _PROBE_WORK * m * steps
+                counts[PROBE], counts[PROBE_UNTIL] = depth, counts[WORK] + _PROBE_DIVES * m * steps
             counts[NEW], given_up = 0, False
             if problem.summed:
-                until -= tend_tables(problem, guide, path, depth, flag)
+                until -= tend_node_tables(problem, guide, path, depth, flag)
 
+        # Take the child with the lowest bound, or go back up if none is below the cutoff.
         j, bound = 0, math.inf
         for child in range(n):
             if bounds[depth, child] < bound:
@@ -145,20 +155,22 @@ def search(
             depth -= 1
             continue
         if counts[PROBE] >= 0 and (depth + 1 == n or counts[WORK] > counts[PROBE_UNTIL]):
+            # The probe cannot rule its node out, so the node is expanded again, at the front.
             depth, given_up = counts[PROBE], True
             counts[PROBE], counts[NEW] = -1, 1
             continue
         bounds[depth, j] = math.inf
         _place(problem, path, depth, j)
-        if depth + 1 == n:
-            values[BEST_VALUE], values[CUTOFF] = bound, cutoff_below(bound, guide.step)
+        if depth + 1 == n:  # a complete order, whose bound is its value
+            values[BEST_VALUE], values[CUTOFF] = bound, cutoff_below(bound, guide.step, guide.tie)
             for at in range(n):
                 path.jobs[BEST, at] = path.jobs[ORDER, at]
             continue
         if counts[PROBE] < 0 and depth + 1 >= _SHARED_DEPTH:
             counts[WORK] += _LOOKUP_WORK
             room = len(memory.links) if depth < _SHARED_DEPTH else len(memory.links) * 9 // 10
-            if is_dominated(memory, path.keys, path.vectors, depth + 1, guide.vectors[MIX], room):
+            mix = guide.vectors[MIX]
+            if is_dominated(problem, memory, path.keys, path.vectors, depth + 1, mix, room):
                 continue
         depth, counts[NEW] = depth + 1, 1
     counts[DEPTH] = depth

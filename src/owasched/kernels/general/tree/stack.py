@@ -1,12 +1,14 @@
 """The search, for one small instance after another."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from owasched.kernels.general.prices import BEST_FALL, set_prices
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import Problem
-from owasched.kernels.general.tree.memory import Memory
+from owasched.kernels.general.problem import PackedProblem, PackedSetups
+from owasched.kernels.general.setups import needs_setups
+from owasched.kernels.general.tree.dominance import add_dominance_arcs
+from owasched.kernels.general.tree.memory import NodeMemory
 from owasched.kernels.general.tree.search import restart, search
 from owasched.kernels.general.tree.state import (
     BEST,
@@ -17,9 +19,8 @@ from owasched.kernels.general.tree.state import (
     OFFSET,
     TABLE,
     Guide,
-    Path,
+    TreePath,
 )
-from owasched.kernels.general.tree.ties import add_ties
 from owasched.kernels.support.jit import kernel, stopped
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RuleData
@@ -28,14 +29,26 @@ _UNPRICED_WORK = 30_000  # a sum in one scenario gets prices once it has taken t
 _PRICE_STEPS = 40
 
 
-class Stack(NamedTuple):
-    """B instances, with `jobs` as in `Problem`, and what is found for each.
+class ProblemStack(NamedTuple):
+    """B instances, and what is found for each. Each array has the instance as its first index.
 
-    `offsets` are also bounds on the costs. `values` is ``inf`` where there is no order yet, and
-    `bounds` equals it where it is proved.
+    Attributes
+    ----------
+    jobs, setups
+        As in `PackedProblem`. Of the setups, `family` and `relaxed` differ between instances.
+    relaxed, spare_time
+        What `set_prices` gets: the jobs with their least setups, and a bound on all further ones.
+    offsets
+        What the criterion subtracts from the costs. They must be lower bounds on them.
+    values, bounds
+        A value is ``inf`` where no order was found, and its bound equals it where it is proved.
     """
 
     jobs: Floats
+    setups: Any
+    relaxed: Floats
+    spare_time: float
+    released: bool
     arcs: Ints
     offsets: Floats
     steps: Floats
@@ -44,36 +57,52 @@ class Stack(NamedTuple):
     bounds: Floats
 
 
+@needs_setups(otherwise=None)
+def setups_of(stacked: Any, b: int) -> PackedSetups:
+    """The setups of instance `b` of a stack."""
+    family, table, change, first, relaxed, entry, typical = stacked
+    return PackedSetups(family[b], table, change, first, relaxed[b], entry, typical)
+
+
 @kernel
 def search_each(
     kind: int,
     summed: bool,
-    stack: Stack,
+    stack: ProblemStack,
     rule: RuleData,
-    plain: Guide,
-    memory: Memory,
-    path: Path,
+    blank: Guide,
+    memory: NodeMemory,
+    path: TreePath,
     scratch: Floats,
     work: int,
     flag: Ints,
 ) -> None:
     """Give each instance `work` steps. All but `stack` is scratch, and carries nothing over."""
     compact()
-    vectors, prices, single = plain.vectors, plain.prices, len(path.ranking) == 1
+    vectors, prices, single = blank.vectors, blank.prices, len(path.ranking) == 1
     for b in range(len(stack.jobs)):
         if stopped(flag):
             return
-        problem, priced = Problem(kind, summed, stack.jobs[b]), False
-        add_ties(problem, memory.timed, stack.arcs[b], plain.ties, flag)
+        problem = PackedProblem(kind, summed, stack.jobs[b], setups_of(stack.setups, b))
+        add_dominance_arcs(problem, stack.released, stack.arcs[b], blank.arcs, flag)
         for i in range(vectors.shape[1]):
             vectors[OFFSET, i] = vectors[FLOOR, i] = stack.offsets[b, i]
         for chain in range(len(memory.heads)):
             memory.heads[chain] = 0
         memory.used[0] = 1
-        restart(plain, path, summed)
-        for turn in range(2):
+        restart(blank, path, summed)
+        priced = False
+        for turn in range(2):  # a short search, and then one that may have prices
             guide = Guide(
-                vectors, plain.ties, prices, priced, plain.convex, plain.worst, stack.steps[b]
+                vectors,
+                blank.arcs,
+                prices,
+                priced,
+                blank.convex,
+                blank.linear,
+                blank.worst_weight,
+                stack.steps[b],
+                blank.tie,
             )
             search(problem, rule, guide, memory, path, work if turn else _UNPRICED_WORK, flag)
             found = path.values[BEST_VALUE] < math.inf
@@ -82,7 +111,13 @@ def search_each(
                     scratch[BEST_FALL, c] = 0.0
                 stack.values[b] = path.values[BEST_VALUE] + stack.offsets[b, 0]
                 steps, floor = _PRICE_STEPS + turn, vectors[FLOOR, :1]
-                set_prices(problem, turn, steps, stack.values[b:], scratch, prices, floor, flag)
+                relaxed, target = (
+                    PackedProblem(kind, summed, stack.relaxed[b], None),
+                    stack.values[b:],
+                )
+                set_prices(
+                    relaxed, stack.spare_time, turn, steps, target, scratch, prices, floor, flag
+                )
                 # The path so far was chosen blindly, so the search begins again.
                 for chain in range(len(memory.heads)):
                     memory.heads[chain] = 0

@@ -1,16 +1,21 @@
 """Each scenario's least cost for every subset of a node's jobs, by dynamic programming.
 
-A table serves the node's whole subtree, and is made once that has taken a share of the work that
-the table will. From the front, any node may get one, as it then starts from exact times. From the
-back, only the first node does. Its table covers the jobs that would cost most if last, and is
-made again for more of them as the work grows. Leaving jobs out delays none, so it stays a bound.
+A table gives bounds to the node's whole subtree. It takes O(2^m·m·K) for m jobs, so it is made only
+once the subtree has taken about as much work as the table will.
+
+Any node that extends the front may get a table, which starts from that node's exact times. The
+nodes that extend the back all share one start, so only the first gets one. If it has too many
+jobs, its table covers those that would cost most if last. Leaving jobs out delays no other, so the
+table stays a bound. It is made again for more jobs as the work grows.
+
+The table for m jobs lies in the rows from 2^m to 2^(m+1) of `TreePath.tables`.
 """
 
 import math
 
 from owasched.kernels.general.lanes import WIDTH, load, repeated, smaller, store, total
 from owasched.kernels.general.primitives import compact, lowest_bit
-from owasched.kernels.general.problem import Problem, cost_at, finish_after
+from owasched.kernels.general.problem import PackedProblem, cost_at, finish_after
 from owasched.kernels.general.tree.state import (
     AFTER,
     BACKWARD,
@@ -25,32 +30,35 @@ from owasched.kernels.general.tree.state import (
     SIDE,
     START,
     TABLE,
-    TABLE_AT,
+    TABLE_DUE,
     WORK,
     Guide,
-    Path,
-    is_tied,
+    TreePath,
+    has_arc,
     list_rest,
 )
 from owasched.kernels.support.jit import inline_kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
-_NEVER = 1 << 62
-_SHARE = 0.8  # of a table's work
-_FEWEST, _FIRST, _MORE = 4, 9, 2  # jobs in any table, in the first from the back, and in the next
+NEVER = 1 << 62  # a count of work
+FEWEST_JOBS = 4  # in any table
+_FIRST_JOBS, _MORE_JOBS = 9, 2  # in the first table from the back, and added to each later one
+_SHARE_BEFORE = 0.8  # a table is made once its subtree has taken this share of the table's work
 
 
 @inline_kernel
-def tend_tables(problem: Problem, guide: Guide, path: Path, depth: int, flag: Ints) -> int:
+def tend_tables(
+    problem: PackedProblem, guide: Guide, path: TreePath, depth: int, flag: Ints
+) -> int:
     """Plan a table for the new node at `depth`, make those that are due, and return their work."""
     compact()
     frames, n, work = path.frames, path.jobs.shape[1], 0
     frames[depth, COVERED] = 0
     for at in range(depth + 1):
-        if at < depth and path.counts[WORK] < frames[at, TABLE_AT]:
+        if at < depth and path.counts[WORK] < frames[at, TABLE_DUE]:
             continue
         backward, m = frames[at, SIDE] == BACKWARD, frames[at, PLANNED]
-        if at < depth:
+        if at < depth:  # an ancestor whose table is due
             _cover(problem, guide, path, at, m)
             work += len(problem.jobs) * m << m
             node, table, mix = path.vectors[at], path.tables[1 << m : 2 << m], guide.vectors[MIX]
@@ -60,17 +68,20 @@ def tend_tables(problem: Problem, guide: Guide, path: Path, depth: int, flag: In
             for below in range(at, depth + 1):
                 if frames[below, TABLE] <= at:
                     frames[below, TABLE] = at if filled else -1
+
+        # Plan this node's next table.
         most = min(n - at, lowest_bit(len(path.tables)) - 1)
-        m = min(max(frames[at, COVERED] + _MORE, _FIRST), most) if backward else n - at
+        m = min(max(frames[at, COVERED] + _MORE_JOBS, _FIRST_JOBS), most) if backward else n - at
         wanted = not (backward and at > 0 and frames[at - 1, SIDE] == BACKWARD)
-        frames[at, PLANNED], frames[at, TABLE_AT] = m, _NEVER
-        if wanted and max(_FEWEST, frames[at, COVERED] + 1) <= m <= most:
-            frames[at, TABLE_AT] = path.counts[WORK] + int(_SHARE * (len(problem.jobs) * m << m))
+        frames[at, PLANNED], frames[at, TABLE_DUE] = m, NEVER
+        if wanted and max(FEWEST_JOBS, frames[at, COVERED] + 1) <= m <= most:
+            wait = int(_SHARE_BEFORE * (len(problem.jobs) * m << m))
+            frames[at, TABLE_DUE] = path.counts[WORK] + wait
     return work
 
 
 @inline_kernel
-def _cover(problem: Problem, guide: Guide, path: Path, depth: int, m: int) -> None:
+def _cover(problem: PackedProblem, guide: Guide, path: TreePath, depth: int, m: int) -> None:
     """Give bits to the m jobs that would cost most if last, and list them and their blockers."""
     compact()
     jobs, last_cost, count = path.jobs, path.bounds[-1], list_rest(path, depth)
@@ -89,13 +100,13 @@ def _cover(problem: Problem, guide: Guide, path: Path, depth: int, m: int) -> No
     for a in range(m):
         jobs[BLOCKERS, a] = 0
         for other in range(m):
-            if is_tied(guide.ties, side, jobs[REST, a], jobs[REST, other]):
+            if has_arc(guide.arcs, side, jobs[REST, a], jobs[REST, other]):
                 jobs[BLOCKERS, a] |= 1 << other
 
 
 @inline_kernel
 def fill_table(
-    problem: Problem,
+    problem: PackedProblem,
     mix: Floats,
     node: Floats,
     jobs: Ints,
@@ -109,12 +120,12 @@ def fill_table(
     A column for each scenario is followed by one for their `mix` under a single order. If
     `backward`, x comes first, from the `node`'s start with no waiting, and the bounds are exact.
     Otherwise x comes last, and each job starts no sooner than the least makespan of those before
-    it. ``blockers[a]`` is the subset that keeps job a from the open end of x.
-    Returns False if stopped. O(2^m·m·K).
+    it. ``blockers[a]`` is the subset of jobs that must come after job a if `backward`, and else
+    before it. Returns False if stopped.
     """
     compact()
     full, width, blocks = len(table) - 1, len(mix), len(problem.jobs)
-    # A row holds the time at the open end of its subset until its bounds replace that.
+    # First each row gets a time: when x ends if it comes first, or begins if it comes last.
     flip = 0 if backward else full
     for i in range(0, width, WIDTH):
         store(table, (flip, i), load(node, (START, i)))
@@ -129,6 +140,8 @@ def fill_table(
                 free = load(table, (x ^ flip ^ (1 << a), WIDTH * b))
                 least = smaller(least, finish_after(problem, b, jobs[a], free))
             store(table, (x ^ flip, WIDTH * b), least)
+
+    # Then, from small subsets to large ones, the bounds replace the times.
     for i in range(width + 1):
         table[0, i] = 0.0
     for x in range(1, full + 1):
