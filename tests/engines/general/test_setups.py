@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.engines.general import auto, bounds
+from owasched.engines.general.annealing import Annealer
 from owasched.engines.general.scoring import score_orders
+from owasched.engines.general.task import Task
 from owasched.kernels.general.costs import COSTS
 from tests import naive, strategies
 from tests.engines.general import cases
@@ -95,12 +97,12 @@ def test_a_job_that_costs_nothing_may_be_needed_as_a_bridge(objective):
 def test_local_search_alone_reaches_small_optima(objective, families, arcs):
     options = {"families": families, "precedence": arcs, "release_range": 0.2}
     instance = cases.standard(8, 5, setup_range=1, **options)
-    best = cases.optimum(instance, objective, "max")
-    table = auto.SEARCHES.only("dispatching", "annealing")
-    options = {"progress": lambda state: state.value <= best, "time_limit": 20}
-    result = solve_by(table, instance, objective, "max", **options)
-    naive.check_schedule(instance, objective, "max", result)
-    assert result.value == best
+    run = cases.bare_run(instance, objective, "max")
+    annealer = Annealer(Task(run))
+    for _ in range(3):
+        annealer.round(3 * 10**6)
+    assert ow.evaluate(instance, run.order, objective, "max").value == run.value
+    assert run.value == cases.optimum(instance, objective, "max")
 
 
 def test_the_least_total_changeover_time_is_proved_for_many_jobs():
