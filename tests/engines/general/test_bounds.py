@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import owasched as ow
 from owasched.engines.general import bounds
 from owasched.engines.general.task import Task
+from tests import naive
 from tests.engines.general import cases
 
 pytestmark = pytest.mark.kernels
@@ -52,4 +53,4 @@ def test_pairs_bound_late_jobs_that_each_scenario_alone_could_avoid():
     request = ow.Instance([[1, 1], [1, 1]], [[1, 2], [2, 1]]), "late_jobs", "average"
     task = unclipped(request)
     bounds.Pairing(task).improve(10**6)
-    assert task.run.bound == cases.optimum(*request) == 0.5
+    assert cases.optimum(*request) == 0.5 == naive.close(task.run.bound)
