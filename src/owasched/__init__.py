@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         solve_many,
         solve_stacked,
     )
+    from owasched.comparison import Comparison, compare
     from owasched.engines.max_tardiness.questions.intervals import hurwicz_intervals
     from owasched.engines.max_tardiness.questions.staircase import staircase
     from owasched.engines.max_tardiness.questions.within import schedule_within
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
     from owasched.sampling.results import SampledResult, Validation
     from owasched.sampling.solving import solve_sampled
     from owasched.sampling.validation import validate
+    from owasched.timetable import Schedule, schedule
 
 # Names that load on first use, with the module that holds each. None: the name is a submodule.
 _LAZY: dict[str, str | None] = {
@@ -84,6 +86,10 @@ _LAZY: dict[str, str | None] = {
     "solve_sampled": "sampling.solving",
     "Validation": "sampling.results",
     "SampledResult": "sampling.results",
+    "schedule": "timetable",
+    "Schedule": "timetable",
+    "compare": "comparison",
+    "Comparison": "comparison",
     "invert": "engines.weighted_completion.paper.inversion",
     "staircase": "engines.max_tardiness.questions.staircase",
     "hurwicz_intervals": "engines.max_tardiness.questions.intervals",
@@ -96,6 +102,7 @@ __all__ = [
     "Average",
     "BatchError",
     "CVaR",
+    "Comparison",
     "Criterion",
     "Estimates",
     "Evaluation",
@@ -115,6 +122,7 @@ __all__ = [
     "Progress",
     "Result",
     "SampledResult",
+    "Schedule",
     "StackedEvaluation",
     "StackedResult",
     "Step",
@@ -122,6 +130,7 @@ __all__ = [
     "Uniform",
     "VaR",
     "Validation",
+    "compare",
     "evaluate",
     "evaluate_many",
     "example",
@@ -132,6 +141,7 @@ __all__ = [
     "read",
     "read_estimates",
     "run_experiment",
+    "schedule",
     "schedule_within",
     "solve",
     "solve_many",

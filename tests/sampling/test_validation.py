@@ -8,7 +8,7 @@ from scipy import stats
 
 import owasched as ow
 from benchmarks.coverage import coverage, interval_cases
-from owasched.sampling.chunks import chunks
+from owasched.sampling.validation import fresh_chunks
 from tests import naive
 
 OBJECTIVES = ["max_tardiness", "weighted_completion", "total_tardiness", "late_jobs"]
@@ -22,14 +22,33 @@ EVERYTHING = ow.Estimates(
     precedence=[(2, 1)],
     correlation=0.3,
 )
+FAMILY, FIRST = "abab", {"a": 0.5, "b": 4}
+SETUP = {("a", "b"): 2, ("b", "a"): 7, ("b", "b"): 0.25}
+WITH_SETUPS = EVERYTHING.replace(family=list(FAMILY), setup=SETUP, first_setup=FIRST)
 
 
 def drawn(estimates, count):
     """The scenarios that `validate` scores, as one instance."""
-    parts = list(chunks(estimates, count, seed=0))
+    parts = list(fresh_chunks(estimates, count, seed=0))
     names = ("processing", "due", "weight", "release")
     given = [name for name in names if getattr(parts[0], name) is not None]
-    return ow.Instance(**{name: np.vstack([getattr(x, name) for x in parts]) for name in given})
+    tables = {name: np.vstack([getattr(x, name) for x in parts]) for name in given}
+    return estimates.sample(1).replace(**tables)
+
+
+def by_the_clock(instance, order):
+    """The K×n start and finish times by job index, from the definition."""
+    start, finish = np.zeros((2, *instance.processing.shape))
+    free, last = 0, None
+    for job in order:
+        family = FAMILY[job]
+        ready = free + (FIRST[family] if last is None else SETUP.get((last, family), 0))
+        start[:, job] = np.maximum(
+            ready, 0 if instance.release is None else instance.release[:, job]
+        )
+        free = finish[:, job] = start[:, job] + instance.processing[:, job]
+        last = family
+    return start, finish
 
 
 @pytest.mark.kernels
@@ -48,6 +67,57 @@ def test_streaming_agrees_with_the_definitions(objective, release):
     for q in (0, 0.05, 0.5, 0.9, 1):
         exact = np.quantile(times, q, axis=0, method="inverted_cdf")
         assert (abs(found.finish(q) - exact) <= 0.03 * times.std(axis=0) + 1e-12).all()
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("release", [None, [0, 13, 0, 6], EVERYTHING.release], ids=str)
+def test_starts_finishes_and_costs_count_the_setups(release):
+    estimates = WITH_SETUPS.replace(release=release)
+    scenarios = drawn(estimates, 1500)
+    start, finish = by_the_clock(scenarios, ORDER)
+    for source, error in ((estimates, 0.04), (scenarios, 0)):
+        found = ow.validate(source, ORDER, TOTAL, n_scenarios=1500)
+        assert found.value == naive.close((scenarios.weight * finish).sum(axis=1).mean())
+        assert found.late_probability == naive.close((finish > scenarios.due).mean(axis=0))
+        for q, (ours, times) in product(
+            (0, 0.1, 0.5, 1), [(found.start, start), (found.finish, finish)]
+        ):
+            exact = np.quantile(times, q, axis=0, method="inverted_cdf")
+            assert (abs(ours(q) - exact) <= error * finish.std(axis=0) + 1e-12).all()
+
+
+def test_the_extremes_count_the_setups():
+    estimates = ow.Estimates(ow.Uniform([1, 1], 2), setup=10, first_setup=100)
+    values = [ow.validate(estimates, [0, 1], TOTAL, x, n_scenarios=2).value for x in ("min", "max")]
+    assert values == [101 + 112, 102 + 114]
+
+
+def test_setups_pass_into_samples_copies_and_pickles():
+    sample = WITH_SETUPS.sample(5)
+    assert sample == EVERYTHING.sample(5).replace(family=[*FAMILY], setup=SETUP, first_setup=FIRST)
+    assert pickle.loads(pickle.dumps(WITH_SETUPS)) == WITH_SETUPS.replace() != EVERYTHING
+    assert (EVERYTHING.family, EVERYTHING.setup, EVERYTHING.first_setup) == (None, None, None)
+    assert WITH_SETUPS.replace(family=[*"baab"]).setup.tolist() == [[0.25, 7], [2, 0]]
+    with pytest.raises(ow.InputError, match="no time from 'b' to 'a'"):
+        WITH_SETUPS.replace(setup={("a", "b"): 1})
+    with pytest.raises(ow.InputError, match="setup is the same in all scenarios"):
+        WITH_SETUPS.replace(setup=ow.Uniform(1, 2))
+
+
+def test_a_frame_has_a_row_for_each_job_in_order():
+    found = ow.validate(WITH_SETUPS, ORDER, "late_jobs", n_scenarios=100)
+    assert found.to_frame().to_dict("list") == {
+        "position": [1, 2, 3, 4],
+        "job": ["J3", "J1", "J4", "J2"],
+        "family": [*"aabb"],
+        "setup": [0.5, 0, 2, 0.25],
+        "finish_50": found.finish(0.5)[ORDER].tolist(),
+        "finish_90": found.finish(0.9)[ORDER].tolist(),
+        "due": found.due[ORDER].tolist(),
+        "late_probability": found.late_probability[ORDER].tolist(),
+    }
+    plain = ow.validate(ow.Estimates([1]), [0], TOTAL, n_scenarios=2).to_frame()
+    assert list(plain) == ["position", "job", "finish_50", "finish_90"]
 
 
 @pytest.mark.kernels

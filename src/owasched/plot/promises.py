@@ -109,12 +109,12 @@ def finish_times(
 def _of_instance(
     instance: Instance, order: Iterable[Any] | None, objective: str | None, criterion: CriterionLike
 ) -> _Rows:
-    from owasched.sampling.finishes import exact_finishes
+    from owasched.sampling.finishes import exact_job_times
 
     if order is None:
         raise InputError("an instance needs an order to draw, such as that of a Result")
     jobs, _, _, title = priced(instance, order, objective, criterion)
-    finishes, late = exact_finishes(instance, jobs)
+    _, finishes, late = exact_job_times(instance, jobs)
     finish = np.array([finishes.quantile(q)[jobs] for q in _LEVELS])
     rows = _Rows([instance.job_names[job] for job in jobs.tolist()], finish, None, None, title)
     if instance.due is None or late is None:

@@ -1,4 +1,4 @@
-"""The best and the worst that can happen.
+"""The best and the worst that can happen: the two corners of the range of the estimates.
 
 Every cost rises with times, weights and releases, and falls with due dates. So one scenario is the
 best for all orders, and one is the worst.
@@ -14,10 +14,13 @@ from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.objective import Objective
-from owasched.sampling.estimates import Estimates
+from owasched.sampling.estimates import Estimates, setups_of
 
-_FAR_SCORE = 6.0  # stands in for an end that a distribution lacks: 1 draw in a billion is past it
-_FAR_FACTOR = 2.0  # and this multiple of the greatest value seen, where there is no distribution
+# Where a parameter has no worst value, a far one stands in for it. For a distribution that is its
+# value at this normal score, which 1 draw in a billion exceeds.
+_FAR_SCORE = 6.0
+# For held-out scenarios it is this multiple of the greatest value among them.
+_FAR_FACTOR = 2.0
 
 
 class Reach(NamedTuple):
@@ -28,7 +31,8 @@ class Reach(NamedTuple):
     least, most
         True bounds. `most` may be infinite.
     far
-        What to assume of an outcome so rare that no scenario showed it: `most` if that is finite.
+        The cost to assume for an outcome so rare that no scenario showed it. It is `most` if that
+        is finite.
     """
 
     least: float
@@ -50,8 +54,10 @@ def corner_scenarios(estimates: Estimates, objective: Objective, criterion: Crit
 
 
 def reach_of(source: Estimates | Instance, objective: Objective, order: Ints) -> Reach:
+    """The least and the greatest cost that `order` can have."""
+
     def cost(scenario: dict[str, Any]) -> float:
-        return float(objective.costs(Instance(**scenario), order)[0])
+        return float(objective.costs(Instance(**scenario, **setups_of(source)), order)[0])
 
     if isinstance(source, Instance):
         least, worst = 0.0, {}
@@ -65,7 +71,8 @@ def reach_of(source: Estimates | Instance, objective: Objective, order: Ints) ->
             most = cost(worst)
             return Reach(least, most, most)
     far = cost(worst)
-    if far <= least and "due" in worst:  # still worse can happen, and make any job late
+    if far <= least and "due" in worst:
+        # Even the far values make no job late, but unbounded ones can. So let all be due now.
         due = worst["due"]
         far = cost(worst | {"due": np.where(np.isinf(due), due, np.minimum(due, 0))})
     return Reach(least, math.inf, far)
@@ -84,7 +91,10 @@ def _ends(estimates: Estimates, name: str) -> tuple[Floats, Floats]:
 def _unbounded(
     estimates: Estimates, objective: Objective, either_end: bool = False
 ) -> tuple[str, int] | None:
-    """A parameter that matters and a job for which it has no worst value, or else no best."""
+    """Find a parameter of the cost that has no worst value for some job, and return both.
+
+    With `either_end`, one that has no best value counts too.
+    """
     for name in estimates._uncertain:
         good, bad = _ends(estimates, name)
         endless = (np.isinf(bad) | (np.isinf(good) & either_end)) & (good != bad)
@@ -94,6 +104,7 @@ def _unbounded(
 
 
 def _corners(estimates: Estimates) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The best and the worst value of each parameter, with a far one where there is no worst."""
     best, worst = {}, {}
     for name in estimates._parameters:
         best[name], bad = _ends(estimates, name)

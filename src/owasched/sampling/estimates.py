@@ -1,6 +1,6 @@
 """What is known about jobs before there are scenarios, checked once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from owasched.errors import InputError, real_number, whole_number
 from owasched.instance import Instance, _frame_labels
 from owasched.model.arrays import Floats, Ints, as_floats, frozen
+from owasched.model.setups import SETUP_FIELDS, setups_by_name
 from owasched.sampling import draws
 from owasched.sampling.distributions import Distribution, labels_of
 from owasched.sampling.draws import Draws, Purpose
@@ -16,6 +17,7 @@ from owasched.sampling.mixed import Mixed, as_distribution
 Parameter = Floats | Distribution
 Design = Callable[[np.random.Generator, int, list[int]], list[Draws]]
 
+# The constructor's arguments in order, up to those of setups.
 _FIELDS = ("processing", "due", "weight", "precedence", "job_names", "release", "correlation")
 _MOST_VALUES = 10**9  # in one table of an instance, which is then 8 GB
 
@@ -26,13 +28,28 @@ class Estimates:
     Parameters
     ----------
     processing, due, weight, release
-        Each is n numbers, which are certain, or a distribution for each job: `PERT`, `Triangular`,
-        `Uniform`, `Lognormal`, `Observed` or a frozen one of `scipy.stats`.
+        Each is n numbers, which are certain, or a distribution with one or n values in each of its
+        arguments, or a list with a distribution or a number for each job. A distribution is `PERT`,
+        `Triangular`, `Uniform`, `Lognormal`, `Percentiles`, `Observed`, a frozen one of
+        `scipy.stats`, or one of its newer objects such as ``stats.truncate(stats.Normal(), 0)``.
     precedence, job_names
         As for `Instance`.
     correlation
-        From 0 to 1: the pairwise correlation of a Gaussian copula over the processing times.
-        All else is independent.
+        From 0 to 1: how far the processing times run long together. It is the correlation of each
+        pair in a Gaussian copula. All else is independent.
+    family, setup, first_setup
+        As for `Instance`. Setups are certain.
+
+    Each argument becomes an attribute, and `n_jobs` gives the size.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> estimates = ow.Estimates([ow.PERT(2, 3, 7), ow.Lognormal(4, 1), 2], due=[6, 9, 12])
+    >>> estimates
+    <Estimates: 3 jobs, processing mixed, due certain, 0 arcs>
+    >>> estimates.sample(100)
+    <Instance: 3 jobs, 100 scenarios, 0 arcs>
     """
 
     processing: Parameter
@@ -42,11 +59,14 @@ class Estimates:
     precedence: Ints
     job_names: tuple[str, ...]
     correlation: float
+    family: tuple[str, ...] | None
+    setup: float | Floats | None
+    first_setup: float | Floats | None
     n_jobs: int
     _parameters: dict[str, Parameter]  # those of the four that were given
     _uncertain: dict[str, Distribution]
     _outline: Instance  # one scenario with all that is certain, and 0 for the rest
-    _named: bool
+    _named: bool  # whether the job names were given, and are not J1, J2…
 
     def __init__(
         self,
@@ -57,6 +77,9 @@ class Estimates:
         job_names: Iterable[Any] | None = None,
         release: Any = None,
         correlation: float = 0.0,
+        family: Iterable[Any] | None = None,
+        setup: Any = None,
+        first_setup: Any = None,
     ) -> None:
         if processing is None:
             raise InputError("processing is required")
@@ -68,7 +91,11 @@ class Estimates:
         labels = _job_labels(given, parameters)
         names = labels if job_names is None else job_names
         certain: dict[str, Any] = {name: np.full(n, _numbers(x)) for name, x in parameters.items()}
-        outline = Instance(**certain, precedence=precedence, job_names=names)
+        setups: dict[str, Any] = {"family": family, "setup": setup, "first_setup": first_setup}
+        for name in ("setup", "first_setup"):
+            if as_distribution(name, setups[name]):
+                raise InputError(f"{name} is the same in all scenarios, so it must be numbers")
+        outline = Instance(**certain, precedence=precedence, job_names=names, **setups)
         for name, parameter in parameters.items():
             if isinstance(parameter, Distribution):
                 _check(name, parameter, outline)
@@ -76,6 +103,7 @@ class Estimates:
                 parameters[name] = getattr(outline, name)[0]
         self.__dict__.update(
             {"due": None, "weight": outline.weight[0], "release": None} | parameters,
+            **setups_of(outline),
             precedence=outline.precedence,
             job_names=outline.job_names,
             correlation=real_number("correlation", correlation, 0, 1),
@@ -87,20 +115,39 @@ class Estimates:
         )
 
     def sample(self, n_scenarios: int, seed: int = 0) -> Instance:
-        """Draw equally likely scenarios, stratified so that few of them cover each distribution."""
+        """Draw equally likely scenarios, stratified so that few of them cover each distribution.
+
+        Parameters
+        ----------
+        n_scenarios
+            How many to draw. A power of two spreads most evenly.
+        seed
+            The same seed and size give the same scenarios.
+
+        Returns
+        -------
+        Instance
+            It has the precedence, names and setups of these estimates.
+        """
         k = whole_number("n_scenarios", n_scenarios, 1)
         return self._instance(k, draws.stream(whole_number("seed", seed, 0), Purpose.TRAINING, k))
 
     def replace(self, **changes: Any) -> "Estimates":
         """Return new estimates with some of the constructor's arguments changed."""
-        return Estimates(**(self._arguments() | changes))
+        kept = self._arguments()
+        if self.family and isinstance(new := changes.get("family"), (Sequence, np.ndarray)):
+            kept |= setups_by_name(self.family, self.setup, self.first_setup, new)
+        return Estimates(**(kept | changes))
 
     def _arguments(self) -> dict[str, Any]:
         kept = {field: getattr(self, field) for field in _FIELDS}
         kept["weight"] = self._parameters.get("weight")
+        if any(getattr(self, field) is not None for field in SETUP_FIELDS):
+            kept |= setups_of(self)
         return kept if self._named else kept | {"job_names": None}
 
     def _instance(self, k: int, rng: np.random.Generator) -> Instance:
+        """A stratified sample of `k` scenarios."""
         if k * self.n_jobs > _MOST_VALUES:
             raise InputError(f"{k:,} scenarios of {self.n_jobs:,} jobs are too many to hold")
         return self._with(self._repeated(k) | self._draw(k, rng, draws.stratified))
@@ -108,7 +155,7 @@ class Estimates:
     def _with(self, tables: dict[str, Any]) -> Instance:
         """An instance of these jobs, given a table for each parameter."""
         names = self.job_names if self._named else None
-        return Instance(**tables, precedence=self.precedence, job_names=names)
+        return Instance(**tables, precedence=self.precedence, job_names=names, **setups_of(self))
 
     def _repeated(self, k: int) -> dict[str, Any]:
         """The tables of the outline, for `k` scenarios."""
@@ -117,10 +164,10 @@ class Estimates:
 
     def _draw(self, k: int, rng: np.random.Generator, design: Design) -> dict[str, Floats]:
         """A table of `k` scenarios for each uncertain parameter."""
-        linked = bool(self.correlation) and "processing" in self._uncertain
-        # The common factor comes first, where a design is most even.
-        blocks = design(rng, k, [1] * linked + [self.n_jobs] * len(self._uncertain))
-        if linked:
+        correlated = bool(self.correlation) and "processing" in self._uncertain
+        # The factor that all jobs share takes the first column, which is the most evenly spread.
+        blocks = design(rng, k, [1] * correlated + [self.n_jobs] * len(self._uncertain))
+        if correlated:
             blocks[:2] = [draws.correlated(blocks[1], blocks[0], self.correlation)]
         pairs = zip(self._uncertain.items(), blocks, strict=True)
         return {name: distribution._values(block) for (name, distribution), block in pairs}
@@ -155,7 +202,15 @@ class Estimates:
         parts += [f"{name} {kind_of(x)}" for name, x in self._parameters.items()]
         if self.correlation:
             parts.append(f"correlation {self.correlation:g}")
-        return f"<Estimates: {', '.join(parts)}, {len(self.precedence)} arcs>"
+        parts.append(f"{len(self.precedence)} arcs")
+        if self._outline._setups is not None:
+            parts.append("setups")
+        return f"<Estimates: {', '.join(parts)}>"
+
+
+def setups_of(source: Estimates | Instance) -> dict[str, Any]:
+    """The arguments that give another instance of the same jobs the setups of `source`."""
+    return {field: getattr(source, field) for field in SETUP_FIELDS}
 
 
 def kind_of(parameter: Parameter) -> str:

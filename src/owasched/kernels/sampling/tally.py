@@ -1,4 +1,9 @@
-"""Histograms of finish times and counts of late jobs, filled a chunk of scenarios at a time."""
+"""Histograms of when jobs start and finish, and counts of late jobs, filled a chunk at a time.
+
+A job's histogram has a bin for its centre, which is near its median time. On each side the bins
+widen in proportion to their distance from the centre. So one pass over the scenarios gives every
+quantile to the same relative accuracy, however long the tail turns out to be.
+"""
 
 from typing import Any
 
@@ -15,15 +20,15 @@ _BITS_OF_ONE = 1023 << _MANTISSA_BITS
 
 
 @inline_kernel
-def bin_of(offset: float, bits: int, middle: int) -> int:
-    """The bin of a signed distance from the centre, which has the bin `middle` to itself.
+def bin_of(distance: float, bits: int, centre_bin: int) -> int:
+    """The bin of a signed distance from the centre. Only a distance of 0 goes in `centre_bin`.
 
-    Each doubling of 1 + |offset| has 2^`bits` bins, so one pass serves any tail. The leading bits
-    of a float are that logarithm already.
+    Each doubling of 1 + |distance| is split into 2^`bits` bins. The exponent of a float and the
+    leading `bits` of its mantissa count exactly those bins, so no logarithm is needed.
     """
-    pattern: Any = np.float64(1.0 + abs(offset)).view(np.int64)
-    steps = min(1 + ((pattern - _BITS_OF_ONE) >> (_MANTISSA_BITS - bits)), middle)
-    return middle + steps * (int(offset > 0) - int(offset < 0))
+    pattern: Any = np.float64(1.0 + abs(distance)).view(np.int64)
+    steps = min(1 + ((pattern - _BITS_OF_ONE) >> (_MANTISSA_BITS - bits)), centre_bin)
+    return centre_bin + steps * (int(distance > 0) - int(distance < 0))
 
 
 @kernel
@@ -31,32 +36,41 @@ def tally(
     p: Floats,
     d: Floats,
     r: Floats,
+    setup: Floats,
     order: Ints,
+    of_starts: bool,
     centre: Floats,
     scale: Floats,
     bits: int,
     bins: Floats,
     late: Ints,
-    t: Floats,
-    at: Ints,
+    start: Floats,
+    finish: Floats,
+    chosen_bin: Ints,
 ) -> None:
-    """Add the K×n scenarios to each job's `bins` (n×B×3) and to its count in `late`. O(Kn).
+    """Add K×n scenarios to each job's histogram in `bins` (n×B×3) and its count in `late`. O(Kn).
 
-    One row of `d` or `r` holds in all scenarios. `t` is K zeros, and `at` scratch of that length.
-    Going job by job keeps a job's bins in the cache.
+    The histograms count finish times, or start times if `of_starts`. Job j's distances are measured
+    from `centre[j]` in units of `scale[j]`. `setup[j]` is the setup before it in this order. Where
+    `d` or `r` has one row, that holds in all scenarios. The last three arguments are scratch of
+    length K, and `finish` must hold zeros.
+
+    Going job by job keeps one job's bins in the processor's cache.
     """
     k, n = p.shape
+    counted = start if of_starts else finish
     for j in order:
-        missed = 0
+        missed, own_setup = 0, setup[j]
         for i in range(k):
-            t[i] = max(t[i], r[np.uint64(min(i, len(r) - 1)), j]) + p[i, j]
-            missed += is_late(t[i], d[np.uint64(min(i, len(d) - 1)), j], n)
+            start[i] = max(finish[i] + own_setup, r[np.uint64(min(i, len(r) - 1)), j])
+            finish[i] = start[i] + p[i, j]
+            missed += is_late(finish[i], d[np.uint64(min(i, len(d) - 1)), j], n)
         late[j] += missed
-        own, middle, per_unit = bins[j], centre[j], 1 / scale[j]
+        histogram, own_centre, per_unit = bins[j], centre[j], 1 / scale[j]
         for i in range(k):
-            at[i] = bin_of((t[i] - middle) * per_unit, bits, len(own) // 2)
+            chosen_bin[i] = bin_of((counted[i] - own_centre) * per_unit, bits, len(histogram) // 2)
         for i in range(k):
-            into = np.uint64(at[i])
-            own[into, COUNT] += 1
-            own[into, LOW] = min(own[into, LOW], t[i])
-            own[into, HIGH] = max(own[into, HIGH], t[i])
+            into = np.uint64(chosen_bin[i])
+            histogram[into, COUNT] += 1
+            histogram[into, LOW] = min(histogram[into, LOW], counted[i])
+            histogram[into, HIGH] = max(histogram[into, HIGH], counted[i])
