@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-import owasched as ow
-from owasched import solver
 from owasched.criteria import Criterion, CriterionLike, as_criterion, bind
 from owasched.errors import InputError, seconds
 from owasched.extras import require
@@ -20,12 +18,14 @@ from owasched.model.arrays import Floats
 from owasched.model.rule import Rule
 from owasched.result import Evaluation, Result
 from owasched.runtime.run import value_of
+from owasched.sampling.estimates import Estimates
+from owasched.sampling.results import SampledResult
+from owasched.sampling.solving import DEFAULT_SECONDS, solve_sampled
+from owasched.sampling.validation import ask, value_on
+from owasched.solver import check_regret, evaluate, solve
 
 if TYPE_CHECKING:
     import pandas
-
-    from owasched.sampling.estimates import Estimates
-    from owasched.sampling.results import SampledResult
 
 DEFAULT_CRITERIA = ("max", "hurwicz:0.5", "average", "median", "min", "regret:max")
 DEFAULT_CRITERIA_FOR_ESTIMATES = ("average", "median", "cvar:0.9")
@@ -53,7 +53,7 @@ class Comparison:
         The objective's name, and the names of the jobs by index.
     """
 
-    results: "dict[str, Result] | dict[str, SampledResult]"
+    results: dict[str, Result] | dict[str, SampledResult]
     scores: dict[str, dict[str, float]]
     costs: dict[str, Floats]
     probability: Floats | None
@@ -120,7 +120,7 @@ class Asked(NamedTuple):
 
 
 def compare(
-    source: "Instance | Estimates",
+    source: Instance | Estimates,
     objective: str,
     criteria: CriterionLike | Iterable[CriterionLike] | None = None,
     **options: Any,
@@ -169,14 +169,14 @@ def compare(
     """
     if isinstance(source, Instance):
         return _compare_on_scenarios(source, objective, criteria, options)
-    if isinstance(source, ow.Estimates):
+    if isinstance(source, Estimates):
         return _compare_on_estimates(source, objective, criteria, options)
     raise InputError(f"source must be an Instance or Estimates, not {type(source).__name__}")
 
 
 def named_criteria(criteria: Any, regret: bool = False) -> dict[str, Asked]:
     """Map the name of each distinct criterion to it. One string may list several, with commas."""
-    solver.check_regret(regret)
+    check_regret(regret)
     if isinstance(criteria, (str, Criterion)):
         criteria = [criteria]
     if isinstance(criteria, (Mapping, bytes)) or not isinstance(criteria, Iterable):
@@ -196,7 +196,7 @@ def named_criteria(criteria: Any, regret: bool = False) -> dict[str, Asked]:
 
 def _solve_in_turn(
     asked: dict[str, Asked],
-    solve: Callable[[Asked, float], Any],
+    search: Callable[[Asked, float], Any],
     time_limit: float,
     compared: Callable[[dict[str, Any]], Comparison],
 ) -> Comparison:
@@ -204,7 +204,7 @@ def _solve_in_turn(
     timer, results = Timer(time_limit), dict[str, Any]()
     for name, one in asked.items():
         try:
-            results[name] = solve(one, timer.remaining / (len(asked) - len(results)))
+            results[name] = search(one, timer.remaining / (len(asked) - len(results)))
         except KeyboardInterrupt as interrupt:
             if (found := getattr(interrupt, "result", None)) is not None:
                 results[name] = found
@@ -231,17 +231,17 @@ def _shared_options(
 def _compare_on_scenarios(
     instance: Instance, objective: str, criteria: Any, given: dict[str, Any]
 ) -> Comparison:
-    options, time_limit, regret = _shared_options(given, solver.solve, math.inf)
+    options, time_limit, regret = _shared_options(given, solve, math.inf)
     asked = named_criteria(DEFAULT_CRITERIA if criteria is None else criteria, regret)
     for one in asked.values():
         bind(one.criterion, instance)  # so that a misfit is refused before any search
 
-    def solve(one: Asked, share: float) -> Result:
-        own = {"regret": one.regret, "time_limit": share}
-        return ow.solve(instance, objective, one.criterion, **own, **options)
+    def search(one: Asked, share: float) -> Result:
+        own: dict[str, Any] = {"regret": one.regret, "time_limit": share}
+        return solve(instance, objective, one.criterion, **own, **options)
 
     def second_cost(candidate: Solved) -> float:
-        return ow.evaluate(instance, candidate.result.order, options["tie_break"], "average").value
+        return evaluate(instance, candidate.result.order, options["tie_break"], "average").value
 
     def compared(results: dict[str, Result]) -> Comparison:
         own = {
@@ -263,15 +263,12 @@ def _compare_on_scenarios(
             job_names=instance.job_names,
         )
 
-    return _solve_in_turn(asked, solve, time_limit, compared)
+    return _solve_in_turn(asked, search, time_limit, compared)
 
 
 def _compare_on_estimates(
-    estimates: "Estimates", objective: str, criteria: Any, given: dict[str, Any]
+    estimates: Estimates, objective: str, criteria: Any, given: dict[str, Any]
 ) -> Comparison:
-    from owasched.sampling.solving import DEFAULT_SECONDS, solve_sampled
-    from owasched.sampling.validation import ask, value_on
-
     options, time_limit, regret = _shared_options(given, solve_sampled, DEFAULT_SECONDS)
     asked = named_criteria(DEFAULT_CRITERIA_FOR_ESTIMATES if criteria is None else criteria, regret)
     if any(one.regret for one in asked.values()):
@@ -282,10 +279,10 @@ def _compare_on_estimates(
         for name, one in asked.items()
     }
 
-    def solve(one: Asked, share: float) -> "SampledResult":
+    def search(one: Asked, share: float) -> SampledResult:
         return solve_sampled(estimates, objective, one.criterion, time_limit=share, **options)
 
-    def compared(plans: "dict[str, SampledResult]") -> Comparison:
+    def compared(plans: dict[str, SampledResult]) -> Comparison:
         # One seed gives every validation the same scenarios, but some may have had time for more.
         count = min(plan.validation.n_scenarios for plan in plans.values())
         costs = {name: plan.validation._scored()[0][:count] for name, plan in plans.items()}
@@ -294,7 +291,7 @@ def _compare_on_estimates(
         }
         return Comparison(plans, scores, costs, None, objective, estimates.job_names)
 
-    return _solve_in_turn(asked, solve, time_limit, compared)
+    return _solve_in_turn(asked, search, time_limit, compared)
 
 
 @dataclass(frozen=True)
@@ -315,7 +312,7 @@ class Solved:
     ) -> "Solved":
         costs = result.costs
         if result.regret_exact is not None:
-            costs = ow.evaluate(instance, result.order, objective).costs
+            costs = evaluate(instance, result.order, objective).costs
         return cls(bind(criterion, instance), result, costs)
 
     def score(self, costs: Floats) -> Evaluation:

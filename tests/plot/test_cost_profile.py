@@ -57,3 +57,20 @@ def test_a_long_label_is_whole(whole):
 
 def test_the_figure_grows_with_its_legend(whole):
     whole(plot.sorted_costs({f"cvar:0.{at}, regret:cvar:0.{at}, max": [at, 1] for at in range(16)}))
+
+
+def test_a_sampled_plan_is_drawn_with_its_fresh_costs():
+    checked = ow.validate(ow.Estimates(ow.Uniform([0], 10)), [0], "weighted_completion")
+    plan = ow.SampledResult(checked, None, None)
+    for schedules in (plan, {"plan": plan, "known": [1, 2]}):
+        x, y = plot.sorted_costs(schedules).lines[0].get_data()
+        assert len(x) <= 2000 and y == pytest.approx(10 * (1 - x), abs=0.1)
+    with pytest.raises(ow.InputError, match="their own probabilities"):
+        plot.sorted_costs({"plan": plan}, probability=[1, 2])
+
+
+def test_a_comparison_has_a_line_for_each_distinct_schedule():
+    instance = ow.Instance([[7, 3, 1], [1, 7, 2], [7, 4, 8]])
+    found = ow.compare(instance, "weighted_completion", ["max", "regret:max", "kth:1"])
+    lines = plot.sorted_costs(found).lines
+    assert {x.get_label(): x.get_ydata()[0] for x in lines} == {"max, kth:1": 34, "regret:max": 39}

@@ -84,6 +84,27 @@ def test_draws_on_the_given_axes(pyplot):
     assert plot.finish_times(STEPS, [0, 1], ax=ax) is ax and len(pyplot.get_fignums()) == 1
 
 
+@pytest.mark.parametrize("layout", [None, "constrained"])
+@pytest.mark.parametrize(("columns", "size"), [(1, (4, 3)), (2, (9, 4))])
+def test_all_text_fits_beside_the_given_axes(pyplot, whole, layout, columns, size):
+    names = [f"Replace the standing rigging of boat {j}" for j in range(12)]
+    estimates = ow.Estimates(ow.Uniform(1, 9), np.arange(12) * 6, job_names=names, setup=1)
+    checked = ow.validate(estimates, range(12), "total_tardiness", n_scenarios=200)
+    figure, axes = pyplot.subplots(1, columns, figsize=size, layout=layout, squeeze=False)
+    for ax in axes[0]:
+        plot.finish_times(checked, start="2027-03-01", unit="hours", ax=ax)
+    whole(ax)
+    boxes = [ax.get_tightbbox() for ax in axes[0]]
+    assert columns == 1 or boxes[0].x1 <= boxes[1].x0
+    assert "late" in texts(ax) and ax.bbox.width > 0.2 * figure.bbox.width / columns
+
+
+def test_setups_delay_the_rows_and_have_a_column():
+    instance = ow.Instance([1, 2], setup=3)
+    for source in ((instance, [1, 0]), (ow.validate(instance, [1, 0], "weighted_completion"),)):
+        assert texts(plot.finish_times(*source)) == ["setup", "0", "3", "promise (90%)", "2", "6"]
+
+
 def test_bad_input(pyplot):
     with pytest.raises(ow.InputError, match="needs an order"):
         plot.finish_times(STEPS)

@@ -4,7 +4,7 @@ Each function draws on `ax`, or on a new pyplot figure of a fitting size, and re
 """
 
 from owasched.plot.cost_profile import sorted_costs
-from owasched.plot.lanes import gantt
+from owasched.plot.gantt_chart import gantt
 from owasched.plot.promises import finish_times
 from owasched.plot.tradeoff import hurwicz, staircase
 

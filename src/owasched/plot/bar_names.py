@@ -1,11 +1,13 @@
 """The text on the bars of a Gantt chart, and the key for names that do not fit."""
 
 import textwrap
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from owasched.plot.canvas import FONT, GAP, INCH, LINE, Room, width_of
+import numpy as np
+
+from owasched.plot.canvas import FONT, GAP, LINE, Room, width_of
 from owasched.plot.text import label, printable
 from owasched.timetable import Timetable
 
@@ -17,39 +19,46 @@ _MOST_LINES = 3
 _PADDING = 3.0  # points
 
 
-def name_bars(ax: "Axes", times: Timetable, names: Sequence[str], scale: Room) -> bool:
-    """Write each job's name, or else its position, and return whether that calls for a key.
+def name_bars(ax: "Axes", times: Timetable, scale: Room) -> None:
+    """Write on each bar its job's name, or else its position, or nothing if neither fits.
 
-    `names` go by position. `scale` is the size in points of a bar that takes one unit of time.
+    `scale` is the size in points of a bar that takes one unit of time.
     """
-    width = cache(lambda text: width_of([text]) + _PADDING)
-    spellings = [_spellings(name, at) for at, name in enumerate(names)]
-    named, numbered = set(), False
-    for lane, row in enumerate(zip(times.start, times.finish, times.tardiness, strict=True)):
-        for at, (start, finish, tardiness) in enumerate(zip(*row, strict=True)):
-            bar = Room((finish - start) * scale.width, scale.height)
-            if not (found := _fitting(spellings[at], bar, width)):
-                continue
+    for row, at, lines, upright in _bar_texts(times, scale):
+        ax.text(
+            (times.start[row, at] + times.finish[row, at]) / 2,
+            row,
+            "\n".join(lines),
+            ha="center",
+            va="center",
+            rotation=90 * upright,
+            fontsize=FONT,
+            color="black",
+            clip_on=True,
+        )
+
+
+def needs_key(times: Timetable, scale: Room) -> bool:
+    """Whether some bar shows only a position, or some job's name shows nowhere."""
+    named = set()
+    for _, at, lines, _ in _bar_texts(times, scale):
+        if lines[0] == f"#{at + 1}":
+            return True
+        named.add(at)
+    return len(named) < len(times.jobs)
+
+
+def _bar_texts(times: Timetable, scale: Room) -> Iterator[tuple[int, int, list[str], bool]]:
+    """Yield the row and position of each bar that has room for text, its lines, and if upright."""
+    spellings = [_spellings(name, at) for at, name in enumerate(times.jobs)]
+    for (row, at), length in np.ndenumerate(times.finish - times.start):
+        bar = Room(length * scale.width, scale.height)
+        if found := _fitting(spellings[at], bar):
             lines, upright = found
-            if lines == [f"#{at + 1}"]:
-                numbered = True
-            else:
-                named.add(at)
-            longer = [*lines, f"+{tardiness:.4g}"]
-            if tardiness and _fits(longer, bar, upright, width):
+            longer = [*lines, f"+{times.tardiness[row, at]:.4g}"]
+            if times.tardiness[row, at] and _fits(longer, bar, upright):
                 lines = longer
-            ax.text(
-                (start + finish) / 2,
-                lane,
-                "\n".join(lines),
-                ha="center",
-                va="center",
-                rotation=90 * upright,
-                fontsize=FONT,
-                color="black",
-                clip_on=True,
-            )
-    return numbered or len(named) < len(names)
+            yield row, at, lines, upright
 
 
 def _spellings(name: str, at: int) -> list[list[str]]:
@@ -64,32 +73,42 @@ def _spellings(name: str, at: int) -> list[list[str]]:
     return [*found, [position]] if len(name) > len(position) + 1 else found
 
 
-def _fitting(
-    spellings: list[list[str]], bar: Room, width: Callable[[str], float]
-) -> tuple[list[str], bool] | None:
+def _fitting(spellings: list[list[str]], bar: Room) -> tuple[list[str], bool] | None:
     for lines in spellings:
         for upright in (False, True)[: 1 + (len(lines) == 1)]:
-            if _fits(lines, bar, upright, width):
+            if _fits(lines, bar, upright):
                 return lines, upright
     return None
 
 
-def _fits(lines: list[str], bar: Room, upright: bool, width: Callable[[str], float]) -> bool:
+def _fits(lines: list[str], bar: Room, upright: bool) -> bool:
     along, across = bar[::-1] if upright else bar
-    return FONT + (len(lines) - 1) * LINE <= across and max(map(width, lines)) <= along
+    return FONT + (len(lines) - 1) * LINE <= across and max(map(_width, lines)) + _PADDING <= along
 
 
-def add_key(ax: "Axes", names: Sequence[str], width: float, grow: bool) -> None:
-    """List the jobs in order under the time axis. With `grow` the figure makes room for them."""
+@lru_cache(maxsize=1024)
+def _width(text: str) -> float:
+    return width_of([text])
+
+
+def key_height(names: Sequence[str], width: float) -> float:
+    """The height in points of the key that `add_key` writes."""
+    return _key_layout(names, width)[2] * LINE + 6
+
+
+def _key_layout(names: Sequence[str], width: float) -> tuple[list[str], float, int]:
+    """The entries of a key, the width of each of its columns, and its number of rows."""
     entries = [f"#{at + 1} {label(name, LONGEST_NAME)}" for at, name in enumerate(names)]
-    step = width_of(entries) + GAP
-    rows = -(-len(entries) // max(int(width / step), 1))
+    step = max(map(_width, entries)) + GAP
+    return entries, step, -(-len(entries) // max(int(width / step), 1))
+
+
+def add_key(ax: "Axes", names: Sequence[str], width: float) -> None:
+    """List the jobs in order under the time axis."""
+    entries, step, rows = _key_layout(names, width)
     under = ("axes fraction", ax.xaxis.label)
     look: dict[str, Any] = {"textcoords": "offset points", "va": "top", "fontsize": FONT}
     for place, first in enumerate(range(0, len(entries), rows)):
         ax.annotate(
             "\n".join(entries[first : first + rows]), (0, 0), (place * step, -6), under, **look
         )
-    if grow:
-        figure = ax.figure.figure
-        figure.set_figheight(figure.get_figheight() + (rows * LINE + 6) / INCH)

@@ -11,15 +11,20 @@ from owasched.model.arrays import Ints
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.transforms import Bbox
 
-ON_TIME, LATE, ALARM = "#bcd7ec", "#f29d5c", "#8c1d04"
+ON_TIME, LATE, ALARM, SETUP = "#bcd7ec", "#f29d5c", "#8c1d04", "#55606b"
 INCH = 72.0
 HEIGHT = 4.2 * INCH
 FONT = 8.0
 LINE = 1.25 * FONT
 GAP = 10.0  # between columns of text
 
+_TITLE_FONT = 10.0
 _AROUND = 86.0  # above and below the axes: the title, the legend and the time axis
+_KEY_SYMBOL = 3.2 * FONT  # the room beside the text of each entry of a legend
+_LEAST_SHARE = 0.25  # of their size, which given axes keep however much text there is
+_HINTING = 1.06  # text drawn in pixels can be this much wider than its outline
 _MARKERS = "osD^vP"
 _DASHES = ("-", "--", "-.", ":")
 _MARKED_POINTS = 30
@@ -39,18 +44,98 @@ def axes(ax: "Axes | None", width: float = 8 * INCH, height: float = HEIGHT) -> 
     return ax
 
 
-def axes_between(ax: "Axes | None", wanted: Room, margins: float) -> "tuple[Axes, Room]":
-    """Return axes for rows along time, and their size. New ones get `margins` for text beside."""
-    if ax is None:
-        return axes(None, wanted.width + margins + 2 * GAP, wanted.height + _AROUND), wanted
-    return ax, Room(*np.multiply(ax.bbox.size, INCH / ax.figure.dpi))
+class Frame:
+    """Axes for rows along time, with room around them for text.
+
+    New axes get a figure that is large enough. Axes that the caller gave stay where they are if the
+    text fits between them and their neighbours or the figure's edge, and otherwise shrink.
+
+    Attributes
+    ----------
+    free
+        The size of all the room there is for the axes and their text. It is infinite for new axes.
+    """
+
+    def __init__(self, ax: "Axes | None") -> None:
+        self.given = ax
+        self.free = Room(np.inf, np.inf)
+        if ax is not None:
+            self._points_per_pixel = INCH / ax.figure.dpi
+            self._limits = _free_box(ax).get_points() * self._points_per_pixel
+            self._box = ax.bbox.get_points() * self._points_per_pixel
+            self.free = Room(*np.ptp(self._limits, axis=0))
+
+    def place(self, wanted: Room, left: float, right: float) -> "tuple[Axes, float]":
+        """Return the axes and their width, with these margins for text beside them."""
+        if self.given is None:
+            size = wanted.width + left + right + 2 * GAP, wanted.height + _AROUND
+            self._height = wanted.height
+            self._new = axes(None, *size)
+            return self._new, wanted.width
+        return self.given, self._leave(0, left + GAP, right + GAP / 2)
+
+    def height(self, below: float, above: float) -> float:
+        """Return the height of the placed axes, with these margins for text."""
+        return self._height if self.given is None else self._leave(1, below, above)
+
+    def grow(self, height: float) -> None:
+        """Make a new figure taller, for more text than most pictures have."""
+        if self.given is None:
+            figure = self._new.figure.figure
+            figure.set_figheight(figure.get_figheight() + height / INCH)
+
+    def _leave(self, axis: int, before: float, after: float) -> float:
+        """Leave margins along one axis of the page, and return the length that remains."""
+        ax, (low, high) = self.given, self._box[:, axis]
+        assert ax is not None
+        least = _LEAST_SHARE * (high - low)
+        low = min(max(low, self._limits[0, axis] + before), high - least)
+        high = max(min(high, self._limits[1, axis] - after), low + least)
+        moved = (low, high) != tuple(self._box[:, axis])
+        self._box[:, axis] = low, high
+        if moved and not ax.figure.figure.get_layout_engine():  # which would make room itself
+            corners = ax.figure.transSubfigure.inverted().transform(
+                self._box / self._points_per_pixel
+            )
+            in_layout = ax.get_in_layout()
+            ax.set_position((*corners[0], *np.ptp(corners, axis=0)))
+            ax.set_in_layout(in_layout)  # so that a later tight_layout still sees the text
+        return high - low
 
 
-def width_of(texts: Iterable[str]) -> float:
+def _free_box(ax: "Axes") -> "Bbox":
+    """The pixels around `ax`, out to the figure's edges or to what its neighbours have drawn."""
+    own, (left, bottom, right, top) = ax.bbox, ax.figure.bbox.extents
+    for other in ax.figure.axes:
+        if other is ax or (drawn := other.get_tightbbox()) is None:
+            continue
+        box = other.bbox
+        if box.y0 < own.y1 and own.y0 < box.y1:
+            left = max(left, drawn.x1) if box.x1 <= own.x0 else left
+            right = min(right, drawn.x0) if box.x0 >= own.x1 else right
+        if box.x0 < own.x1 and own.x0 < box.x1:
+            bottom = max(bottom, drawn.y1) if box.y1 <= own.y0 else bottom
+            top = min(top, drawn.y0) if box.y0 >= own.y1 else top
+    return require("matplotlib.transforms", "plot").Bbox.from_extents(left, bottom, right, top)
+
+
+def width_of(texts: Iterable[str], size: float = FONT) -> float:
     """The width of the widest of these lines of text."""
     measure = require("matplotlib.textpath", "plot").text_to_path.get_text_width_height_descent
-    font = require("matplotlib.font_manager", "plot").FontProperties(size=FONT)
+    font = require("matplotlib.font_manager", "plot").FontProperties(size=size)
     return max((measure(text, font, False)[0] for text in texts), default=0.0)
+
+
+def wrapped(text: str, width: float, size: float) -> list[str]:
+    """Break text between words into lines of at most this width."""
+    first, *words = text.split(" ")
+    lines = [first]
+    for word in words:
+        if width_of([longer := f"{lines[-1]} {word}"], size) * _HINTING <= width:
+            lines[-1] = longer
+        else:
+            lines.append(word)
+    return lines
 
 
 def spread(size: int, most: int) -> Ints:
@@ -58,14 +143,36 @@ def spread(size: int, most: int) -> Ints:
     return np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
 
 
-def title(ax: "Axes", text: str, keys: "Sequence[Artist]" = ()) -> None:
-    """Head the picture, with a legend of one line between the title and the axes."""
+def title(
+    ax: "Axes",
+    text: str,
+    keys: "Sequence[Artist]" = (),
+    width: float = np.inf,
+    overhang: float = 0.0,
+) -> float:
+    """Head the picture, with a legend between the title and the axes, and return their height.
+
+    Both break into lines to fit the `width` of the axes, which they may pass by `overhang`.
+    """
+    legend_lines, lift = 0, 0.0
     if keys:
+        widths = [width_of([str(key.get_label())]) + _KEY_SYMBOL for key in keys]
+        if sum(widths) > width and overhang:
+            lift = 1.5 * FONT  # to pass over the headings of the columns
+        legend_lines = next(
+            lines
+            for lines in range(1, len(keys) + 1)
+            if lines == len(keys) or _legend_width(widths, lines) <= width + overhang * bool(lift)
+        )
+        transforms = require("matplotlib.transforms", "plot")
         ax.legend(
             handles=keys,
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=len(keys),
+            bbox_transform=transforms.offset_copy(
+                ax.transAxes, ax.figure.figure, 0, lift, "points"
+            ),
+            ncols=-(-len(keys) // legend_lines),
             frameon=False,
             fontsize=FONT,
             borderaxespad=0.3,
@@ -74,7 +181,17 @@ def title(ax: "Axes", text: str, keys: "Sequence[Artist]" = ()) -> None:
             handlelength=1.4,
             handletextpad=0.5,
         )
-    ax.set_title(text, loc="left", fontsize="medium", pad=20 if ax.get_legend() else 8)
+    elif ax.get_legend():  # a title that is written again keeps clear of the legend
+        legend_lines = 1
+    lines = [text] if np.isinf(width) else wrapped(text, width + overhang, _TITLE_FONT)
+    pad = 8 + lift + 1.5 * FONT * max(legend_lines, bool(overhang))
+    ax.set_title("\n".join(lines), loc="left", fontsize=_TITLE_FONT, pad=pad)
+    return pad + 1.25 * _TITLE_FONT * len(lines)
+
+
+def _legend_width(widths: list[float], lines: int) -> float:
+    """The width of a legend whose entries fill columns of at most so many lines."""
+    return sum(max(column) for column in np.array_split(widths, -(-len(widths) // lines)))
 
 
 def column(

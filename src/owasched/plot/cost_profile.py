@@ -2,15 +2,16 @@
 
 import textwrap
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+import owasched as ow
 from owasched.errors import InputError
 from owasched.model.arrays import Floats, as_floats
-from owasched.plot.canvas import HEIGHT, LINE, axes, finish, line_style
-from owasched.plot.text import count, label, number, printable, span
+from owasched.plot.canvas import HEIGHT, LINE, axes, finish, line_style, spread
+from owasched.plot.text import count, label, number, printable, rounded, span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,10 +19,19 @@ if TYPE_CHECKING:
 _LEGEND_LETTERS, _LONGEST_LABEL = 24, 200
 # The axis is at most this many times as tall as the most cautious schedule needs.
 _MOST_STRETCH = 2.5
+_MOST_STEPS = 2000  # in the line of a sampled plan, which has far more costs than pixels
+
+
+class _Line(NamedTuple):
+    """One schedule's costs, worst first, and the probability of each."""
+
+    costs: Floats
+    mass: Floats
+    sampled: bool
 
 
 def sorted_costs(
-    schedules: Mapping[str, Any],
+    schedules: "Mapping[str, Any] | ow.Comparison | ow.SampledResult | ow.Validation",
     *,
     probability: ArrayLike | None = None,
     ax: "Axes | None" = None,
@@ -33,51 +43,102 @@ def sorted_costs(
     Parameters
     ----------
     schedules
-        Maps a label to a `Result`, an `Evaluation` or K costs.
+        Maps a label to a `Result`, an `Evaluation`, K costs, a `SampledResult` or a `Validation`.
+        The last two are drawn with their costs on fresh scenarios, and one of them may be given
+        without a label. Or a `Comparison`, which gives a line for each distinct schedule.
     probability
-        The instance's probabilities. Where they are unequal, each cost is a step of that width.
-    """
-    if not isinstance(schedules, Mapping) or not schedules:
-        raise InputError("schedules must map at least one label to a result or to K costs")
-    lines = {
-        str(name): as_floats(f"costs of {name!r}", getattr(found, "costs", found))
-        for name, found in schedules.items()
-    }
-    k = next(iter(lines.values())).size
-    for name, costs in lines.items():
-        if not k or costs.shape != (k,):
-            raise InputError(
-                f"costs of {name!r} have shape {costs.shape}: each schedule needs one cost for "
-                "each of the same scenarios"
-            )
-        if not np.isfinite(costs).all():
-            raise InputError(f"costs of {name!r} must be finite")
-    mass = np.ones(k) if probability is None else _checked_mass(probability, k)
+        The instance's probabilities. Where they are unequal, each cost is a step of that width. A
+        validation or a comparison has its own.
+    ax
+        The axes to draw on. By default a new figure is made.
 
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> ax = ow.plot.sorted_costs({"cautious": [5, 6, 4], "bold": [1, 9, 2]})
+    >>> ax.get_title("left")
+    'Worst cost 6 to 9: 2 schedules in 3 scenarios'
+    """
+    lines = _lines(schedules, probability)
     legend_lines = sum(_wrapped(name).count("\n") + 2 for name in lines)
     ax = axes(ax, height=max(HEIGHT, (legend_lines + 6) * LINE * 1.1))
-    by_rank = not np.ptp(mass)
-    bottom, top = _cost_range(lines.values())
-    for series, (name, costs) in enumerate(lines.items()):
-        worst_first = np.argsort(-costs, kind="stable")
-        y = costs[worst_first]
-        text = _wrapped(name) + (f"\n(rises to {number(y[0])})" if y[0] > top else "")
-        style: dict[str, Any] = line_style(series, k) | {"label": text}
+    sampled = any(line.sampled for line in lines.values())
+    spell = rounded if sampled else number
+    by_rank = not (sampled or any(np.ptp(line.mass) for line in lines.values()))
+    bottom, top = _cost_range([line.costs for line in lines.values()])
+    for series, (name, (y, mass, _)) in enumerate(lines.items()):
+        text = _wrapped(name) + (f"\n(rises to {spell(y[0])})" if y[0] > top else "")
+        style: dict[str, Any] = line_style(series, len(y)) | {"label": text}
         if by_rank:
-            ax.plot(np.arange(1, k + 1), y, **style)
+            ax.plot(np.arange(1, len(y) + 1), y, **style)
         else:
-            x = np.append(0, np.cumsum(mass[worst_first])) / mass.sum()
+            x = np.append(0, np.cumsum(mass)) / mass.sum()
+            shown = spread(len(x), _MOST_STEPS if sampled else len(x))
             style["marker"] = ""
-            ax.step(x, np.append(y, y[-1]), where="post", **style)
+            ax.step(x[shown], np.append(y, y[-1])[shown], where="post", **style)
     if by_rank:
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     x_label = "rank of the scenario" if by_rank else "cumulative probability"
-    worst = [costs.max() for costs in lines.values()]
+    worst = [line.costs[0] for line in lines.values()]
     if max(worst) > top:
         ax.set_ylim(bottom - 0.05 * (top - bottom), top + 0.15 * (top - bottom))
-    size = f"{count(len(lines), 'schedule')} in {count(k, 'scenario')}"
-    title = f"Worst cost {span(min(worst), max(worst))}: {size}"
-    return finish(ax, title, f"{x_label}, worst first", "cost", "schedule")
+    sizes = {len(line.costs) for line in lines.values()}
+    size = f"{'up to ' * (len(sizes) > 1)}{count(max(sizes), 'scenario')}"
+    title = f"Worst cost {span(min(worst), max(worst), spell)}: {count(len(lines), 'schedule')}"
+    y_label = schedules.objective if isinstance(schedules, ow.Comparison) else "cost"
+    return finish(ax, f"{title} in {size}", f"{x_label}, worst first", y_label, "schedule")
+
+
+def _lines(schedules: object, probability: ArrayLike | None) -> dict[str, _Line]:
+    """Check what `sorted_costs` was given, and return the line for each label."""
+    if isinstance(schedules, ow.Comparison):
+        _refuse_probability(probability)
+        costs = {", ".join(names): schedules.costs[names[0]] for names in schedules.groups}
+        own = schedules.probability
+        return {name: _line(values, own, sampled=own is None) for name, values in costs.items()}
+    if checked := _validation(schedules):
+        schedules = {checked.criterion: checked}
+    if not isinstance(schedules, Mapping) or not schedules:
+        raise InputError("schedules must map at least one label to a result or to K costs")
+    lines, k = {}, None
+    for name, found in schedules.items():
+        if checked := _validation(found):
+            lines[str(name)] = _line(*checked._scored(), sampled=True)
+            continue
+        values = as_floats(f"costs of {name!r}", getattr(found, "costs", found))
+        k = k or values.size
+        if not k or values.shape != (k,):
+            raise InputError(
+                f"costs of {name!r} have shape {values.shape}: each schedule needs one cost for "
+                "each of the same scenarios"
+            )
+        if not np.isfinite(values).all():
+            raise InputError(f"costs of {name!r} must be finite")
+        mass = None if probability is None else _checked_mass(probability, k)
+        lines[str(name)] = _line(values, mass, sampled=False)
+    if k is None:
+        _refuse_probability(probability)
+    return lines
+
+
+def _validation(found: object) -> "ow.Validation | None":
+    checked = found.validation if isinstance(found, ow.SampledResult) else found
+    return checked if isinstance(checked, ow.Validation) else None
+
+
+def _refuse_probability(probability: ArrayLike | None) -> None:
+    if probability is not None:
+        raise InputError("these schedules have their own probabilities: leave probability out")
+
+
+def _line(costs: Floats, mass: Floats | None, sampled: bool) -> _Line:
+    worst_first = np.argsort(-costs, kind="stable")
+    mass = np.ones(len(costs)) if mass is None else mass[worst_first]
+    return _Line(costs[worst_first], mass, sampled)
 
 
 def _wrapped(name: str) -> str:

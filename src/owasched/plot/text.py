@@ -1,6 +1,7 @@
 """Users' text made safe to show, and figures as both reports and pictures spell them."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -29,8 +30,8 @@ def number(value: float) -> str:
     return f"{value:.0f}" if 1e8 <= abs(value) < 1e16 else f"{value:.8g}"
 
 
-def span(low: float, high: float) -> str:
-    return " to ".join(dict.fromkeys((number(low), number(high))))
+def span(low: float, high: float, spell: Callable[[float], str] = number) -> str:
+    return " to ".join(dict.fromkeys((spell(low), spell(high))))
 
 
 def count(size: int, noun: str) -> str:

@@ -41,13 +41,23 @@ def staircase(
 
     Parameters
     ----------
+    instance
+        It needs due dates, and can have neither release dates nor setups.
     scenarios
         One index or name, or several. The default is all, or of more than 40, ten that are evenly
         ranked by their own optimum. Of more than ten, the five that reach the least costs are named
         and the others are grey.
+    regret
+        Measure each cost from that scenario's own optimum.
     time_limit, progress
         As for `solve`, for all staircases together. What was found by a stop is drawn, with a
         warning. After Ctrl-C the axes are the ``result`` of the `KeyboardInterrupt`.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     _check("staircase", instance, regret)
     patience, k = Patience(time_limit, progress), instance.n_scenarios
@@ -119,7 +129,15 @@ def hurwicz(
     """Draw the optimal Hurwicz value against alpha, with a segment for each best schedule.
 
     The ten widest segments have a colour, and a dotted line for their schedule's value elsewhere.
-    `time_limit` and `progress` are as for `staircase`.
+
+    Parameters
+    ----------
+    instance, regret, time_limit, progress, ax
+        As for `staircase`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     _check("hurwicz", instance, regret)
     patience = Patience(time_limit, progress)

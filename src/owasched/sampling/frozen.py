@@ -55,7 +55,7 @@ class SciPy(Distribution):
         # Each frozen distribution has a copy of its family. Copies of one of SciPy's own families
         # are alike, but others, such as histograms, hold data of their own.
         original = getattr(load("scipy.stats"), str(self.family.name), None)
-        return type(original) if type(original) is type(self.family) else id(self.family)
+        return self.family.name if type(original) is type(self.family) else id(self.family)
 
     def _joined(self, parts: Sequence[Self]) -> Self:
         joined = super()._joined(parts)

@@ -24,11 +24,10 @@ def is_orange(colour):
 def test_bars_have_the_times_and_lateness_of_the_schedule():
     ax = plot.gantt(SMALL, ["cut", "weld", "paint"])
     spans = [
-        [tuple(path.get_extents().intervalx) for path in lane.get_paths()]
-        for lane in ax.collections
+        [tuple(path.get_extents().intervalx) for path in row.get_paths()] for row in ax.collections
     ]
     assert spans == [[(0, 2), (2, 5), (5, 6)], [(0, 4), (4, 5), (5, 6)]]
-    late = [[*map(is_orange, lane.get_facecolors())] for lane in ax.collections]
+    late = [[*map(is_orange, row.get_facecolors())] for row in ax.collections]
     assert late == [[False, True, False], [True, True, False]]
     assert list(ax.lines[0].get_xdata()) == [3.5, 4.5]  # weld, by its weight
     assert [tick.get_text() for tick in ax.get_yticklabels()] == ["calm", "rush"]
@@ -154,6 +153,49 @@ def test_long_names_are_wrapped_or_keyed_but_never_cut(whole):
 def test_of_very_many_scenarios_an_even_choice_is_drawn():
     ax = plot.gantt(ow.Instance(np.arange(1.0, 100_001)[:, None]), [0])
     assert ax.images[0].get_array().shape[0] == 400
-    lanes = [tick.get_text() for tick in ax.get_yticklabels()]
-    assert (lanes[0], lanes[-1]) == ("S100000", "S1")
+    rows = [tick.get_text() for tick in ax.get_yticklabels()]
+    assert (rows[0], rows[-1]) == ("S100000", "S1")
     assert ax.get_ylabel() == "400 evenly ranked of 100,000 scenarios, worst first"
+
+
+PAINTED = SMALL.replace(family=["a", "a", "b"], setup=3, first_setup=1)
+
+
+def test_each_setup_has_a_bar_and_is_not_taken_for_waiting():
+    ax = plot.gantt(PAINTED, [0, 1, 2])
+    jobs, _, *setups = (
+        [tuple(path.get_extents().intervalx) for path in row.get_paths()] for row in ax.collections
+    )
+    assert jobs == [(1, 3), (3, 6), (9, 10)]
+    assert setups == [[(0, 1), (6, 9)], [(0, 1), (6, 9)]]
+    assert "setup" in keys(ax) and "waiting for a release" not in keys(ax)
+    assert "waiting for a release" in keys(
+        plot.gantt(PAINTED.replace(release=[0, 0, 10]), range(3))
+    )
+
+
+def test_bands_show_the_share_of_setups():
+    instance = ow.Instance(np.ones(200), family=np.arange(200) // 100, setup=100)
+    jobs, setups = (image.get_array()[0] for image in plot.gantt(instance, range(200)).images)
+    assert jobs[501:999].mask.all() and setups[500:1000].min() == pytest.approx(1)
+    assert setups[:500].max() == setups[1000:].max() == 0
+
+
+def test_a_key_fits_under_the_given_axes(pyplot, whole):
+    _, ax = pyplot.subplots(figsize=(4, 4))
+    whole(
+        plot.gantt(
+            ow.Instance(
+                np.ones(9), job_names=[f"order {j} of 9, in blue paint" * 2 for j in range(9)]
+            ),
+            range(9),
+            ax=ax,
+        )
+    )
+    assert "#9 order 8" in "".join(texts(ax))
+
+
+@pytest.mark.parametrize("draw", [plot.staircase, plot.hurwicz])
+def test_the_trade_offs_refuse_setups(draw):
+    with pytest.raises(ow.InputError, match="setups"):
+        draw(PAINTED)
