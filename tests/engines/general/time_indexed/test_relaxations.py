@@ -10,6 +10,7 @@ from owasched.engines.general.time_indexed.multipliers import Penalties, arcs_to
 from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
 from owasched.engines.general.time_indexed.sublimation import Sublimation
 from owasched.engines.general.time_indexed.table import end_times, order_cost
+from owasched.kernels.general.time_indexed.labels import earned
 from owasched.kernels.support.random import new_stream
 from tests.engines.general.time_indexed.tables import CALM, canonical, draw, feasible
 
@@ -26,9 +27,7 @@ def has_path(network, order):
 
 
 def priced_cost(table, price, path):
-    return (
-        order_cost(table, path) - (price[path, 0] + price[path, 1] * end_times(table, path)).sum()
-    )
+    return order_cost(table, path) - (earned(price, path, end_times(table, path))).sum()
 
 
 @given(seeds, st.sampled_from([0, 0, 3, 1000]), st.sampled_from([0, 1]))
@@ -55,7 +54,7 @@ def test_every_rule_keeps_the_canonical_order(seed, slack, spread):
         network.sublimate(int(job))
         network.prune(*at_random_prices(network))
         assert has_path(network, order)
-    cost, path = network.cheapest(np.zeros((len(order) + 1, 2)))
+    cost, path = network.cheapest(np.zeros((1, len(order) + 1)))
     assert cost == best
     assert feasible(table, path)
 
@@ -63,20 +62,20 @@ def test_every_rule_keeps_the_canonical_order(seed, slack, spread):
 @given(seeds)
 def test_the_network_finds_its_cheapest_path_with_no_job_twice_in_three(seed):
     table, _ = draw(seed, 6)
-    n, no_price = len(table.p), np.zeros((len(table.p) + 1, 2))
+    n, no_price = len(table.p), np.zeros((1, len(table.p) + 1))
     line = TimelineRelaxation(table, np.inf)
     line.cheapest(no_price)
     line.prune(no_price, 1e9)
     network = line.linked(no_price, 1e9, CALM)
     first, tail, job, _, cost = (part.tolist() for part in network.net)
     price = no_price.copy()
-    price[:n, 0] = np.random.default_rng(seed).integers(0, 2 * max(cost) + 2, n)
+    price[0, :n] = np.random.default_rng(seed).integers(0, 2 * max(cost) + 2, n)
 
     @cache
     def cheapest(v, following):
         tails = [u for u in tail[first[v] : first[v + 1]] if job[u] != following or u == 0]
         rest = min((cheapest(u, job[v]) for u in tails), default=np.inf) if v else 0.0
-        return rest + cost[v] - price[job[v], 0]
+        return rest + cost[v] - price[0, job[v]]
 
     assert network.cheapest(price)[0] == cheapest(len(job) - 1, None)
 

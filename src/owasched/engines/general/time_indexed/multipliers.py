@@ -76,12 +76,13 @@ class Penalties:
 
     def prices(self, multipliers: Floats) -> tuple[Floats, float]:
         """The prices as `labels.earned` takes them, and the constant part of the penalties."""
-        n, price = self.n, np.zeros((self.n + 1, 2))
-        price[:n, 0], constant = multipliers[:n], multipliers[:n].sum()
-        if len(multipliers) > n:
+        n, has_arcs = self.n, len(self.later) > 0
+        price = np.zeros((1 + has_arcs, n + 1))
+        price[0, :n], constant = multipliers[:n], multipliers[:n].sum()
+        if has_arcs:
             nu = np.abs(multipliers[n:])
-            price[:n, 1] = np.bincount(self.later, nu, n) - np.bincount(self.earlier, nu, n)
-            price[:n, 0] -= price[:n, 1] * self.usual_end
+            price[1, :n] = np.bincount(self.later, nu, n) - np.bincount(self.earlier, nu, n)
+            price[0, :n] -= price[1, :n] * self.usual_end
             constant += nu @ self.usual_violation
         return price, constant
 

@@ -56,13 +56,17 @@ class TimelineRelaxation:
         job = np.broadcast_to(np.arange(n, dtype=np.uint32), possible.shape)[possible]
         counts = np.concatenate(([0, 1], possible[1:].sum(axis=1), [1]))
         extra = np.array([n], np.uint32)  # the job of the source and the sink
+        p, release = np.append(p, 1), np.append(release, len(times) - 1)
+        idle_from, waited = _idle_from(table), np.zeros(len(times) + 1, np.bool_)
+        waited[(release + p)[idle_from < release]] = True
         self.line = timeline.JobTimeline(
             first=counts.cumsum().astype(np.uint32),
             job=np.concatenate((extra, job, extra)),
             cost=np.concatenate(([0.0], f.T[possible], [0.0])),
-            p=np.append(p, 1),
-            release=np.append(release, len(times) - 1),
-            idle_from=_idle_from(table),
+            p=p,
+            release=release,
+            idle_from=idle_from,
+            waited=waited,
         )
         self.forward, self.backward = _labels(len(times) + 1), _labels(len(times) + 1)
         self.path = np.empty(len(times), np.int64)
@@ -93,7 +97,8 @@ class TimelineRelaxation:
         room = min(int(most_bytes - _NODE_BYTES * nodes) // _ARC_BYTES, most_arcs)
         if room <= 0:
             return None
-        may_follow = np.ascontiguousarray(~table.before & ~implied_arcs(table).T)
+        may_follow = np.ones((len(line.p), len(line.p)), np.bool_)
+        may_follow[:-1, :-1] = ~table.before & ~implied_arcs(table).T
         np.fill_diagonal(may_follow, False)
         first, tail, through = _indices(nodes + 1), _indices(room), np.empty(nodes)
         labels = self.forward, self.backward

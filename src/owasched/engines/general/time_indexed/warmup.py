@@ -26,7 +26,7 @@ def _pose(release: list[int] | None = None) -> tuple[GridState, MixProblem, Incu
 
 def prove_a_mix(release: list[int] | None = None) -> None:
     state, problem, incumbent = _pose(release)
-    flag, price = state.run.timer.flag, np.zeros((4, 2))
+    flag, price = state.run.timer.flag, np.zeros((1, 4))
     incumbent.search(2, state.streams[0], flag)
     line = TimelineRelaxation(problem.table, incumbent.cost)
     line.cheapest(price)

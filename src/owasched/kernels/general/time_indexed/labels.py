@@ -28,10 +28,10 @@ class Labels(NamedTuple):
 def earned(price: Floats, job: Index, end: Index) -> Any:
     """What a path earns for running `job` so that it ends at `end`. It is taken off the cost.
 
-    This is how the Lagrange multipliers enter. A row of `price` has a fixed amount, and an amount
-    for each unit of the end time.
+    This is how the Lagrange multipliers enter. The first row of `price` has a fixed amount for
+    each job. Where there are arcs, a second row has an amount for each unit of the end time.
     """
-    return price[job, 0] + price[job, 1] * end
+    return price[0, job] + price[1, job] * end if len(price) > 1 else price[0, job]
 
 
 @inline_kernel

@@ -42,6 +42,7 @@ class JobTimeline(NamedTuple):
     p: Ints
     release: Ints
     idle_from: Ints  # the earliest time from which the machine may wait for each job's release
+    waited: NDArray[np.bool_]  # for each time, whether a job that ends then may follow idle time
 
 
 @inline_kernel
@@ -61,23 +62,33 @@ def _best_free(line: JobTimeline, forward: Labels, j: Index, start: Index) -> In
     return np.uintp(free)
 
 
+@inline_kernel
+def _label(line: JobTimeline, price: Floats, forward: Labels, t: int, waited: bool) -> None:
+    """Label time t. `waited` is a constant in each call, so the usual case gets a faster loop."""
+    first, job, cost, p = line[:4]
+    best, second, via = np.inf, np.inf, np.uint32(NONE)
+    for v in range(np.uintp(first[t]), np.uintp(first[t + 1])):
+        j = job[v]
+        free = _best_free(line, forward, j, t - p[j]) if waited else np.uintp(t - p[j])
+        value = avoiding(forward, free, j) + (cost[v] - earned(price, j, t))
+        best, second, via = merged(best, second, via, value, j)
+    forward.best[t], forward.second[t], forward.via[t] = best, second, via
+
+
 @kernel
 def cheapest_path(line: JobTimeline, price: Floats, forward: Labels, path: Ints) -> int:
     """Label each time with the cheapest paths whose last job ends then.
 
     Write the jobs of the cheapest whole path to `path`, last first, and return their count.
     """
-    first, job, cost, p, _, _ = line
+    first, job, cost, p = line[:4]
     last = len(first) - 2
     forward.best[0], forward.via[0] = 0.0, NONE
     for t in range(1, last + 1):
-        best, second, via = np.inf, np.inf, np.uint32(NONE)
-        for v in range(np.uintp(first[t]), np.uintp(first[t + 1])):
-            j = job[v]
-            value = avoiding(forward, _best_free(line, forward, j, t - p[j]), j)
-            value += cost[v] - earned(price, j, t)
-            best, second, via = merged(best, second, via, value, j)
-        forward.best[t], forward.second[t], forward.via[t] = best, second, via
+        if line.waited[t]:
+            _label(line, price, forward, t, True)
+        else:
+            _label(line, price, forward, t, False)
 
     t, length, following = last, 0, -1
     while t > 0 and forward.best[last] < np.inf:
@@ -103,7 +114,7 @@ def prune(
     `forward` must be that of `cheapest_path` at the same prices. `backward` gets, for each time,
     the cheapest ways to go on from it.
     """
-    first, job, cost, p, _, _ = line
+    first, job, cost, p = line[:4]
     last = len(first) - 2
     clear(backward, last + 1)
     backward.best[last] = 0.0
@@ -113,8 +124,10 @@ def prune(
             start = t - p[j]
             value = avoiding(backward, t, j) + (cost[v] - earned(price, j, t))
             if avoiding(forward, _best_free(line, forward, j, start), j) + value <= cutoff:
-                for free in range(_earliest_free(line, j, start), start + 1):
-                    record(backward, np.uintp(free), value, j)
+                record(backward, np.uintp(start), value, j)
+                if line.waited[t]:
+                    for free in range(_earliest_free(line, j, start), start):
+                        record(backward, np.uintp(free), value, j)
             elif t < last:
                 cost[v] = np.inf
     kept = low = 0
@@ -148,10 +161,10 @@ def link(
     ``may_follow[j, i]``.
 
     The arc is also left out if swapping the two jobs is feasible and costs less, or costs the same
-    and j < i. No other job would be delayed, so an order with this arc is not canonical. A j that
-    starts at its release cannot be swapped forward, and its infinite cost there keeps the arc.
+    and j < i. No other job would be delayed, so an order with this arc is not canonical. If j would
+    start before its release, its infinite cost keeps the arc.
     """
-    first, job, cost, p, _, _ = line
+    first, job, cost, p = line[:4]
     _, _, f, before = table
     last, arcs = len(first) - 2, 0
     first_arc[0] = first_arc[1] = 0
@@ -167,13 +180,14 @@ def link(
             low, high = first[_earliest_free(line, j, start)], first[start + 1]
             if arcs + int(high) - int(low) > len(tail):
                 return -1
+            could_start_earlier = start > line.release[j]
             for u in range(np.uintp(low), np.uintp(high)):
                 i = job[u]
-                keep = through[u] <= allowed
-                if keep and u > 0 and t < last:
+                keep = (through[u] <= allowed) & may_follow[j, i]
+                if keep and could_start_earlier:
                     gain = cost[u] + cost[v] - f[j, np.uintp(t - p[i])] - f[i, t]
                     # Gains are whole, so this keeps a gain of 0 only where i < j.
-                    keep = may_follow[j, i] & (before[i, j] | (gain < (i < j)))
+                    keep = before[i, j] | (gain < (i < j))
                 tail[arcs] = u
                 arcs += keep
             first_arc[v + 1] = arcs
