@@ -1,6 +1,5 @@
 """Single-machine scheduling over scenarios under ordered weighted averages."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import owasched.host.startup  # noqa: F401 (first, so that it guards the other imports)
@@ -18,6 +17,7 @@ from owasched.criteria import (
     VaR,
 )
 from owasched.errors import InputError
+from owasched.host.imports import load as _load
 from owasched.host.version import __version__ as __version__
 from owasched.instance import Instance
 from owasched.result import Evaluation, HurwiczInterval, Progress, Result, Step
@@ -158,7 +158,7 @@ def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'owasched' has no attribute {name!r}")
     home = _LAZY[name]
-    module = import_module(f"owasched.{home or name}")
+    module = _load(f"owasched.{home or name}")
     globals()[name] = found = getattr(module, name) if home else module
     return found
 

@@ -5,7 +5,7 @@ from types import ModuleType
 
 
 class MissingExtra(ImportError):
-    """An optional package is not installed. The message says how to install it."""
+    """A package is missing, or its version cannot serve. The message says what to install."""
 
 
 def require(module: str, extra: str) -> ModuleType:

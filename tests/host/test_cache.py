@@ -53,10 +53,10 @@ def set_value(site, value):
     (site / "owasched/kernels/constant.py").write_text(f"VALUE = {value}")
 
 
-def launch(site, code=SCORE):
+def launch(site, code=SCORE, **variables):
     home = str(site.parent / "home")
     env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    env |= {"PYTHONPATH": str(site), "HOME": home, "XDG_CACHE_HOME": home}
+    env |= {"PYTHONPATH": str(site), "HOME": home, "XDG_CACHE_HOME": home} | variables
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen([sys.executable, "-B", "-c", code], env=env, text=True, **pipes)
 
@@ -83,17 +83,28 @@ def test_several_processes_fill_the_cache_and_it_heals(site):
     assert compiled(launch(site), value=7.0)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="there each process compiles for itself")
 def test_a_kernel_is_compiled_by_one_process_while_the_others_wait(site):
     code = SCORE + "print(sum(constant.stats.cache_misses.values()))"
     outputs = [each.communicate(timeout=300)[0] for each in [launch(site, code) for _ in range(3)]]
     assert sorted(out.split()[1:] for out in outputs) == [["5.0", "0"], ["5.0", "0"], ["5.0", "1"]]
 
 
-@pytest.mark.parametrize("collecting", [True, False])
-def test_compiling_leaves_the_garbage_collector_as_it_was(site, collecting):
-    code = f"import gc; gc.{'enable' if collecting else 'disable'}()"
-    assert compiled(launch(site, f"{code}{SCORE}assert gc.isenabled() is {collecting}"))
+def test_compiling_never_turns_the_garbage_collector_off(site):
+    code = """
+import gc, numba
+from owasched.kernels.support.jit import kernel
+
+def probe():
+    pass
+
+@numba.extending.overload(probe)
+def _():
+    assert gc.isenabled()
+    return lambda: None
+
+kernel(lambda: probe())()
+"""
+    assert compiled(launch(site, code + SCORE))
 
 
 def test_a_later_numba_gets_the_usual_compiler(site):
@@ -108,8 +119,26 @@ def test_a_read_only_installation_caches_in_the_users_folder(site):
     assert not list(site.rglob("*.nbc"))
 
 
-def test_it_works_with_nowhere_to_write(site):
-    assert compiled(launch(site, READ_ONLY.format(str(site.parent)) + SCORE))
+def test_a_read_only_numba_cache_dir_is_read_and_new_kernels_go_elsewhere(site):
+    chosen = site.parent / "chosen"
+    assert compiled(launch(site, NUMBA_CACHE_DIR=str(chosen)))
+    assert not list(site.rglob("*.nbc"))
+
+    def read_only():
+        return launch(site, READ_ONLY.format(str(chosen)) + SCORE, NUMBA_CACHE_DIR=str(chosen))
+
+    assert not compiled(read_only())
+    set_value(site, 7.0)
+    assert [compiled(read_only(), value=7.0) for _ in range(2)] == [True, False]
+    # One that can be written is the only place, which lets a benchmark start from nothing.
+    assert compiled(launch(site, NUMBA_CACHE_DIR=str(site.parent / "empty")), value=7.0)
+
+
+def test_with_nowhere_to_write_it_works_and_promises_no_reuse(site):
+    out, err = launch(site, READ_ONLY.format(str(site.parent)) + SCORE).communicate(timeout=300)
+    assert out.split()[1] == "5.0"
+    assert "no cache folder can be written" in err
+    assert "reuse" not in err
     assert not list(site.parent.rglob("*.nbc"))
 
 

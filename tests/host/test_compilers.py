@@ -1,6 +1,7 @@
 """The process that compiles ahead of a solve. Stand-ins take the place of slow compiles."""
 
 import os
+import subprocess
 import sys
 import time
 from contextlib import suppress
@@ -14,7 +15,8 @@ import pytest
 import owasched as ow
 from owasched.engines.table import OBJECTIVES
 from owasched.host import threads as host_threads
-from owasched.host.compilers import name_of
+from owasched.host.compilers import in_other_process, name_of
+from owasched.host.locks import exclusive
 from owasched.host.notice import notice
 from owasched.precompile.steps import all_steps
 from owasched.solver import carry_out, new_attempt
@@ -67,6 +69,45 @@ def test_the_helper_ends_with_the_call(solve, interrupted):
     assert pid not in (None, os.getpid())
     with pytest.raises(ProcessLookupError):
         os.kill(pid, 0)
+
+
+def brief_step():
+    time.sleep(0.2)
+    Path(os.environ["PID_FILE"]).write_text(str(os.getpid()))
+
+
+def test_a_helper_can_be_waited_for(tmp_path, monkeypatch):
+    monkeypatch.setenv("PID_FILE", str(pid := tmp_path / "pid"))
+    in_other_process([name_of(brief_step)])
+    assert int(pid.read_text()) != os.getpid()
+
+
+def test_the_helper_ends_when_its_parent_is_killed(tmp_path):
+    # The helper holds a lock on a file for as long as it lives.
+    (tmp_path / "holding.py").write_text(
+        "import pathlib, time\n"
+        "from owasched.host.locks import exclusive\n"
+        "def hold():\n"
+        "    with open('lock', 'a') as file, exclusive(file):\n"
+        "        pathlib.Path('held').touch()\n"
+        "        time.sleep(120)\n"
+    )
+    code = f"""
+import os, sys, time
+from owasched.host.compilers import other_process
+sys.path.append({str(tmp_path)!r})
+with other_process(["holding:hold"]):
+    while not os.path.exists("held"):
+        time.sleep(0.01)
+    os._exit(0)
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, timeout=100)
+    with open(tmp_path / "lock") as file:
+        for _ in range(1000):
+            with suppress(BlockingIOError), exclusive(file):
+                return
+            time.sleep(0.01)
+    pytest.fail("the helper is still running")
 
 
 def test_the_helper_imports_nothing_from_a_new_working_folder(solve, tmp_path, monkeypatch):

@@ -6,10 +6,12 @@ is no second file that could disagree with this one.
 """
 
 import csv
+import errno
 import io
 import os
-import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -18,11 +20,13 @@ import numpy as np
 
 from owasched.errors import InputError
 from owasched.experiments.grid import Plan
+from owasched.host.locks import exclusive
 from owasched.io import names
 
 _LEAD = b"run,plan,"
 _FIGURES = ("value", "lower_bound", "runtime")
 _WINDOW = 2**16  # runs that are looked up at once
+_NOT_SUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 OnRow = Callable[[int, Mapping[str, str]], None]
 
@@ -43,20 +47,22 @@ class Journal:
         self.done = np.zeros(plan.size, bool)
         if path.exists() and not path.is_file():
             raise InputError(f"{path} exists, and is not a plain file")
-        self._file = path.open("a+b")
-        try:
-            self._lock()
+        with ExitStack() as opened:
+            self._file = opened.enter_context(path.open("a+b"))
+            self._lock(opened)
             self._resume(["run", "plan", *columns], on_row)
-        except BaseException:
-            self._file.close()
-            raise
+            self._opened = opened.pop_all()
 
     def __enter__(self) -> "Journal":
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._file:
-            os.fsync(self._file.fileno())
+        with self._opened:
+            try:
+                os.fsync(self._file.fileno())
+            except OSError as error:
+                if error.errno not in _NOT_SUPPORTED:
+                    raise
 
     def append(self, number: int, cells: Mapping[str, Any]) -> None:
         row = {**cells, "run": number, "plan": self.plan.fingerprint}
@@ -112,14 +118,18 @@ class Journal:
             for figure in (*(row[column] for column in _FIGURES), row["guarantee"] or "0"):
                 float(figure)
 
-    def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"{self.path} is being written by another experiment") from None
+    def _lock(self, until_closed: ExitStack) -> None:
+        try:
+            locked = until_closed.enter_context(exclusive(self._file))
+        except BlockingIOError:
+            raise InputError(f"{self.path} is being written by another experiment") from None
+        if not locked:
+            warnings.warn(
+                f"{self.path} is on a file system without locks, so take care that no second "
+                "experiment writes to it at the same time",
+                RuntimeWarning,
+                stacklevel=4,
+            )
 
     def _resume(self, columns: list[str], on_row: OnRow) -> None:
         """Nothing is cut from the file until all of it is known to belong to this plan."""

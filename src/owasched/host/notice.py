@@ -5,20 +5,34 @@ import sys
 import threading
 import time
 
-_WIDTH = 78  # of the line of a solve's progress, which this one takes over
+_WIDTH = 78  # This line takes the place of a solve's line of progress, which is so wide.
+_KEPT = "owasched: compiling kernels; later runs reuse them"
+_NOT_KEPT = (
+    "owasched: compiling kernels, as every run will: no cache folder can be written. "
+    "Set NUMBA_CACHE_DIR to one that can."
+)
 
 
 class _Notice:
-    """One line for the process, and on a terminal a count of kernels that clears itself.
+    """Prints one message in each process, and on a terminal a count of kernels that clears itself.
 
     It is entered around each load or compile, under the compiler's lock. A thread that waits for
     the compiling one calls `tick`.
+
+    Attributes
+    ----------
+    count
+        The compiles that have been announced.
+    misses
+        The kernels that were missing from a cache which can keep them.
+    silent
+        Set while something else shows the progress.
     """
 
     def __init__(self) -> None:
         self.count = self.depth = self.misses = 0
         self.shown = ""
-        self.silent = False  # while something else shows the progress
+        self.silent = False
         self._since = 0.0
         self.renew_lock()
 
@@ -34,19 +48,19 @@ class _Notice:
             with self._drawing:
                 self._draw("")
 
-    def compiling(self) -> None:
-        self.misses += 1
-        if self.silent or sys.stderr is None:
+    def compiling(self, kept: bool = True) -> None:
+        """Announce a compile. `kept` says whether the cache can keep its result."""
+        self.misses += kept
+        if (self.silent and kept) or sys.stderr is None:
             return
         on_terminal = sys.stderr.isatty()
         with self._drawing:
             if not self.count:
                 if on_terminal:
                     self._draw("")
-                message = "owasched: compiling kernels; later runs reuse them"
-                print(message, file=sys.stderr, flush=True)
+                print(_KEPT if kept else _NOT_KEPT, file=sys.stderr, flush=True)
             self.count += 1
-            if on_terminal:
+            if on_terminal and not self.silent:
                 self._since = time.perf_counter()
                 self._draw(self._line())
 

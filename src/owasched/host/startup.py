@@ -9,11 +9,20 @@ import sys
 from contextlib import suppress
 
 
-def _is_the_command() -> bool:
+def _started_as_the_command() -> bool:
     program = sys.argv[0] if getattr(sys, "argv", None) else ""
     if program == "-m" and len(sys.orig_argv) > len(sys.argv):  # the module is not yet found
         return sys.orig_argv[-len(sys.argv)] in ("owasched", "-mowasched")
     return os.path.basename(program) in ("owasched", "owasched.exe")
+
+
+# This is settled at import, because ``python -m`` changes `sys.argv` afterwards.
+_IS_THE_COMMAND = _started_as_the_command()
+
+
+def is_the_command() -> bool:
+    """Whether this process is the ``owasched`` command, and not a program that imports us."""
+    return _IS_THE_COMMAND
 
 
 def _leave(*_: object) -> None:
@@ -28,6 +37,6 @@ def finish() -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+if is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
     with suppress(ValueError):  # not the main thread
         signal.signal(signal.SIGINT, _leave)

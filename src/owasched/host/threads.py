@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -56,19 +57,23 @@ def thread_map(
 ) -> list[_Out]:
     """Return ``[function(item) for item in items]``, computed on up to `threads` threads.
 
-    Kernels release the GIL, so plain threads run them in parallel. Numba's threading layer is never
-    started: not all of them survive a fork or two callers at once.
+    Kernels release the GIL, so plain threads run them in parallel. This does not start Numba's
+    threading layer, not every kind of which survives a fork or two callers at once.
     """
     work = list(items)
     results: list[Any] = [None] * len(work)
     errors: list[BaseException] = []
-    todo = iter(range(len(work)))
+    # Without the GIL, two threads that share an iterator can get the same item. A deque is safe.
+    todo = deque(range(len(work)))
 
     def drain() -> None:
         try:
-            for at in todo:
-                if not errors:
-                    results[at] = function(work[at])
+            while not errors:
+                try:
+                    at = todo.popleft()
+                except IndexError:
+                    return
+                results[at] = function(work[at])
         except BaseException as error:
             errors.append(error)
 

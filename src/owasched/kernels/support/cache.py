@@ -1,4 +1,4 @@
-"""The on-disk kernel cache. It leans on a few of Numba's internals.
+"""The on-disk kernel cache. It relies on a few of Numba's internals.
 
 It keeps Numba's serialisation, and differs from Numba's cache in five ways:
 
@@ -17,33 +17,27 @@ import inspect
 import os
 import pickle
 import sys
-import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 
 from owasched.host import clock
+from owasched.host.forks import compiler_lock
+from owasched.host.imports import uninterrupted
+from owasched.host.locks import exclusive
 from owasched.host.notice import notice
 from owasched.kernels.support.sources import source, source_stamp
 
 _SETUP = (sys.version, numba.__version__, numba.config.BOUNDSCHECK)
-_PATIENCE, _POLL = 60, 0.02  # seconds to wait for another process, and between looks
-
-# A child that is forked while a thread holds Numba's compiler lock could never load a kernel. So
-# a fork waits for the kernel in hand.
-_compiler = threading.RLock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_compiler.acquire,
-        after_in_parent=_compiler.release,
-        after_in_child=_compiler.release,
-    )
+# A process that is compiling for us may have been suspended, so the wait for it has an end.
+_LONGEST_WAIT_SECONDS = 60
+_POLL_SECONDS = 0.02
 
 
 def _digest(*parts: object) -> str:
@@ -59,15 +53,28 @@ def _user_folder() -> Path:
     return Path(os.path.expanduser(base), "owasched")
 
 
-@cache
-def _folders(home: Path) -> tuple[Path, ...]:
-    """Where the kernels of the source folder `home` are kept, in order of choice."""
+def _folders(home: Path) -> Iterator[Path]:
+    """Where the kernels of the source folder `home` are kept, in order of choice.
+
+    A NUMBA_CACHE_DIR that can be written is the only place, so that an empty one means no kernels.
+    """
     own = f"{home.name}_{_digest(str(home))}"
     if numba.config.CACHE_DIR:
-        with suppress(OSError):
-            (chosen := Path(numba.config.CACHE_DIR, own)).mkdir(parents=True, exist_ok=True)
-            return (chosen,)
-    return home / "__pycache__", _user_folder() / own
+        yield (chosen := Path(numba.config.CACHE_DIR, own))
+        if _is_writable(chosen):
+            return
+    yield home / "__pycache__"
+    yield _user_folder() / own
+
+
+@cache
+def _is_writable(folder: Path) -> bool:
+    """Only trying tells: permissions say nothing of a full disk or a network's own rules."""
+    probe = folder / f"{os.urandom(16).hex()}.tmp"
+    written = _write(probe, b"probe")
+    with suppress(OSError):
+        probe.unlink()
+    return written
 
 
 @cache
@@ -108,30 +115,28 @@ def _warn_once(cause: str) -> None:
 class _Entries:
     """The compiled forms of one kernel, as its dispatcher asks for them."""
 
-    def __init__(self, function: Callable[..., Any], claims: ExitStack) -> None:
-        self.claims = claims  # locks that are held until the kernel is saved
+    def __init__(self, function: Callable[..., Any], locks: ExitStack) -> None:
+        self.locks = locks  # These are held until the kernel is saved
         self.module = function.__module__
         self.stem = f"{self.module.rpartition('.')[2]}.{function.__qualname__}"
         self.cache_path = Path(function.__code__.co_filename).parent
 
-    def _paths(self, signature: Any, codegen: Any) -> list[Path]:
+    def _paths(self, signature: Any, codegen: Any) -> Iterator[Path]:
         name = f"{self.stem}.{_digest((signature, codegen.magic_tuple()), *_SETUP)}.nbc"
-        return [folder / name for folder in _folders(self.cache_path)]
+        return (folder / name for folder in _folders(self.cache_path))
 
     def _checksum(self, payload: bytes) -> bytes:
         return hashlib.sha256(source_stamp(self.module) + payload).digest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        if (found := self._load(signature, context)) is None:
-            notice.compiling()
-            for folder in _folders(self.cache_path):
-                with suppress(OSError):
-                    folder.mkdir(parents=True, exist_ok=True)
-                    self.claims.enter_context(
-                        _locked(folder / f"{self.stem}.{_digest(*_SETUP)}.lock")
-                    )
-                    return self._load(signature, context)
-        return found
+        if (found := self._load(signature, context)) is not None:
+            return found
+        folder = next(filter(_is_writable, _folders(self.cache_path)), None)
+        notice.compiling(kept=folder is not None)
+        if folder is None:
+            return None
+        self.locks.enter_context(_locked(folder / f"{self.stem}.{_digest(*_SETUP)}.lock"))
+        return self._load(signature, context)  # Another process may have compiled it meanwhile.
 
     def _load(self, signature: Any, context: Any) -> Any:
         _, rebuild, start_runtime, _ = _internals()
@@ -168,53 +173,60 @@ def _write(path: Path, data: bytes) -> bool:
     return True
 
 
-def _attach_plain(dispatcher: Any) -> Path | None:
+def _attach_numbas_cache(dispatcher: Any) -> Path | None:
     """Turn on Numba's own cache, and return the file whose lock guards the kernel's index."""
     function, chosen = dispatcher.py_func, numba.config.CACHE_DIR
-    folder = Path(chosen or _user_folder(), _digest(source_stamp(function.__module__), *_SETUP))
-    with _compiler, _optional():
+    root = Path(chosen) if chosen and _is_writable(Path(chosen)) else _user_folder()
+    folder = root / _digest(source_stamp(function.__module__), *_SETUP)
+    with compiler_lock, _optional():
         folder.mkdir(parents=True, exist_ok=True)
-        (guard := folder / f"{function.__qualname__}.lock").touch()
+        (lock_file := folder / f"{function.__qualname__}.lock").touch()
         numba.config.CACHE_DIR = str(folder)
         try:
             dispatcher.enable_caching()
         finally:
             numba.config.CACHE_DIR = chosen
-        return guard
+        return lock_file
     return None
 
 
 @contextmanager
-def _locked(guard: Path) -> Iterator[None]:
-    """Hold a lock on the file. Its last holder may be suspended, so the wait for it has an end."""
-    with guard.open("a") as file:
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):  # a file system without locks
-                for _ in range(round(_PATIENCE / _POLL)):
-                    with suppress(BlockingIOError):
-                        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                        break
-                    time.sleep(_POLL)
+def _locked(path: Path) -> Iterator[None]:
+    """Hold a lock on the file if one can be had. Without it, a kernel may be compiled twice."""
+    with ExitStack() as held:
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = held.enter_context(path.open("a"))
+            for _ in range(round(_LONGEST_WAIT_SECONDS / _POLL_SECONDS)):
+                with suppress(BlockingIOError):
+                    held.enter_context(exclusive(file))
+                    break
+                time.sleep(_POLL_SECONDS)
         yield
 
 
 def attach(dispatcher: Any) -> None:
-    """Cache the dispatcher's code on disk, and keep its compile time off the clock."""
-    function, compile_form, guard = dispatcher.py_func, dispatcher.compile, None
-    claims = ExitStack()
-    source_stamp(function.__module__)  # read the source now, as it was imported
-    if source(function.__module__):  # without it, nothing could tell that an entry is stale
+    """Cache the dispatcher's code on disk, and keep its compiles from the clock and from Ctrl-C."""
+    function, numba_compile, lock_file = dispatcher.py_func, dispatcher.compile, None
+    locks = ExitStack()
+    source_stamp(function.__module__)  # Read the source now, as it was imported.
+    if source(function.__module__):  # Without it, nothing could tell that an entry is stale.
         if _internals():
-            dispatcher._cache = _Entries(function, claims)
+            dispatcher._cache = _Entries(function, locks)
         else:
-            guard = _attach_plain(dispatcher)
+            lock_file = _attach_numbas_cache(dispatcher)
 
     def compile_off_the_clock(signature: Any) -> Any:
-        with clock.compiling(), _compiler, claims, notice:
-            if guard:
-                claims.enter_context(_locked(guard))
-            return compile_form(signature)
+        with clock.compiling(), compiler_lock, locks, notice:
+            if lock_file:
+                locks.enter_context(_locked(lock_file))
+            return numba_compile(signature)
 
     dispatcher.compile = compile_off_the_clock
+
+    # This is what a first call from Python runs. `compile` itself must stay on its thread, since
+    # Numba also calls it with its compiler lock held.
+    if first_call := getattr(dispatcher, "_compile_for_args", None):
+        dispatcher._compile_for_args = lambda *args, **named: uninterrupted(
+            partial(first_call, *args, **named)
+        )

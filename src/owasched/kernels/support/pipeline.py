@@ -1,19 +1,18 @@
-"""Numba's compiler, less the steps that no kernel needs. It takes about half the time.
+"""Numba's compiler, without the steps that no kernel needs. It takes about half the time.
 
-It leans on Numba's internals, so a later Numba than it was tried with gets the usual compiler.
+It relies on Numba's internals, so a Numba newer than those we have tested gets the usual compiler.
 """
 
-import gc
 from typing import Any
 
 import numba
 from numba import extending, types
 
-_TRIED_UP_TO = (0, 68)
+from owasched.kernels.support.compatibility import NEWEST_TESTED
 
 # Kernels have no closures, `with`, unrolled or pruned branches and no array expressions. They
 # count no references, so they need none of the `del`s that legalisation adds.
-_NEEDLESS = {
+_SKIPPED_PASSES = {
     "WithLifting",
     "InlineClosureLikes",
     "RewriteSemanticConstants",
@@ -29,14 +28,15 @@ _NEEDLESS = {
     "AnnotateTypes",
     "DumpParforDiagnostics",
 }
-_TRIED = numba.version_info.short <= _TRIED_UP_TO and not numba.config.DISABLE_JIT
+_USE_LEAN_COMPILER = numba.version_info.short <= NEWEST_TESTED and not numba.config.DISABLE_JIT
 
-# The types of calls, kept for one outermost compile: after it, other code may replace their code.
+# The signatures of the calls that type inference has resolved. They are forgotten when the
+# outermost compile ends, because the host may replace an overload between two compiles.
 _resolved: list[dict[Any, Any]] = []
 
 
-class _Remembering:
-    """A typing context that resolves each call once, where inference would on every sweep."""
+class _CachingTypingContext:
+    """Resolves each call once. Type inference would do so again on each of its passes."""
 
     def __init__(self, context: Any) -> None:
         self._context = context
@@ -52,7 +52,7 @@ class _Remembering:
         return known[key]
 
 
-if _TRIED:
+if _USE_LEAN_COMPILER:
     from numba.core.codegen import JITCodeLibrary
     from numba.core.compiler import Compiler
 
@@ -61,7 +61,10 @@ if _TRIED:
             """Code that is never loaded has no environment to point at."""
 
     class _LinkedOnly(JITCodeLibrary):
-        """Code that only kernels call. Each optimises its own copy, so none is made to run here."""
+        """Code that only other kernels call.
+
+        Each caller links and optimises its own copy, so this one needs no machine code.
+        """
 
         codegen = _NoEngine()
 
@@ -75,42 +78,43 @@ if _TRIED:
             self._ensure_finalized()
             return 0
 
-    class _Lean(Compiler):
+    class _LeanCompiler(Compiler):
         def compile_extra(self, function: Any) -> Any:
-            collecting = gc.isenabled()
-            gc.disable()  # the compiler makes millions of objects, and keeps most to the end
             _resolved.append({})
             try:
                 return super().compile_extra(function)
             finally:
                 _resolved.pop()
-                if collecting:
-                    gc.enable()
 
         def define_pipelines(self) -> list[Any]:
             state = self.state
-            state.typingctx = _Remembering(state.typingctx)
+            state.typingctx = _CachingTypingContext(state.typingctx)
             if state.flags.no_cpython_wrapper:
                 state.library = _LinkedOnly(state.targetctx.codegen(), state.func_id.func_qualname)
             (steps,) = super().define_pipelines()
-            steps.passes = [step for step in steps.passes if step[0].__name__ not in _NEEDLESS]
+            steps.passes = [
+                step for step in steps.passes if step[0].__name__ not in _SKIPPED_PASSES
+            ]
             return [steps]
 
 
 def dispatcher_of(function: Any, **options: Any) -> Any:
     """As ``numba.njit``. A caller's constants do not become part of the signature."""
-    if not _TRIED:
+    if not _USE_LEAN_COMPILER:
         return numba.njit(**options)(function)
-    dispatcher = numba.njit(pipeline_class=_Lean, **options)(function)
+    dispatcher = numba.njit(pipeline_class=_LeanCompiler, **options)(function)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template([*map(types.unliteral, args)], kws)
     return dispatcher
 
 
 def make_callable(function: Any, **options: Any) -> Any:
-    """As ``register_jitable``, which compiles again for each set of options that callers have."""
-    if not _TRIED:
+    """Let kernels call a function that stays plain Python for other callers.
+
+    ``register_jitable`` does so too, but compiles it again for each set of its callers' options.
+    """
+    if not _USE_LEAN_COMPILER:
         return extending.register_jitable(**options)(function)
     function.compiled = dispatcher_of(function, no_cpython_wrapper=True, **options)
-    function._numba_type_ = types.Dispatcher(function.compiled)  # which holds it only weakly
+    function._numba_type_ = types.Dispatcher(function.compiled)  # This reference is only weak.
     return function

@@ -11,7 +11,12 @@ from functools import cache
 
 _ROOT = __file__.rpartition("owasched")[0]
 _IMPORT = re.compile(rb"^from (owasched[\w.]*) import \(?([\w\s,]*?)(?:\)|$)", re.MULTILINE)
-_NEVER_COMPILED = ("owasched.host", "owasched.kernels.support.cache")
+# No code or constant of these ends up in a kernel, so an edit there needs no compile.
+_NEVER_COMPILED = (
+    "owasched.host",
+    "owasched.kernels.support.cache",
+    "owasched.kernels.support.compatibility",
+)
 
 
 @cache
