@@ -216,3 +216,104 @@ def test_a_variance_and_a_standard_error_are_no_sd(read):
     assert read("job,mean,var\ncut,4,9").processing == ow.Lognormal([4], [3])
     with pytest.raises(ow.InputError, match="a mean with an sd"):
         read("job,mean,SE\ncut,4,1")
+
+
+@pytest.mark.parametrize(
+    ("header", "level"),
+    [
+        ("P10,P50,P90", 0.1),
+        ("p05 (h),p50,p95", 0.05),
+        ("Duration P20,Median duration,Duration P80", 0.2),
+        ("10%,50%,90%", 0.1),
+        ("25th percentile,50th percentile,75th percentile", 0.25),
+        ("0.1,0.5,0.9", 0.1),
+    ],
+)
+def test_percentiles(read, tmp_path, header, level):
+    times = ow.Percentiles(dict(zip((level, 0.5, 1 - level), POINTS, strict=True)))
+    assert read(f"job,{header}{ROWS}").processing == times
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises((ow.InputWarning, ow.InputError), match="read_estimates"):
+            ow.read(tmp_path / "jobs.csv")
+
+
+def test_what_is_not_three_percentiles(read):
+    assert isinstance(read("job,p1,p2,p3" + ROWS).processing, ow.Observed)
+    assert isinstance(read("job,P10,P20,P30" + ROWS).processing, ow.Observed)
+    with pytest.raises(ow.InputError, match=r"look like percentiles\. Three are needed"):
+        read("job,P50,P80,P95" + ROWS)
+    with pytest.raises(ow.InputError, match=r"'cut'.*its P10, 3, is above its P50"):
+        read("job,P10,P50,P90\ncut,3,2,4")
+    named = read("job,x,y,z" + ROWS, columns={"p10": "x", "P50": "y", "p90": "z"})
+    assert named == read("job,P10,P50,P90" + ROWS)
+
+
+def test_the_parts_of_an_estimate_share_a_unit(read):
+    for header in ("Best (min),Likely,Worst", "best,likely,worst_mins"):
+        assert read(f"job,{header}\na,30,45,60", unit="hours").processing == ow.PERT([0.5], 0.75, 1)
+    assert read("job,mean,sd (min)\na,60,30", unit="hours").processing == ow.Lognormal([1], [0.5])
+    read("job,Best (min),Likely (h),Worst\na,30,1,2", "'Worst' has no unit", unit="hours")
+
+
+def test_a_lone_likely_time_is_certain(read):
+    text = "job,Min (min),Likely (h),Max (h)\na,60,2,3\nb,,4,"
+    assert read(text, unit="hours").processing == ow.PERT([1, 4], [2, 4], [3, 4])
+    with pytest.raises(ow.InputError, match=r"'Max \(h\)': job 'b': the cell is empty"):
+        read(text.replace("b,,", "b,60,"), unit="hours")
+
+
+def test_a_fixed_time_is_added_to_an_estimate(read):
+    text = "job,Setup (min),low (h),mode,high\na,30,1,2,3\nb,15,,4,"
+    columns = {"low": "Setup (min)+low (h)", "mode": "Setup (min)+mode", "high": "Setup (min)+high"}
+    found = read(text, columns=columns, unit="hours").processing
+    assert found == ow.PERT([1.5, 4.25], [2.5, 4.25], [3.5, 4.25])
+    found = read("job,Setup,mean,cv\na,1,4,0.5", columns={"mean": "Setup + mean"}).processing
+    assert found == ow.Lognormal([5], [2])
+
+
+def test_cases_of_one_procedure_are_not_joined_in_silence(read):
+    text = "Case,Job,Duration\n1,hip,75\n2,hip,80\n3,knee,60"
+    with pytest.warns(ow.InputWarning, match="ignored column 'Case'"):
+        read(text, "row 2 and row 3 were joined as observations of 'hip'.*'job': 'Case'")
+
+
+PAST = "Date,Procedure,Booked (min),Actual (min)\n1,hip,60,90\n2,Hip ,60,30\n3,knee,9,45\n4,eye,,?"
+
+
+def test_a_list_is_joined_to_a_history(read, tmp_path):
+    (past := tmp_path / "past.csv").write_text(PAST)
+    today = "Patient,Procedure,Due (h)\na,knee,1\nb,hip,2\nc,hip,4\n"
+    times = ow.Observed([[0.75], [1.5, 0.5], [1.5, 0.5]])
+    expected = ow.Estimates(times, [1, 2, 4], job_names=["a", "b", "c"])
+    for history in (past, pd.read_csv(past)):
+        assert read(today, history=history, by="procedure", unit="hours") == expected
+    book = openpyxl.Workbook()
+    for sheet, text in ((book.active, today), (book.create_sheet("Past"), PAST)):
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(tmp_path / "a.xlsx")
+    options = {"history": "Past", "by": "Procedure", "unit": "hours"}
+    assert ow.read_estimates(tmp_path / "a.xlsx", **options) == expected
+    booked = read(
+        "Procedure\nknee", history=past, by="Procedure", columns={"processing": "Booked (min)"}
+    )
+    assert booked == ow.Estimates(ow.Observed([[9]]), job_names=["knee"])
+
+
+@pytest.mark.parametrize(
+    ("today", "options", "message"),
+    [
+        ("job,Procedure\na,hip\nb,toe", {}, "job 'b': the history has no time of 'toe'"),
+        ("job,Procedure\na,hip\nb,", {}, "job 'b' needs a name here"),
+        ("job,Procedure\na,eye", {}, r"past\.csv: row 5, column 'Actual \(min\)': '\?' is not"),
+        ("job,Kind\na,hip", {}, "names 'Procedure', but no column has that header"),
+        ("job,Kind\na,hip", {"by": "Kind"}, r"past\.csv: the by option names 'Kind'"),
+        ("job,Procedure\na,hip", {"by": None}, "and the column that joins it"),
+        ("job,Procedure\na,hip", {"distribution": "pert"}, "a history gives observed times"),
+    ],
+)
+def test_faults_in_joining_a_history(read, tmp_path, today, options, message):
+    (past := tmp_path / "past.csv").write_text(PAST)
+    with pytest.raises(ow.InputError, match=message):
+        read(today, **{"history": past, "by": "Procedure"} | options)

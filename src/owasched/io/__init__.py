@@ -2,7 +2,9 @@
 
 Imports point down this list:
 
+- `estimates/`: tables of estimates, through the same doors.
 - `files`: the doors, which pick a format.
+- `setups/`: tables of setups, and how they are joined to the jobs.
 - `output/`: writing.
 - `formats/`: from each kind of file to a table of cells, or straight to an instance.
 - `tables/`: from a table of cells to an instance.

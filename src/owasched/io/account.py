@@ -3,8 +3,9 @@
 Advice is spelled as arguments of `read`, or as flags where the command line is reading.
 """
 
+import re
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ class Account:
 
 
 _MOST_SPELLED = 30  # headers or sheets in a piece of advice
+_OPTION = re.compile(r"\bthe ([a-z_]+) option\b")
 _OPEN: ContextVar[Account | None] = ContextVar("account", default=None)
 
 
@@ -48,6 +50,17 @@ def is_kept() -> bool:
     return _OPEN.get() is not None
 
 
+def in_callers_words(message: str, options: Collection[str]) -> str:
+    """On the command line, say "--column" for "the columns option", and so for all `options`."""
+    if _OPEN.get() is None:
+        return message
+    return _OPTION.sub(lambda found: _flag(found[1]) if found[1] in options else found[0], message)
+
+
+def _flag(option: str) -> str:
+    return "--column" if option == "columns" else "--" + option.replace("_", "-")
+
+
 def spelled(**options: Any) -> str:
     """Return read options as the user would type them, in backquotes."""
     for name, value in options.items():
@@ -58,7 +71,7 @@ def spelled(**options: Any) -> str:
         return "`" + ", ".join(f"{name}={value!r}" for name, value in options.items()) + "`"
     words = []
     for name, value in options.items():
-        flag = "--column" if name == "columns" else "--" + name.replace("_", "-")
+        flag = _flag(name)
         for key, given in value.items() if isinstance(value, Mapping) else [(None, value)]:
             for item in given if isinstance(given, list) else [given]:
                 words += [flag, f"{key}={'' if item is None else item}" if key else str(item)]

@@ -4,36 +4,36 @@ import datetime
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import IO, Any
 
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import limits
+from owasched.io.account import in_callers_words
 from owasched.io.formats import delimited, jsonfile
 from owasched.io.formats.frames import frame_table, record_table
+from owasched.io.formats.opening import (
+    WRITTEN,
+    checked_path,
+    contents,
+    errors_in,
+    format_of,
+    opened,
+)
 from owasched.io.formats.text import decode
 from owasched.io.options import PLAN_OPTIONS, TABLE_OPTIONS, TableOptions, one_of
 from owasched.io.output.atomic import atomic_write
 from owasched.io.output.documents import dump_json, dump_npz
 from owasched.io.output.tables import dump_table, instance_columns
-from owasched.io.tables.assemble import assemble
+from owasched.io.tables.assemble import read_jobs
+from owasched.io.tables.reading import Reading
+from owasched.io.tables.review import review
 from owasched.io.tables.table import Table
 from owasched.io.times.options import TIME_OPTIONS
 from owasched.io.times.scale import Scale
 
-_WRITTEN = ("csv", "tsv", "json", "npz", "xlsx")
-_EXTENSIONS = {
-    **{f".{kind}": kind for kind in _WRITTEN},
-    ".tab": "tsv",
-    ".xlsm": "xlsx",
-    ".txt": "txt",  # OR-Library if it holds only numbers, and otherwise a table
-    ".sm": "psplib",
-    ".rcp": "patterson",
-    ".instance": "wtsds",
-}
 _EVERYWHERE = (*TIME_OPTIONS, *PLAN_OPTIONS)
 # The options that each format takes, beside those above.
 _OPTIONS = {
@@ -47,12 +47,7 @@ _OPTIONS = {
     "patterson": ("encoding",),
     "wtsds": ("encoding",),
 }
-
-_Built = TypeVar("_Built")
-
-
-class _NoSuchFile(FileNotFoundError, InputError):
-    """Caught by those who expect either."""
+_ALL_OPTIONS = {"format", *_EVERYWHERE, *(name for names in _OPTIONS.values() for name in names)}
 
 
 class NoTable(InputError):
@@ -127,8 +122,8 @@ def read(
         "dmy" or "mdy", for dates such as 03/04/2027 where no other cell settles it.
     """
     options = dict(locals())
-    _checked_path(options.pop("path"))
-    return read_with(assemble, path, options)
+    checked_path(options.pop("path"))
+    return read_with(read_jobs, path, options)
 
 
 def from_frame(
@@ -158,40 +153,71 @@ def from_frame(
     options = dict(locals())
     if isinstance(options.pop("frame"), (str, os.PathLike)):
         raise InputError("from_frame takes a data frame. For a file, use read")
-    return read_with(assemble, frame, options)
+    return read_with(read_jobs, frame, options)
 
 
 def read_with(
-    build: Callable[[Table, TableOptions, list[str]], _Built], source: Any, given: dict[str, Any]
-) -> _Built | Instance:
-    """Open a path or a data frame under the options of `read`, and `build` from its table.
+    build: Callable[[Table, TableOptions, list[str]], Reading], source: Any, given: dict[str, Any]
+) -> Any:
+    """Read a path or a data frame under the options of `read`. `build` reads a table's jobs.
 
-    `build` adds its warnings to the list that it gets. A format that holds no table gives its
-    instance instead. Warnings point at the caller of this function's caller.
+    Return the instance, or the estimates. Warnings point at the caller of this function's caller.
     """
     given = {
         name: v
         for name, v in given.items()
         if v is not None and not (isinstance(v, dict) and not v)
     }
-    is_path = isinstance(source, (str, os.PathLike))
-    name = str(source) if is_path else "data frame"
+    name = name_of(source)
     notes: list[str] = []
-    with _errors_in(name):
-        options = TableOptions(**{k: given[k] for k in given if k in TABLE_OPTIONS + _EVERYWHERE})
-        if is_path:
-            path = _checked_path(source)
-            with _opened(path) as file:
-                place, found = _load(file, path, given, options, notes)
-        else:
-            _refuse_options(given, TABLE_OPTIONS, "a data frame")
-            place, found = "", frame_table(source, options)
-        with _errors_in(place):
-            built = build(found, options, notes) if isinstance(found, Table) else found
-        built = options.replanning.applied(built)
+    try:
+        with errors_in(name):
+            known = (*TABLE_OPTIONS, *_EVERYWHERE)
+            options = TableOptions(**{key: given[key] for key in given if key in known})
+            place, found = load(source, given, options, notes)
+            with errors_in(place):
+                reading = build(found, options, notes) if isinstance(found, Table) else found
+            if options.setups is not None or options.set_for is not None:
+                from owasched.io.setups.joining import add_setups
+
+                add_setups(
+                    reading, options, workbook_in(source, given), given.get("encoding"), notes
+                )
+            reading.instance = options.replanning.applied(reading.instance)
+            with errors_in(place):
+                estimated = reading.estimated
+                result = estimated.result(reading.instance) if estimated else reading.instance
+            review(reading, notes)
+    except InputError as error:
+        error.args = (in_callers_words(str(error), _ALL_OPTIONS),)
+        raise
     for note in dict.fromkeys(notes):
-        warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
-    return built
+        warnings.warn(f"{name}: {in_callers_words(note, _ALL_OPTIONS)}", InputWarning, stacklevel=3)
+    return result
+
+
+def name_of(source: Any) -> str:
+    return str(source) if isinstance(source, (str, os.PathLike)) else "data frame"
+
+
+def workbook_in(source: Any, given: dict[str, Any]) -> Path | None:
+    """Return the path of `source`, if it is a workbook, whose other sheets options may name."""
+    if not isinstance(source, (str, os.PathLike)):
+        return None
+    path = checked_path(source)
+    return path if (given.get("format") or format_of(path)) == "xlsx" else None
+
+
+def load(
+    source: Any, given: dict[str, Any], options: TableOptions, notes: list[str]
+) -> tuple[str, Table | Reading]:
+    """Return what a path or a frame holds, after the place in it that errors should name."""
+    if not isinstance(source, (str, os.PathLike)):
+        _refuse_options(given, TABLE_OPTIONS, "a data frame")
+        return "", frame_table(source, options)
+    path = checked_path(source)
+    with opened(path) as file:
+        return _load_file(file, path, dict(given), options, notes)
 
 
 def write(instance: Instance, path: str | os.PathLike[str]) -> None:
@@ -201,10 +227,10 @@ def write(instance: Instance, path: str | os.PathLike[str]) -> None:
     """
     if not isinstance(instance, Instance):
         raise InputError(f"write takes an Instance and then a path, not {instance!r:.60}")
-    kind = _checked_path(path).suffix.lower()[1:]
-    with _errors_in(str(path)):
-        if kind not in _WRITTEN:
-            raise InputError(f"the name must end in one of .{', .'.join(_WRITTEN)}")
+    kind = checked_path(path).suffix.lower()[1:]
+    with errors_in(str(path)):
+        if kind not in WRITTEN:
+            raise InputError(f"the name must end in one of .{', .'.join(WRITTEN)}")
         # What could not be read back is not written.
         limits.check(instance.processing.size, limits.VALUES, "jobs × scenarios")
         with atomic_write(path, "wb" if kind in ("npz", "xlsx") else "w") as file:
@@ -219,14 +245,12 @@ def write(instance: Instance, path: str | os.PathLike[str]) -> None:
             limits.check(file.tell(), limits.BYTES, "bytes")
 
 
-def _load(
+def _load_file(
     file: IO[bytes], path: Path, given: dict[str, Any], options: TableOptions, notes: list[str]
-) -> tuple[str, Table | Instance]:
+) -> tuple[str, Table | Reading]:
     """Return what a file holds, after the place in it that errors should name, if any."""
-    kind = (
-        one_of("format", given.pop("format"), _OPTIONS) if "format" in given else _format_of(path)
-    )
-    text = "" if kind in ("npz", "xlsx") else decode(_contents(file), given.get("encoding"), notes)
+    kind = one_of("format", given.pop("format"), _OPTIONS) if "format" in given else format_of(path)
+    text = "" if kind in ("npz", "xlsx") else decode(contents(file), given.get("encoding"), notes)
     if kind not in ("npz", "xlsx") and (not text or text.isspace()):
         raise InputError("the file is empty")
     if kind == "txt":
@@ -250,67 +274,21 @@ def _load(
         return xlsx.read_table(file, given.get("sheet"), options, notes)
     from owasched.io.formats import benchmark_sets
 
-    Scale(options.times, {}, (), notes).close()
     if kind == "orlib":
-        number, n_jobs = given.get("number"), given.get("n_jobs")
-        return "", benchmark_sets.read_orlib(text, path.stem, number, n_jobs)
-    if kind == "wtsds":
-        return "", benchmark_sets.read_wtsds(text)
-    return "", benchmark_sets.read_network(text, kind)
+        instance = benchmark_sets.read_orlib(
+            text, path.stem, given.get("number"), given.get("n_jobs")
+        )
+    elif kind == "wtsds":
+        instance = benchmark_sets.read_wtsds(text)
+    else:
+        instance = benchmark_sets.read_network(text, kind)
+    scale = Scale(options.times, {}, (), notes)
+    scale.close()
+    return "", Reading(instance, scale, trusted=True)
 
 
 def _refuse_options(given: dict[str, Any], allowed: Sequence[str], what: str) -> None:
     for name in given:
         if name not in (*allowed, *_EVERYWHERE):
-            kind = NoTable if name == "columns" else InputError
+            kind = NoTable if name in ("columns", "history", "by") else InputError
             raise kind(f"the {name} option does not apply to {what}")
-
-
-def _checked_path(path: Any) -> Path:
-    if not isinstance(path, (str, os.PathLike)):
-        hint = ". For a data frame, use from_frame" if hasattr(path, "columns") else ""
-        raise InputError(f"the path of a file is needed, not {type(path).__name__}{hint}")
-    return Path(os.path.expanduser(path))
-
-
-def _format_of(path: Path) -> str:
-    suffix = path.suffix.lower()
-    if suffix in (".xls", ".xlsb", ".ods", ".numbers"):
-        raise InputError(f"{suffix} workbooks are not read: save it as .xlsx or .csv")
-    if suffix not in _EXTENSIONS:
-        raise InputError(
-            f"the name ends in none of {', '.join(_EXTENSIONS)}. Rename the file, or set the "
-            "format option"
-        )
-    return _EXTENSIONS[suffix]
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[IO[bytes]]:
-    try:
-        with open(path, "rb") as file:
-            limits.check(os.fstat(file.fileno()).st_size, limits.BYTES, "bytes")
-            yield file
-    except FileNotFoundError:
-        raise _NoSuchFile("no such file") from None
-    except OSError as error:
-        raise InputError(f"it cannot be read ({error.strerror})") from error
-
-
-def _contents(file: IO[bytes]) -> bytes:
-    """Read to the end, or to the limit: a pipe has no size to check beforehand."""
-    chunks: list[bytes] = []
-    size = 0
-    while chunk := file.read(2**24 if size else os.fstat(file.fileno()).st_size or 2**24):
-        chunks.append(chunk)
-        limits.check(size := size + len(chunk), limits.BYTES, "bytes")
-    return b"".join(chunks)
-
-
-@contextmanager
-def _errors_in(source: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        error.args = (f"{source}: {error}" if source else str(error),)
-        raise

@@ -17,7 +17,7 @@ ROLES = ("scenario", "job", *PARAMETERS, *LINKS, "probability", "family")
 FILLS = ("mean", "min", "max")
 REPEATS = (*FILLS, "sum", "first", "last")
 TOTALS = ("keep", "drop")
-TABLE_OPTIONS = ("columns", "fill", "repeats", "decimal", "totals")
+TABLE_OPTIONS = ("columns", "fill", "repeats", "decimal", "totals", "history", "by")
 PLAN_OPTIONS = ("setups", "set_for", "first", "done")  # which every format takes
 
 # The header for a role, a header for each scenario, or None where the role has no column.
@@ -36,6 +36,8 @@ class TableOptions:
         set_for: Any = None,
         first: Any = None,
         done: Any = None,
+        history: Any = None,
+        by: Any = None,
         **times: Any,
     ) -> None:
         self.columns = dict(_source(*pair) for pair in _items("columns", columns, "job", "Name"))
@@ -44,6 +46,8 @@ class TableOptions:
         self.decimal: str | None = None if decimal is None else one_of("decimal", decimal, ".,")
         self.totals: str | None = None if totals is None else one_of("totals", totals, TOTALS)
         self.setups, self.set_for = setups, set_for  # see `setups/`
+        self.history = history  # see `estimates/history.py`
+        self.by: str | None = None if by is None else str(by)
         self.replanning = Replanning(first, done)
         self.times = TimeOptions(**times)
 

@@ -42,7 +42,7 @@ def test_version_1_stays_readable(load):
 
 def test_a_newer_version_is_refused_before_anything_else(refusal):
     assert "version is 4, which is newer" in refusal('{"version": 4, "due": ["?"]}', "a.json")
-    assert "version is 3, which is newer" in refusal(npz(version=3, due=[None]), "a.npz")
+    assert "version is 4, which is newer" in refusal(npz(version=4, due=[None]), "a.npz")
 
 
 def test_other_keys_are_reported(load):

@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 from owasched.errors import InputError
 from owasched.io.account import spelled
 from owasched.io.options import ROLES, listing, one_of
-from owasched.io.tables.header import is_plain, meaning, split_unit, squash, unit_of
-from owasched.io.tables.labels import estimate_in
+from owasched.io.tables.header import LAST_RESORT, is_plain, meaning, split_unit, squash, unit_of
+from owasched.io.tables.labels import estimate_in, percentile_in, percentiles_in
 from owasched.io.times.units import SPELLINGS, unit_named
 
 SPREADS = ("sd", "cv", "variance")  # the first that a table has is used
 PARTS = ("low", "mode", "high", "mean", *SPREADS)
-DISTRIBUTIONS = ("pert", "triangular", "uniform", "lognormal", "observed")
+DISTRIBUTIONS = ("pert", "triangular", "uniform", "lognormal", "percentiles", "observed")
 
 _NEEDS = {
     "pert": "a low, a likely and a high time",
     "triangular": "a low, a likely and a high time",
     "uniform": "a low and a high time",
     "lognormal": "a mean with an sd, a cv or a variance",
+    "percentiles": "three percentiles such as P10, P50 and P90",
 }
 # The textbooks' letters for low, mode and high. They count only where all three are there.
 _LETTERS = (("a", "m", "b"), ("o", "m", "p"), ("o", "ml", "p"), ("to", "tm", "tp"))
@@ -57,7 +58,10 @@ def named_parts(columns: Any) -> tuple[dict[str, str | None], dict[str, Any]]:
     for name, header in (columns or {}).items():
         if name not in (*PARTS, *ROLES) and isinstance(header, str) and header in (*PARTS, *ROLES):
             name, header = header, name  # the way round that DataFrame.rename takes
-        if one_of("each name in the columns option", name, (*PARTS, *ROLES)) in PARTS:
+        if isinstance(name, str) and re.fullmatch(r"[pP]\d\d?(?:\.\d+)?", name):
+            name = f"P{percentile_in(name):g}"
+            parts[name] = None if header is None else str(header)
+        elif one_of("each name in the columns option", name, (*PARTS, *ROLES)) in PARTS:
             parts[name] = None if header is None else str(header)
         else:
             others[name] = header
@@ -85,10 +89,14 @@ def form_of(
     free = ["" if squash(header) in taken else header for header in headers]
     found = _parts(free, named)
     plain = [at for at, text in enumerate(free) if _is_time(text) and at not in found.values()]
+    sure = [at for at in plain if not _is_last_resort(free[at])]
     spread = next((part for part in SPREADS if part in found), None)
-    centre = found.get("mean", plain[0] if len(plain) == 1 else None)
     ranged = {"low", "high"} <= found.keys()
-    if distribution == "observed" or not (distribution or found):
+    plain = sure if sure or ranged else plain
+    centre = found.get("mean", plain[0] if len(plain) == 1 else None)
+    levels = {at: float(part[1:]) for part, at in found.items() if part not in PARTS}
+    levels = percentiles_in(free) | levels
+    if distribution == "observed" or not (distribution or found or levels):
         return Form("observed", {})
     if ranged and not ("mode" in found or spread or distribution == "uniform"):
         middle = _middle(free, found["low"], found["high"]) if centre is None else centre
@@ -99,12 +107,20 @@ def form_of(
         forms["pert"] = forms["triangular"] = {part: found[part] for part in PARTS[:3]}
     if spread and centre is not None:
         forms["lognormal"] = {"mean": centre, spread: found[spread]}
+    if percentiles := _three_percentiles(levels):
+        forms["percentiles"] = percentiles
     if ranged:
         forms["uniform"] = {part: found[part] for part in ("low", "high")}
     asked = {part for part, header in named.items() if header}
     for name, columns in forms.items():
         if asked <= columns.keys() and distribution in (None, name):
             return Form(name, columns)
+    if levels and not percentiles and distribution in (None, "percentiles"):
+        raise InputError(
+            f"columns {listing(headers[at] for at in levels)} look like percentiles. Three are "
+            "needed: P50, and two that are as far below and above it, such as P10 and P90. For "
+            f"past times, use {spelled(distribution='observed')}"
+        )
     needs = _NEEDS[distribution] if distribution else ", or ".join(dict.fromkeys(_NEEDS.values()))
     raise InputError(
         f"{distribution or 'an estimate'} needs {needs}, but the headers are "
@@ -114,10 +130,23 @@ def form_of(
     )
 
 
+def _three_percentiles(levels: dict[int, float]) -> dict[str, int]:
+    """Return the columns of the median and of the outermost pair of levels q and 100 − q."""
+    column = {round(level, 6): at for at, level in levels.items()}
+    lows = [level for level in sorted(column) if level < 50 and round(100 - level, 6) in column]
+    if 50 not in column or not lows:
+        return {}
+    return {f"P{level:g}": column[level] for level in (lows[0], 50, round(100 - lows[0], 6))}
+
+
+def _is_last_resort(header: str) -> bool:
+    return (guess := meaning(header)) is not None and guess.rank >= LAST_RESORT
+
+
 def _middle(headers: Sequence[str], low: int, high: int) -> int | None:
     """The column that sounds like a likely time, or else the one between the low and the high."""
-    free = [at for at, text in enumerate(headers) if text and not meaning(text)]
-    free = [at for at in free if at not in (low, high)]
+    free = [at for at, text in enumerate(headers) if text and at not in (low, high)]
+    free = [at for at in free if not meaning(headers[at]) or _is_last_resort(headers[at])]
     sounding = [at for at in free if _MIDDLE.search(squash(headers[at]))]
     between = [at for at in free if abs(at - low) == abs(at - high) == 1]
     return next(iter(sounding + between), None)
@@ -137,10 +166,12 @@ def _as_mode(header: str, column: int, notes: list[str]) -> int:
 
 def with_unit(header: str, named: str | None) -> str:
     """A part's header as the columns option would give it: "low_h" is "low_h (hours)"."""
-    if named and split_unit(named)[1]:
+    if named and (split_unit(named)[1] or "+" in named):
         return named
     words = _LAST_WORD.fullmatch(header)
-    unit = unit_named(words[2]) if words and _part_in(words[1]) else None
+    unit = (
+        unit_named(words[2]) if words and (_part_in(words[1]) or percentile_in(words[1])) else None
+    )
     return f"{header} ({unit})" if unit else header
 
 
@@ -151,7 +182,7 @@ def _is_time(header: str) -> bool:
 
 def _parts(headers: Sequence[str], named: dict[str, str | None]) -> dict[str, int]:
     """The column of each part: the one that is named, or else the one whose header says so."""
-    found = {part: _column(headers, part, header) for part, header in named.items() if header}
+    found = {part: _own_column(headers, part, named) for part, header in named.items() if header}
     guesses: dict[str, list[int]] = {}
     for at, header in enumerate(headers):
         if at not in found.values() and (part := _part_in(header)) and part not in named:
@@ -176,15 +207,32 @@ def _parts(headers: Sequence[str], named: dict[str, str | None]) -> dict[str, in
     return found
 
 
-def _column(headers: Sequence[str], part: str, header: str) -> int:
+def _own_column(headers: Sequence[str], part: str, named: dict[str, str | None]) -> int:
+    """The column that is named for a part. Of a sum, it is one that the other parts don't add."""
+    text = named[part] or ""
+    if (whole := column_named(headers, text)) is not None:
+        return whole
+    pieces = [text] if part in SPREADS else [piece.strip() for piece in text.split("+")]
+    columns = []
+    for piece in pieces:
+        if (column := column_named(headers, piece)) is None:
+            raise InputError(
+                f"the columns option gives {piece!r} for {part}, but no one column has that "
+                f"header. The headers are {listing(filter(None, headers))}"
+            )
+        columns.append(column)
+    others = "+".join(text for other, text in named.items() if text and other != part)
+    shared = {column_named(headers, piece) for piece in others.split("+")}
+    return max(columns, key=lambda at: (_part_in(headers[at]) == part, at not in shared, at))
+
+
+def column_named(headers: Sequence[str], header: str) -> int | None:
+    """Return the one column with a header, to which a unit may have been added."""
     for text in (header, split_unit(header)[0]):
         alike = [at for at, own in enumerate(headers) if own and squash(own) == squash(text)]
         if len(alike) == 1:
             return alike[0]
-    raise InputError(
-        f"the columns option gives {header!r} for {part}, but no one column has that header. "
-        f"The headers are {listing(filter(None, headers))}"
-    )
+    return None
 
 
 def _part_in(header: str) -> str | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from io import StringIO
+from itertools import pairwise
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def read_table(text: str, delimiter: str | None, options: TableOptions, notes: l
         delimiter, text = delimiter or declared[1], text[declared.end() :]
     with _long_cells():
         headers = {
-            mark: find_header(_first_rows(text, mark), options.columns)
+            mark: find_header(_first_rows(text, mark), options)
             for mark in delimiter or [mark for mark in _DELIMITERS if mark in text] or ","
         }
         mark = max(headers, key=lambda mark: headers[mark].merit())
@@ -46,6 +47,22 @@ def read_table(text: str, delimiter: str | None, options: TableOptions, notes: l
     table = table_below(header, cells, widths)
     _check_widths(table, len(header.cells), widths[table.rows - 1], mark)
     return replace(table, points_may_group=mark == ";", delimiter=mark)
+
+
+def plain_rows(text: str) -> tuple[list[list[str]], str]:
+    """Return the rows of a table that has no header to go by, and the delimiter."""
+    if declared := _DECLARED.match(text):
+        mark, text = declared[1], text[declared.end() :]
+    else:
+        lines = [line for line in text[: limits.HEADER_CHARACTERS].splitlines() if line.strip()]
+        # A comma comes last, since it may be a decimal mark.
+        marks = (m for m in "\t;|," if 2 * sum(m in line for line in lines) > len(lines))
+        mark = next(marks, "," if "," in text or len(lines) < 2 else " ")
+    limits.check(text.count(mark) + text.count("\n"), limits.CELLS, "cells")
+    with _long_cells():
+        cells, widths = _split(text, mark)
+    ends = np.cumsum(widths).tolist()
+    return [cells[start:end] for start, end in pairwise([0, *ends])], mark
 
 
 @contextmanager

@@ -11,7 +11,8 @@ from owasched.instance import Instance
 from owasched.io import limits
 from owasched.io.options import PARAMETERS, listing
 from owasched.io.tables.header import meaning, squash
-from owasched.io.tables.plausibility import about_dates, scaled_probabilities
+from owasched.io.tables.plausibility import scaled_probabilities
+from owasched.io.tables.reading import Reading
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.scale import MOMENTS, TIMES, CellError, Scale, is_time
 from owasched.model.arrays import as_floats
@@ -59,7 +60,7 @@ def field_keys(keys: Iterable[str], notes: list[str]) -> dict[str, str]:
 
 def instance_from(
     fields: dict[str, Any], keys: Iterable[str], options: TimeOptions, notes: list[str]
-) -> Instance:
+) -> Reading:
     """Build the instance. `keys` is everything in the file, for the message."""
     if fields.get("processing") is None:
         raise InputError(f"there is no 'processing' among the keys: {listing(keys) or 'none'}")
@@ -90,12 +91,11 @@ def instance_from(
             fields[field] = scale.undisguised(as_floats(field, fields[field]), field, total)
     instance = Instance(**{field: fields[field] for field in FIELDS if field in fields})
     scale.close()
-    if str(fields.get("format")) != FORMAT:
-        about_dates(instance, scale, {field: repr(field) for field in MOMENTS}, notes)
-        if fields.get("probability") is not None:
-            masses = as_floats("probability", fields["probability"])
-            notes += filter(None, [scaled_probabilities(masses, "'probability'")])
-    return instance
+    ours = str(fields.get("format")) == FORMAT
+    if not ours and fields.get("probability") is not None:
+        masses = as_floats("probability", fields["probability"])
+        notes += filter(None, [scaled_probabilities(masses, "'probability'")])
+    return Reading(instance, scale, trusted=ours)
 
 
 def _cells(data: Any) -> np.ndarray:

@@ -24,7 +24,9 @@ def frame_table(frame: Any, options: TableOptions) -> Table:
     columns = [_cells(series) for _, series in frame.items()]
     index = frame.index
     # Labels with no name are the jobs if no column is, unless they only count the rows.
-    labels_jobs = "job" not in roles_in(headers, options.columns) and not hasattr(index, "step")
+    numbered = index.dtype.kind in "iu"
+    roles = roles_in(headers, options.columns, last_resorts=numbered)
+    labels_jobs = "job" not in roles and not hasattr(index, "step")
     for level, name in reversed(list(enumerate(index.names))):
         if (name is not None and _header(name) not in headers) or (labels_jobs and not level):
             headers.insert(0, _header(name))

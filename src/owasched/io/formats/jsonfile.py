@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from owasched.errors import InputError
-from owasched.instance import Instance
 from owasched.io import limits
 from owasched.io.formats.fields import NAMES, check_version, field_keys, instance_from
 from owasched.io.options import PER_SCENARIO
+from owasched.io.tables.reading import Reading
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.scale import TIMES, is_time
 
@@ -37,7 +37,7 @@ def parse(text: str) -> Any:
         raise InputError("a number has thousands of digits") from None
 
 
-def load(document: Any, options: TimeOptions, notes: list[str]) -> Instance:
+def load(document: Any, options: TimeOptions, notes: list[str]) -> Reading:
     if not isinstance(document, dict):
         raise InputError(f"the JSON must be an object or a list of rows, not {document!r:.60}")
     fields = {field: document[key] for field, key in field_keys(document, notes).items()}

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.lib import format as npy
 
 from owasched.errors import InputError
-from owasched.instance import Instance
 from owasched.io import limits, names
 from owasched.io.formats.archive import opened_archive
 from owasched.io.formats.fields import FORMAT, NAMES, check_version, field_keys, instance_from
+from owasched.io.tables.reading import Reading
 from owasched.io.times.options import TimeOptions
 
 
-def load(file: IO[bytes], options: TimeOptions, notes: list[str]) -> Instance:
+def load(file: IO[bytes], options: TimeOptions, notes: list[str]) -> Reading:
     with opened_archive(file, "an .npz archive") as archive:
         members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
         keys = field_keys(members, notes)

@@ -1,13 +1,15 @@
-"""What the cells of a worksheet really hold: results, errors, escapes and merged ranges."""
+"""What the cells of a worksheet really hold: results, errors, escapes, merged ranges and marks."""
 
 import datetime
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from owasched.extras import require
 from owasched.io import limits
+from owasched.io.tables.marks import Mark
 from owasched.io.tables.table import Unusable, WithUnit, is_blank
 
 Rows = list[list[Any]]
@@ -20,6 +22,48 @@ _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|0020|005[Ff])_")
 _UNIT = re.compile(r'\A[^;"]*[0#l][\\ ]*"([^"]+)"')
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)""")
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(?=[^<>]*\shidden=["'](?:1|true))\s[^<>]*""")
+_PLACE = re.compile(rb"""\s(r|min|max)=["'](\d{1,7})""")
+_COMMENTS = re.compile(r"""Target=["']([^"']*/comments?[^"'/]*\.xml)""")
+_COMMENT = re.compile(rb"""<(?:\w+:)?comment\s[^<>]*?ref=["']([A-Z]{1,3})(\d{1,7})""")
+
+
+class Sheet(NamedTuple):
+    rows: Rows
+    xml: bytes
+    marks: list[Mark]
+
+    def fill_merged(self, skip: int) -> dict[int, int]:
+        """Give each cell of a merged range its value, below the first `skip` rows.
+
+        Text is not spread sideways, where it is a title. Return the first row that was filled
+        downwards in each column.
+        """
+        return _fill_merged(self.rows, skip, self.xml)
+
+
+def marks_in(sheet: Any, xml: bytes, archive: zipfile.ZipFile) -> list[Mark]:
+    """Return what is hidden, struck out or commented on. `xml` is the sheet's own."""
+    marks = []
+    for found in _HIDDEN.finditer(xml) if b"hidden=" in xml else ():
+        place = {name: int(number) for name, number in _PLACE.findall(found[0])}
+        if found[1] == b"row":
+            marks.append(Mark("hidden", place.get(b"r", 0), None))
+        else:
+            last = min(place.get(b"max", 0), limits.SHEET_COLUMNS)
+            marks += [Mark("hidden", None, at) for at in range(place.get(b"min", 1) - 1, last)]
+            limits.check(len(marks), limits.SHEET_ROWS + limits.SHEET_COLUMNS, "hidden ranges")
+    if any(font.strike for font in sheet.parent._fonts):
+        cells = (cell for row in sheet.iter_rows() for cell in row if cell.value is not None)
+        marks += [Mark("struck out", c.row, c.column - 1) for c in cells if c.font.strike]
+    folder, name = posixpath.split(sheet._worksheet_path)
+    if (links := f"{folder}/_rels/{name}.rels") in archive.namelist():
+        column_number = require("openpyxl.utils", "xlsx").column_index_from_string
+        for target in _COMMENTS.findall(archive.read(links).decode(errors="replace")):
+            part = posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
+            places = _COMMENT.findall(archive.read(part)) if part in archive.namelist() else []
+            marks += [Mark("commented", int(r), column_number(c.decode()) - 1) for c, r in places]
+    return marks
 
 
 def sheet_rows(sheet: Any) -> Iterator[list[Any]]:
@@ -92,12 +136,7 @@ def enter_results(rows: Rows, saved: Iterable[list[Any]], uncalculated: bool) ->
             row[at] = Unusable(text, _PLACEHOLDER)
 
 
-def fill_merged(rows: Rows, skip: int, xml: bytes) -> dict[int, int]:
-    """Give each cell of a merged range its value, below the first `skip` rows.
-
-    Text is not spread sideways, where it is a title. Return the first row that was filled
-    downwards in each column.
-    """
+def _fill_merged(rows: Rows, skip: int, xml: bytes) -> dict[int, int]:
     bounds = require("openpyxl.utils", "xlsx").range_boundaries
     ranges = [bounds(found.decode()) for found in _MERGED.findall(xml)]
     empty = [all(map(is_blank, row)) for row in rows] if ranges else []

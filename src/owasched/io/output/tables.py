@@ -20,6 +20,7 @@ from owasched.io.options import PARAMETERS
 from owasched.io.output import workbook
 from owasched.io.output.atomic import atomic_write
 from owasched.io.output.cells import Cell, Columns, short_numbers, strict_json
+from owasched.io.tables.setup_columns import setup_columns
 
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 
@@ -82,7 +83,7 @@ def instance_columns(instance: Instance) -> Columns:
         columns["predecessors"] = [*("|".join(jobs) or None for jobs in before)] * k
     if np.ptp(instance.probability):
         columns["probability"] = short_numbers(np.repeat(instance.probability, n))
-    return columns
+    return columns | setup_columns(instance)
 
 
 def _plain_column(values: Iterable[Any]) -> list[Cell]:

@@ -1,50 +1,35 @@
 """From a table, long or wide, to an instance."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from owasched.errors import InputError
 from owasched.instance import Instance
-from owasched.io import account, limits
+from owasched.io import limits
 from owasched.io.account import spelled
-from owasched.io.names import names_in
-from owasched.io.options import FILLS, PARAMETERS, PER_SCENARIO, ROLES, TableOptions
-from owasched.io.tables import doubts
+from owasched.io.options import FILLS, PARAMETERS, TableOptions
 from owasched.io.tables.header import VAGUE, meaning, squash
-from owasched.io.tables.layout import Layout, layout_of
+from owasched.io.tables.job_rows import job_rows, names_of
 from owasched.io.tables.numerals import NumberReader
 from owasched.io.tables.plausibility import scaled_probabilities
-from owasched.io.tables.predecessors import read_links, without_finished
-from owasched.io.tables.summary_columns import summary_columns
-from owasched.io.tables.summary_rows import summary_rows
-from owasched.io.tables.table import Coded, Table, as_texts, distinct, is_blank
-from owasched.io.times.scale import MOMENTS, TIMES
-from owasched.io.times.units import unit_named
+from owasched.io.tables.predecessors import read_links
+from owasched.io.tables.reading import JobRows, Reading
+from owasched.io.tables.setup_columns import written_setups
+from owasched.io.tables.table import Table
+from owasched.io.times.scale import MOMENTS
 from owasched.model.arrays import Floats, Ints
 
-_LISTED_COLUMNS = 30
+
+def read_jobs(table: Table, options: TableOptions, notes: list[str]) -> Reading:
+    return assemble(job_rows(table, options, notes), notes)
 
 
-def assemble(table: Table, options: TableOptions, notes: list[str]) -> Instance:
-    if sums := summary_columns(table, options, notes):
-        table = replace(
-            table,
-            headers=["" if at in sums else text for at, text in enumerate(table.headers)],
-            columns=[
-                np.full(len(table.rows), np.nan) if at in sums else cells
-                for at, cells in enumerate(table.columns)
-            ],
-        )
-    layout = layout_of(table.headers, options.columns, notes)
-    for field in options.fill:
-        if not layout.columns(field):
-            raise InputError(f"the fill option names {field}, but the table has no such column")
-    table, numbers = job_rows(table, layout, options, notes)
-    rows = _Rows(table, layout, options)
+def assemble(rows: JobRows, notes: list[str]) -> Reading:
+    table, layout, numbers = rows.table, rows.layout, rows.numbers
+    slots = _Slots(rows)
     fields: dict[str, Any] = {
-        field: rows.parameter(field, numbers) for field in PARAMETERS if layout.columns(field)
+        field: slots.parameter(field, numbers) for field in PARAMETERS if layout.columns(field)
     }
     total = fields["processing"].sum(axis=-1).max()
     for field in fields.keys() & MOMENTS:
@@ -52,94 +37,30 @@ def assemble(table: Table, options: TableOptions, notes: list[str]) -> Instance:
     for column in layout.columns("due"):
         numbers.scale.keep_deadlines(map(rows.jobs.__getitem__, rows.job), table.columns[column])
     if layout.columns("probability"):
-        fields["probability"] = rows.probability(numbers, notes)
-    arcs, keys = [], {}
+        fields["probability"] = slots.probability(numbers, notes)
+    arcs = []
     for role, step in (("predecessors", 1), ("successors", -1)):
         for column in layout.roles([role]):
-            pairs, keys[role] = read_links(table, column, rows.jobs, rows.job, options, notes)
+            pairs, key = read_links(table, column, rows.jobs, rows.job, rows.options, notes)
+            layout.keys |= {} if key is None else {role: key}
             arcs.append(pairs[:, ::step])
     if arcs:
         fields["precedence"] = arcs[0] if len(arcs) == 1 else np.unique(np.vstack(arcs), axis=0)
-    instance = Instance(**fields, job_names=rows.jobs, scenario_names=rows.scenarios or None)
+    if "family" in layout.single:
+        fields["family"] = rows.labels(layout.single["family"])
+    fields |= written_setups(rows)
+    instance = Instance(**fields, job_names=rows.jobs, scenario_names=slots.scenarios or None)
     numbers.scale.close()
-
-    if ignored := _ignored_columns(table, {*layout.roles(), *keys.values()}):
-        notes.insert(0, f"ignored {ignored}. To use a column, name it in the columns option")
-    doubts.about_table(table, layout, instance, numbers.scale, options, notes)
-    account.current().columns = _described(table, layout, keys)
-    return instance
+    return Reading(instance, numbers.scale, table.is_ours(), rows)
 
 
-def job_rows(
-    table: Table, layout: Layout, options: TableOptions, notes: list[str]
-) -> tuple[Table, NumberReader]:
-    """Return the table without its blank rows and totals, and a reader for its numbers."""
-
-    for at in layout.roles(TIMES):
-        if unit := _formats_unit(table, at, layout.units.get(at)):
-            layout.units.setdefault(at, unit)
-
-    def reader() -> NumberReader:
-        return NumberReader(table, layout.roles(PER_SCENARIO), options, notes, layout.units)
-
-    table = _without_blank_rows(table, layout.single["job"])
-    numbers = reader()
-    try:
-        totals = summary_rows(table, layout, numbers, options, notes)  # finished jobs count in them
-    except InputError:
-        rest = without_finished(table, layout.single["job"], options.replanning)
-        if len(rest.rows) == len(table.rows):
-            raise
-        return job_rows(rest, layout, options, notes)
-    if totals:
-        table = table.without(totals)
-        numbers = reader()
-    if not len(table.rows):
-        raise InputError("the table has a header, but no jobs under it")
-    if options.replanning.wanted:
-        options.times.date_order = numbers.scale.date_order  # a finished row may be what shows it
-        table = without_finished(table, layout.single["job"], options.replanning)
-        numbers = reader()
-    return table, numbers
-
-
-def _formats_unit(table: Table, column: int, stated: str | None) -> str | None:
-    """Return the unit of time that a workbook shows after the numbers of a column."""
-    shown = table.shown_units(column)
-    units = {unit: row for text, row in shown.items() if (unit := unit_named(text))}
-    first = stated or next(iter(units), None)
-    for unit, row in units.items():
-        if unit != first:
-            cause = f"its number format shows {unit}, but the column is in {first}. Give the "
-            raise table.error(
-                row, column, cause + "column one unit, or type each cell's, as in 2 h"
-            )
-    return first
-
-
-def _described(table: Table, layout: Layout, keys: dict[str, int | None]) -> list[str]:
-    """Say which columns each role was read from, unless that is its own name."""
-    described = []
-    for role in ROLES:
-        if sources := layout.parts(role):
-            shown = sources if len(sources) < 5 else sources[:2] + sources[-1:]
-            texts = [" + ".join(map(table.column, parts)) for parts in shown]
-            if len(shown) < len(sources):
-                texts.insert(2, "...")
-            how = f" as {len(sources):,} scenarios" if len(sources) > 1 else ""
-            if (key := keys.get(role)) is not None:
-                how = f" by {table.column(key)}"
-            source = ", ".join(texts) + how
-            described.append(role if source == repr(role) else f"{role} = {source}")
-    return described
-
-
-class _Rows:
+class _Slots:
     """Where each row belongs. In a wide table, a row holds its job in every scenario."""
 
-    def __init__(self, table: Table, layout: Layout, options: TableOptions) -> None:
-        self._table, self._layout, self._options = table, layout, options
-        self.jobs, self.job = names_of(table, layout.single["job"])
+    def __init__(self, rows: JobRows) -> None:
+        table, layout, options = rows.table, rows.layout, rows.options
+        self._rows, self._table, self._layout, self._options = rows, table, layout, options
+        self.jobs, self.job = rows.jobs, rows.job
         self._long = "scenario" in layout.single
         if self._long:
             self.scenarios, self._scenario = names_of(table, layout.single["scenario"])
@@ -197,8 +118,8 @@ class _Rows:
             cause += f" in scenario {self.scenarios[self._scenario[again]]!r}"
         cause += f", first in {self._table.row(first)}. Remove one, or use the repeats option"
         cause += f", such as {spelled(repeats='sum')}"
-        ignored = _ignored_columns(self._table, {*self._layout.roles()})
-        if ignored and not self.scenarios:
+        if not self.scenarios and (unused := self._rows.unused_columns()):
+            ignored = self._table.listed(unused)
             cause += f". If scenarios are in the ignored {ignored}, or IDs for the jobs, "
             cause += "say so with the columns option"
         return self._table.error(again, self._layout.single["job"], cause)
@@ -297,44 +218,9 @@ class _Rows:
         return np.array(masses)
 
 
-def names_of(table: Table, column: int) -> tuple[list[str], Ints]:
-    """Return the names in a column, in order of first appearance, and each row's index."""
-    table.check_cells(column)
-    cells, codes = distinct(table.columns[column])
-    names = names_in(as_texts(cells))
-    if "" in names:
-        row = int((codes == names.index("")).argmax())
-        raise table.error(row, column, "the cell is empty, and every row needs a name here")
-    if names == cells:
-        return names, codes
-    names, merged = distinct(names)
-    return names, merged[codes]
-
-
 def _near_twins(names: list[str]) -> str:
     seen: dict[str, str] = {}
     for name in names:
         if (twin := seen.setdefault(squash(name) or name, name)) != name:
             return f"Note that {twin!r} and {name!r} are different names. "
     return ""
-
-
-def _ignored_columns(table: Table, used: set[int | None]) -> str:
-    ignored = [
-        table.column(at)
-        for at, header in enumerate(table.headers)
-        if at not in used and (header or not all(map(is_blank, table.columns[at])))
-    ]
-    if len(ignored) > _LISTED_COLUMNS:
-        ignored[_LISTED_COLUMNS:] = [f"and {len(ignored) - _LISTED_COLUMNS:,} more"]
-    return f"column{'s' * (len(ignored) > 1)} {', '.join(ignored)}" if ignored else ""
-
-
-def _without_blank_rows(table: Table, job: int) -> Table:
-    jobs = table.columns[job]
-    if all(map(str.strip, jobs.texts if isinstance(jobs, Coded) else as_texts(jobs))):
-        return table
-    rows = [row for row, cell in enumerate(jobs) if is_blank(cell)]
-    for cells in table.columns:
-        rows = [row for row in rows if is_blank(cells[row])]
-    return table.without(rows)

@@ -4,54 +4,65 @@ Each names an option that settles it. Naming a role in the columns option confir
 """
 
 import re
+from collections.abc import Iterator
+
+import numpy as np
 
 from owasched.instance import Instance
 from owasched.io.account import spelled
-from owasched.io.options import PARAMETERS, TableOptions, listing
+from owasched.io.options import LINKS, PARAMETERS, listing
 from owasched.io.tables.alternatives import about_scenario_columns, about_scenario_rows
-from owasched.io.tables.header import is_measure, meaning, split_unit, squash
-from owasched.io.tables.layout import Layout
-from owasched.io.tables.plausibility import about_dates, about_margins
-from owasched.io.tables.table import Table
-from owasched.io.times.scale import MOMENTS, TIMES, Scale
+from owasched.io.tables.header import (
+    VAGUE,
+    is_measure,
+    meaning,
+    remark_in,
+    split_unit,
+    squash,
+    words_in,
+)
+from owasched.io.tables.reading import JobRows
+from owasched.io.tables.table import as_texts, distinct
+from owasched.io.times.scale import MOMENTS, TIMES
+from owasched.io.times.units import is_clock, unit_named
 
 _NO_TIME = re.compile(
     r"[%$€£/#]|\b(?:per|each|eur|usd|gbp|units|shifts?|points|pts|no|nr|number|kw|cw|sprints?|"
     r"quarters?|cycles|h+[.,]?mm|y+m+d+|serial|epoch|unix|timestamp)\b"
 )
-# One short word in brackets, other than the usual remarks on a time.
-_MAY_BE_UNIT = re.compile(
-    r"(?i)[(\[](?!est|plan|date|time|avg|mean|late|abs|rel|total|final|hard|soft)"
-    r"([^\W\d_]{1,6})\.?[)\]]\Z"
+# Remarks that only say what we assume anyway: in any header, and in that of one role.
+_USUAL = re.compile(
+    r"(?:(?:est|estimated?|plan|planned|expected|approx|date|time|avg|average|mean|abs|absolute|"
+    r"rel|relative|total|final|hard|soft|latest|optional|required|if any|and|[pdwr]_?j?)\b\W*)+"
+)
+_DATE_FORMAT = r"(?:(?:dd?|m{1,3}|yy|yyyy)[-/. ]){2}(?:dd?|mm?|yy|yyyy)(?:[ t]hh?:mm(?::ss)?)?"
+_USUAL_FOR = {
+    "due": re.compile(_DATE_FORMAT),
+    "release": re.compile(_DATE_FORMAT),
+    "weight": re.compile(r".*(?:[$€£¥/]|\b(?:per|eur|usd|gbp|cost|penalty|higher.*more)\b).*"),
+    **dict.fromkeys(LINKS, re.compile(r"(?:job |task )?(?:s|ids?|names?|jobs?|tasks?|nos?\.?|fs)")),
+}
+# A rank runs the other way from a weight.
+_RANK = re.compile(
+    r"\brank|\b[01]\W*(?:is\W+)?(?:the\W+)?(?:high|top|most|first|urgent|critical|best)|"
+    r"\b(?:high(?:est)?|top|urgent)\W*(?:is\W+)?[01]\b(?!\.\d)|\blow(?:er|est)?\W*(?:is\W+)?(?:more|most|first)"
 )
 _ERROR_VALUE = re.compile(r"^#(?:N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!)$", re.MULTILINE)
+_MORNING = 6 * 3600  # seconds. Clock cells that are mostly later than this may be times of day.
 
 
-def about_table(
-    table: Table,
-    layout: Layout,
-    instance: Instance,
-    scale: Scale,
-    options: TableOptions,
-    notes: list[str],
-) -> None:
-    places = {role: f"column {table.column(at)}" for at, role in layout.roles(MOMENTS).items()}
-    if table.is_ours():  # it is as it was written, unless a user has typed dates in since
-        about_dates(instance, scale, places, notes, sure=True)
-        return
-    _about_columns(table, layout, instance, options, notes)
-    if not about_dates(instance, scale, places, notes) and "due" not in scale.explicit:
-        about_margins(table, layout, instance, options, notes)
-
-
-def _about_columns(
-    table: Table, layout: Layout, instance: Instance, options: TableOptions, notes: list[str]
-) -> None:
+def about_columns(rows: JobRows, instance: Instance) -> list[str]:
     """Doubt the columns that were recognised by their headers alone."""
-    timed = (table.headers[at] for role in TIMES if (at := layout.single.get(role)) is not None)
-    stated = {found[1].casefold() for header in timed if (found := _MAY_BE_UNIT.search(header))}
-    for role in PARAMETERS:
+    return list(filter(None, _doubts(rows, instance)))
+
+
+def _doubts(rows: JobRows, instance: Instance) -> Iterator[str | None]:
+    table, layout, options = rows.table, rows.layout, rows.options
+    for role in (*PARAMETERS, *LINKS):
         headers = [table.headers[at] for at in layout.columns(role)]
+        if role == "weight" and headers and _RANK.search(headers[0][:200].casefold()):
+            yield _rank(headers[0])  # even where it is named, since no option turns it round
+            continue
         if not headers or role in options.columns:
             continue
         if role in MOMENTS and role in layout.spread and "processing" in layout.spread:
@@ -59,33 +70,64 @@ def _about_columns(
         elif role in layout.spread:
             values = getattr(instance, role)
             doubt = about_scenario_columns(role, headers, layout.scenarios, values, options)
+        elif role == "processing":
+            doubt = _times_of_day(rows, instance) or _ignored_part(headers[0], rows)
         else:
-            doubt = _ignored_part(role, headers[0], table.headers)
-        if doubt := doubt or _wrong_unit(role, headers, layout, options, stated):
-            notes.append(doubt)
+            doubt = None
+        yield doubt or _unused_remark(role, headers, rows)
     if (at := layout.single.get("weight")) is not None and "weight" not in options.columns:
         for unit in filter(is_measure, table.shown_units(at)):
-            notes.append(_no_importance(table.headers[at], unit, table.headers[at]))
+            yield _no_importance(table.headers[at], unit, table.headers[at])
     if "scenario" in layout.single and "scenario" not in options.columns:
-        header = table.headers[layout.single["scenario"]]
-        notes += filter(None, [about_scenario_rows(header, instance.scenario_names)])
+        yield about_scenario_rows(table.headers[layout.single["scenario"]], instance.scenario_names)
     error = _ERROR_VALUE.search("\n".join(instance.job_names))
     if error and "job" not in options.columns:
         header = table.headers[layout.single["job"]]
-        notes.append(
+        yield (
             f"a job in column {header!r} is called {error[0]!r}, which is a spreadsheet's error "
             f"value. If that is its name, use {spelled(columns={'job': header})}"
         )
 
 
-def _ignored_part(role: str, used: str, headers: list[str]) -> str | None:
+def _times_of_day(rows: JobRows, instance: Instance) -> str | None:
+    """Doubt durations such as 08:30 under a header such as "Time", which may be slots."""
+    table, scale, column = rows.table, rows.numbers.scale, rows.layout.single["processing"]
+    guess = meaning(header := table.headers[column])
+    if "processing" not in scale.explicit or not guess or guess.rank != VAGUE:
+        return None
+    cells = as_texts(distinct(table.columns[column])[0])
+    seconds = instance.processing * (rows.options.times.hours.seconds_in(scale.unit or "") or 0)
+    if not all(is_clock(cell.strip()) for cell in cells if cell) or np.median(seconds) < _MORNING:
+        return None
+    numeric = [table.headers[at] for at in rows.unused_columns() if table.holds_numbers(at)]
+    numeric.sort(key=lambda text: meaning(text) is None)  # what may be a time comes first
+    other = (
+        numeric
+        and f"If {numeric[0]!r} has them, use {spelled(columns={'processing': numeric[0]})}. "
+    )
+    return (
+        f"column {header!r} was read as the jobs' durations, but {cells[0]!r} looks like a time of "
+        f"day. {other or ''}If it is right, use {spelled(columns={'processing': header})}"
+    )
+
+
+def _rank(header: str) -> str:
+    return (
+        f"column {header!r} was read as the weights, so its greatest number is the most important "
+        "job, but its header suggests a rank. Give important jobs the greater numbers, or leave "
+        f"the column out with {spelled(columns={'weight': None})}"
+    )
+
+
+def _ignored_part(used: str, rows: JobRows) -> str | None:
+    headers = [rows.table.headers[at] for at in rows.unused_columns()]
     names = (squash(re.sub("(?i)time|duration", "", split_unit(text)[0])) for text in headers)
     parts = [
         text for text, name in zip(headers, names, strict=True) if name in ("setup", "changeover")
     ]
-    if role != "processing" or not parts or used in parts:
+    if not parts:
         return None
-    add = spelled(columns={role: " + ".join([*parts, used])})
+    add = spelled(columns={"processing": " + ".join([*parts, used])})
     return f"the times in {used!r} leave out {listing(parts)}. To add them, use {add}"
 
 
@@ -97,33 +139,29 @@ def _no_importance(header: str, unit: str, source: str | list[str]) -> str:
     )
 
 
-def _wrong_unit(
-    role: str, headers: list[str], layout: Layout, options: TableOptions, stated: set[str]
-) -> str | None:
-    """`stated` has the words that may be units in the headers of all times."""
-    guess = meaning(headers[0])
-    bracket = re.search(r"[(\[]([^(\[]*)[)\]]\Z", headers[0])
-    label = bracket[1] if bracket else guess.label if guess else ""
-    named = role in layout.spread and guess and label == guess.label
-    if named and not (role == "weight" and all(map(is_measure, layout.scenarios))):
-        return None  # it names the scenario
-    label = label.casefold()
-    physical = is_measure(label)
-    given = headers if role in layout.spread else headers[0]
-    confirm = f"If it is right, use {spelled(columns={role: given})}"
-    if role == "weight" and (physical or (guess and guess.unit)):
-        return _no_importance(headers[0], label, given)
-    if role not in TIMES or not label or layout.columns(role)[0] in layout.units:
+def _unused_remark(role: str, headers: list[str], rows: JobRows) -> str | None:
+    """Doubt whatever a header says beside its role, its unit of time and its scenario."""
+    layout, header = rows.layout, headers[0]
+    guess, remark = meaning(header), remark_in(header)
+    label = remark or (guess.label if guess else "")
+    names_scenario = role in layout.spread and guess and label == guess.label
+    if names_scenario and not (role == "weight" and all(map(is_measure, layout.scenarios))):
         return None
-    if (physical and label not in ("net", "gross")) or _NO_TIME.search(label):
-        return (
-            f"column {headers[0]!r} was read as {role}, but {label!r} is no unit of time. {confirm}"
-        )
-    if options.times.unit and bracket:
-        return f"column {headers[0]!r} was taken to be in {options.times.unit}. {confirm}"
-    if len(stated) > 1 and _MAY_BE_UNIT.search(headers[0]):
-        return (
-            f"column {headers[0]!r} was taken to have the unit of the other times, as {label!r} is "
-            f"no unit that is known. {confirm}"
-        )
-    return None
+    text = label.casefold()
+    given = headers if role in layout.spread else header
+    if role == "weight" and (is_measure(text) or (guess and guess.unit)):
+        return _no_importance(header, text, given)
+    usual = [pattern for pattern in (_USUAL, _USUAL_FOR.get(role)) if pattern]
+    if not text or unit_named(text) or any(pattern.fullmatch(text) for pattern in usual):
+        return None
+    said = f"column {header!r} was read as {role}"
+    confirm = f"If it is right, use {spelled(columns={role: given})}"
+    physical = is_measure(text) and text not in ("net", "gross")
+    if role in TIMES and (physical or _NO_TIME.search(text)):
+        return f"{said}, but {text!r} is no unit of time. {confirm}"
+    if not remark:
+        return None  # a word such as the first in "Surgery duration" only says what is timed
+    if role in TIMES and len(words_in(text)) == 1 and layout.columns(role)[0] not in layout.units:
+        unit = rows.numbers.scale.unit or "the unit of the other times"
+        return f"{said} in {unit}, as {text!r} is no unit that is known. {confirm}"
+    return f"{said}, and the remark {remark!r} in its header was not used. {confirm}"

@@ -10,8 +10,8 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.io import limits
 from owasched.io.names import trim
-from owasched.io.options import PARAMETERS, PER_SCENARIO, Source
-from owasched.io.tables.header import LEVELS, is_measure, is_unit, meaning, roles_in
+from owasched.io.options import PARAMETERS, PER_SCENARIO, Source, TableOptions, listing
+from owasched.io.tables.header import LEVELS, is_measure, is_unit, meaning, roles_in, squash
 from owasched.io.tables.labels import estimate_columns
 from owasched.io.tables.layout import missing_column
 from owasched.io.tables.table import Column, Table, as_text
@@ -26,9 +26,11 @@ class Header(NamedTuple):
     cells: list[str]
     rows: int  # how many rows of the sheet it ends after
     skipped: list[int]  # rows above it that are as full as a row of the table
+    sure: bool = False  # it is complete without words such as "Part", which a title may have too
+    key: str | None = None  # as in `find_header`
 
-    def merit(self) -> tuple[bool, int, int]:
-        return self.complete, self.roles, sum(map(bool, self.cells))
+    def merit(self) -> tuple[bool, bool, int, int]:
+        return self.sure, self.complete, self.roles, sum(map(bool, self.cells))
 
     def accept(self, notes: list[str]) -> None:
         if self.skipped:
@@ -38,6 +40,11 @@ class Header(NamedTuple):
             return
         if not self.cells:
             raise InputError("there is no table: all cells are empty")
+        if self.key is not None:
+            raise InputError(
+                f"the by option names {self.key!r:.60}, but no column has that header. Those in "
+                f"row {self.rows} are {listing(filter(None, self.cells))}"
+            )
         role = "job" if self.roles & _PROCESSING else "processing"
         raise missing_column(role, self.cells, f" in row {self.rows}")
 
@@ -47,8 +54,12 @@ _PROCESSING, _JOB = 16, 8
 _NO_UNIT = {"", "-", "--", "–", "—"}
 
 
-def find_header(rows: Iterable[Sequence[Any]], mapping: dict[str, Source]) -> Header:
-    """Return the first row, or pair of rows, that names the jobs and the processing times."""
+def find_header(rows: Iterable[Sequence[Any]], options: TableOptions) -> Header:
+    """Return the first row, or pair of rows, that names the jobs and the processing times.
+
+    A table that is joined to another by a key, `options.by`, needs only the header of that.
+    """
+    mapping = options.columns
     texts = ((at, [trim(as_text(cell)) for cell in row]) for at, row in enumerate(rows, 1) if row)
     filled = islice(((at, row) for at, row in texts if any(row)), limits.HEADER_ROWS + 1)
     best = Header(False, 0, [], 0, [])
@@ -67,9 +78,14 @@ def find_header(rows: Iterable[Sequence[Any]], mapping: dict[str, Source]) -> He
         partial = above and (not header.complete or _repeats(row, roles))
         if job is not None and partial and (pair := _stacked(above[-1][1], row, at, job, mapping)):
             header, titles = pair, above[:-1]
+        full = header.merit()[-1]
+        if (key := options.by) is not None:
+            found = squash(key) in map(squash, row)
+            header = header._replace(complete=found, sure=found and full > 1, key=key)
         if header.complete:
-            full = header.merit()[2]
-            return header._replace(skipped=[i for i, t in titles if sum(map(bool, t)) >= full])
+            header = header._replace(skipped=[i for i, t in titles if sum(map(bool, t)) >= full])
+        if header.sure:
+            return header
         best = max(best, header, key=Header.merit)
         above.append((at, row))
     return best
@@ -89,16 +105,23 @@ def table_below(header: Header, cells: list[Any], widths: Ints) -> Table:
     else:
         padded = np.array([*cells, ""], dtype=object)
         columns = [padded[np.where(widths > at, starts + at, -1)].tolist() for at in range(width)]
-    return Table(header.cells + [""] * (width - len(header.cells)), columns, body + 1)
+    return Table(
+        header.cells + [""] * (width - len(header.cells)), columns, body + 1, header_row=header.rows
+    )
 
 
 def _judged(cells: list[str], row: int, mapping: dict[str, Source]) -> Header:
-    roles = set(roles_in(cells, mapping)) - {None}
-    if "job" in roles and estimate_columns(cells):
-        roles.add("processing")
-    job = "job" in roles or (not cells[0] and len(cells) > 1 and _labels_rows(cells, mapping))
-    score = _PROCESSING * ("processing" in roles) + _JOB * job + len(roles - {"job", "processing"})
-    return Header(job and "processing" in roles, score, cells, row, [])
+    needed = {"job", "processing"}
+    labelled = not cells[0] and len(cells) > 1 and _labels_rows(cells, mapping)
+    for sure in (True, False):
+        roles = set(roles_in(cells, mapping, last_resorts=not sure)) - {None}
+        if "job" in roles and "processing" not in roles and estimate_columns(cells):
+            roles.add("processing")
+        roles |= {"job"} if labelled else set()
+        if complete := needed <= roles:
+            break
+    score = _PROCESSING * ("processing" in roles) + _JOB * ("job" in roles) + len(roles - needed)
+    return Header(complete, score, cells, row, [], sure and complete)
 
 
 def _labels_rows(cells: list[str], mapping: dict[str, Source]) -> bool:

@@ -35,6 +35,21 @@ _WORDS = {
     "successors": ("successor, followed by", ""),
     "probability": ("probabilities, prob", "likelihood"),
 }
+# Words that count only where none of those is there, the likeliest first.
+_LAST_RESORTS = {
+    "job": "order no, order number, order id, work order, work order no, work order number, "
+    "works order, production order, wo, wo no, wo number, job code, job card, ticket, ticket no, "
+    "ticket id, case no, case number, case id, patient, patient name, patient id, order, batch, "
+    "batch no, lot, lot no, part no, part number, part name, part, item, item no, operation, "
+    "procedure, product",
+    "processing": "estimate, estimated time, est time, time needed, time required, run hours, "
+    "planned hours, planned time, booked, booked time, booked minutes, effort",
+    "due": "due by, date due, finish by, complete by, needed by, need by, need by date, "
+    "required by, required date, date required, promised date, promise date, promised by, "
+    "delivery date, deliver by, ship date, ship by, ship by date, shipping date, dispatch date, "
+    "target date",
+    "release": "start no earlier than",
+}
 LEVELS = " / "  # joins the parts of a header that takes two rows
 
 _WORD = re.compile(r"[A-Z]+(?![^\W\d_A-Z])|[^\W\d_][^\W\d_A-Z]*|\d+")
@@ -48,6 +63,14 @@ _MEASURE = re.compile(
     r"\b(?:[kmµ]?g|kgs|kilo(?!met)\w*|gram\w*|t|tons?|tonne\w*|tonelada\w*|lbs?|pounds?|oz|ounces?|"
     r"[kcm]m|[mk]?l|m[23²³]|lit(?:re|er)s?|pcs?|pieces?|qty|gross|net|mass|кг|г|т|千克|公斤|吨)\b"
 )
+_FAMILY = re.compile(
+    r"(?:product|part|job|setup|changeover)?famil(?:y|ies)(?:name|id|code|no)?|"
+    r"(?:setup|changeover)(?:group|class|type|code|key)"
+)
+# Full-width letters, digits and signs, as East Asian keyboards type them.
+_NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | str.maketrans(
+    "【】〔〕\u3000", "[][] "
+)
 _LONGEST = 200  # a longer cell is no header that we know
 
 
@@ -56,14 +79,32 @@ def squash(header: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", header).casefold()))
 
 
+def loosely(name: str) -> str:
+    """Drop letter case and spare blanks, which differ where two people type one name."""
+    return " ".join(name.casefold().split())
+
+
+def narrow(text: str) -> str:
+    """Replace full-width characters by the usual ones."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
+def words_in(header: str) -> list[str]:
+    return [word.casefold() for word in _WORD.findall(header[:_LONGEST])]
+
+
+VAGUE, LAST_RESORT = 2, 3  # ranks
 _KNOWN = {
+    squash(word): (role, rank)
+    for role, words in _LAST_RESORTS.items()
+    for rank, word in enumerate(words.split(","), LAST_RESORT + 1)
+} | {
     squash(word): (role, rank)
     for role, groups in _WORDS.items()
     for rank, group in enumerate((role, *groups))
     for word in group.split(",")
     if word
 }
-VAGUE = 2
 
 
 class Meaning(NamedTuple):
@@ -79,6 +120,7 @@ def meaning(header: str) -> Meaning | None:
     """Recognise ``due``, ``Due date (h)``, ``due_rush``, ``rush due``, ``d2`` and the like."""
     if len(header) > _LONGEST or not any(map(str.isalpha, header)):
         return None
+    header = narrow(header)
     if LEVELS in header:
         top, bottom = header.split(LEVELS, 1)
         for name, label in ((top, bottom), (bottom, top)):
@@ -92,9 +134,12 @@ def meaning(header: str) -> Meaning | None:
         if unit or is_measure(note):
             return found._replace(unit=unit)
     if known := _KNOWN.get(squash(header)):
-        return Meaning(*known)
+        last_word = words_in(header)[-1] if known[1] >= LAST_RESORT else ""
+        return Meaning(*known, unit=unit_named(last_word))  # as in "Run hours"
     if link := _LINKS.fullmatch(squash(header)):
         return Meaning("predecessors" if link[1] else "successors", VAGUE)
+    if squash(header)[2:].endswith("s") and (unit := unit_named(header)):  # "Est. hours"
+        return Meaning("processing", LAST_RESORT, unit=unit)
     words = list(_WORD.finditer(header))
     splits = [(header[: word.end()], header[word.end() :], VAGUE) for word in words[2::-1]]
     splits += [(header[word.start() :], header[: word.start()], VAGUE - 1) for word in words[-3:]]
@@ -111,6 +156,23 @@ def is_plain(found: Meaning) -> bool:
     return not found.label or found.bracketed or found.unit is not None
 
 
+def is_family(header: str) -> bool:
+    """Tell the header of the jobs' families, which have a role only where there are setups."""
+    return _FAMILY.fullmatch(squash(header[:_LONGEST])) is not None
+
+
+def remark_in(header: str) -> str:
+    """Return what a header has in brackets, other than a unit of time."""
+    parts = _BRACKETED.fullmatch(narrow(split_unit(header)[0][:_LONGEST]))
+    return trim(parts[2]) if parts else ""
+
+
+def time_of_day_beside(headers: Sequence[str], date: int) -> list[int]:
+    """Return the columns that are headed as the time for a date: "Due time" beside "Due date"."""
+    stem = squash(headers[date]).removesuffix("date").removesuffix("day")
+    return [at for at, text in enumerate(headers) if at != date and squash(text) == f"{stem}time"]
+
+
 def is_unit(text: str) -> bool:
     return unit_named(text.strip("()[]")) is not None
 
@@ -122,7 +184,7 @@ def is_measure(text: str) -> bool:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """Take a unit in brackets off the end of a header."""
-    parts = _BRACKETED.fullmatch(trim(header)) if len(header) <= _LONGEST else None
+    parts = _BRACKETED.fullmatch(narrow(trim(header))) if len(header) <= _LONGEST else None
     unit = unit_named(parts[2]) if parts else None
     return (trim(parts[1]), unit) if parts and unit else (header, None)
 
@@ -135,7 +197,9 @@ def unit_of(header: str) -> str | None:
     return split_unit(header)[1] or (unit_named(last) if last[2:].endswith("s") else None)
 
 
-def roles_in(headers: Sequence[str], mapping: dict[str, Source]) -> list[str | None]:
+def roles_in(
+    headers: Sequence[str], mapping: dict[str, Source], last_resorts: bool = True
+) -> list[str | None]:
     """Return the role that each header might have. Unlike `layout_of`, this never fails."""
     named = {
         squash(header) or header: role
@@ -145,8 +209,23 @@ def roles_in(headers: Sequence[str], mapping: dict[str, Source]) -> list[str | N
         for piece in (text, *re.split("[,+]", text))
         for header in (piece, split_unit(piece)[0])
     }
-    guesses = (meaning(header) for header in headers)
-    return [
-        (named.get(squash(header) or header) if named else None) or (guess and guess.role)
+    guesses = list(map(meaning, headers))
+    roles = [
+        (named.get(squash(header) or header) if named else None)
+        or (guess.role if guess and guess.rank < LAST_RESORT else None)
         for header, guess in zip(headers, guesses, strict=True)
     ]
+    if not last_resorts:
+        return roles
+    spare = [(g.rank, at, g.role) for at, g in enumerate(guesses) if g and not roles[at]]
+    for _, at, role in sorted(spare):
+        if role not in roles:
+            roles[at] = role
+    if "job" not in roles and (at := case_column(headers)) is not None:
+        roles[at] = "job"
+    return roles
+
+
+def case_column(headers: Sequence[str]) -> int | None:
+    """Return the column "Case", which holds scenarios unless no other holds the jobs."""
+    return next((at for at, text in enumerate(headers) if text.casefold() == "case"), None)

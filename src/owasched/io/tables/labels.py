@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from owasched.io.account import spelled
 from owasched.io.options import listing
-from owasched.io.tables.header import meaning, split_unit, squash
+from owasched.io.tables.header import is_unit, meaning, narrow, split_unit, squash
 
 
 def _kinds(**words: str) -> dict[str, str]:
@@ -76,6 +78,12 @@ _LABELS = _kinds(
 )
 _NUMBERED_STEP = re.compile(r"(?:step|stage|phase|op|operation|part|pass|leg|schritt)(?:\d+|[a-f])")
 _QUANTILE = re.compile(r"(?:[pq]|pct|percentile|quantile)\d\d|\d\d(?:th)?(?:pct|percentile)|median")
+_PERCENTILE = re.compile(
+    r"(?:p|q|pct|percentile|quantile)(\d\d?(?:\.\d+)?)|"
+    r"(\d\d?(?:\.\d+)?)(?:st|nd|rd|th)?(?:%|pct|pctl|percentile|%ile)|q?(0\.\d+)|median"
+)
+_TIME_WORDS = {"duration", "dur", "processing", "time", "estimate", "est", "in"}
+_MOST_HEADERS = 200  # a table with more has a column for each scenario
 _ENDS = {"min", "max", "minimum", "maximum", "shortest", "longest", "lower", "upper"}
 
 
@@ -145,8 +153,31 @@ def estimate_in(header: str) -> str | None:
     return _ESTIMATES.get(squash(_AROUND_ESTIMATE.sub("", split_unit(header)[0].casefold())))
 
 
+def percentile_in(header: str) -> float | None:
+    """Return the level of a header such as "P90", "90%" or "Duration (90th percentile)"."""
+    text = narrow(split_unit(header)[0]).casefold()[:100]
+    words = [word for word in re.split(r"[\s_()\[\]/-]+", text) if word not in _TIME_WORDS]
+    if not (found := _PERCENTILE.fullmatch("".join(w for w in words if not is_unit(w)))):
+        return None
+    return 50.0 if found[0] == "median" else float(found[1] or found[2] or f"{found[3]}e2")
+
+
+def percentiles_in(headers: Sequence[str]) -> dict[int, float]:
+    """Return the level of each column that holds a percentile, unless P1, P2… only count."""
+    if len(headers) > _MOST_HEADERS:
+        return {}
+    levels = {at: level for at, text in enumerate(headers) if (level := percentile_in(text))}
+    steps = np.diff(sorted(levels.values()))
+    if not len(steps) or steps.min() < 2 or len(steps) > 8 or max(levels.values()) < 75:
+        return {}
+    return levels
+
+
 def estimate_columns(headers: Sequence[str]) -> dict[str, str]:
     """Return the kind of each header that is part of an estimate, if they make up one."""
+    if len(levels := percentiles_in(headers)) > 2:
+        sides = {at: (level > 50) - (level < 50) for at, level in levels.items()}
+        return {headers[at]: ("mode", "high", "low")[side] for at, side in sides.items()}
     kinds = {header: kind for header in headers if (kind := estimate_in(header))}
     found = set(kinds.values())
     return kinds if {"low", "high"} <= found or {"mean", "spread"} <= found else {}

@@ -10,16 +10,20 @@ from owasched.io.account import spelled
 from owasched.io.names import trim
 from owasched.io.options import LINKS, PER_SCENARIO, ROLES, Source, listing
 from owasched.io.tables.header import (
+    LAST_RESORT,
     VAGUE,
     Meaning,
+    case_column,
     is_plain,
     meaning,
     split_unit,
     squash,
+    time_of_day_beside,
     unit_of,
+    words_in,
 )
 from owasched.io.tables.labels import advice_on_estimates, estimate_columns
-from owasched.io.times.scale import TIMES
+from owasched.io.times.scale import MOMENTS, TIMES
 from owasched.io.times.units import unit_named
 
 
@@ -36,6 +40,9 @@ class Layout:
     scenarios: list[str] = field(default_factory=list)
     added: dict[tuple[str, int], list[int]] = field(default_factory=dict)  # see `parts`
     units: dict[int, str] = field(default_factory=dict)
+    assigned: set[int] = field(default_factory=set)  # whose unit only the columns option gives
+    keys: dict[str, int] = field(default_factory=dict)  # the column of IDs that links go by
+    consulted: set[int] = field(default_factory=set)  # other columns that were of use
 
     def columns(self, role: str) -> list[int]:
         return [self.single[role]] if role in self.single else self.spread.get(role, [])
@@ -65,6 +72,14 @@ def layout_of(headers: Sequence[str], mapping: dict[str, Source], notes: list[st
         if at not in taken and (guess := meaning(header)) and guess.role not in mapping:
             found[guess.role][at] = guess
 
+    for role, guesses in found.items():
+        better = {at: guess for at, guess in guesses.items() if guess.rank < LAST_RESORT}
+        found[role] = better or guesses
+    case = case_column(headers) if "job" not in mapping and not found["job"] else None
+    if case is not None and case not in taken and headers[0]:
+        layout.single["job"] = case
+        found["scenario"].pop(case, None)
+
     # Beside a time for each scenario, a column such as "Case" is something else.
     wide = spread or (len(found["processing"]) > 1 and _all_labelled(found["processing"]))
     if wide and all(guess.rank == VAGUE for guess in found["scenario"].values()):
@@ -86,7 +101,10 @@ def layout_of(headers: Sequence[str], mapping: dict[str, Source], notes: list[st
 
 
 def missing_column(role: str, headers: Sequence[str], where: str = "") -> InputError:
-    advice = f"Call one {role!r}, or use the columns option to say which it is"
+    example = next((text for text in headers if text and not meaning(text)), "Header")
+    advice = (
+        f"Call one {role!r}, or say which it is, such as with {spelled(columns={role: example})}"
+    )
     times = [text for text in headers if (guess := meaning(text)) and guess.role == role]
     if role == "processing" and (estimates := estimate_columns(headers)):
         advice = advice_on_estimates(estimates)
@@ -121,10 +139,12 @@ def _mapped(
             )
         if unit:
             layout.units[found[0]] = unit
+            if unit not in map(unit_named, words_in(headers[found[0]])):
+                layout.assigned.add(found[0])
         return found[0]
 
     def pieces(text: str, mark: str, role: str) -> list[str]:
-        whole = role in ("scenario", "job") or having(text) or having(split_unit(text)[0])
+        whole = role in ("scenario", "job", "family") or having(text) or having(split_unit(text)[0])
         return [text] if whole else text.split(mark)
 
     def parts(text: str, role: str) -> list[int]:
@@ -212,14 +232,20 @@ def _best(
     best = [at for at, rank in ranks.items() if rank == surest]
     if role == "job" and len(best) > 1:  # "ID" beside "Name" tells no more than either
         best = [at for at in best if squash(headers[at]) != "id"] or best
+    if role in MOMENTS and len(best) == 2:  # a date and its time of day are joined later
+        best = [at for at in best if set(time_of_day_beside(headers, at)) & set(best)] or best
     if len(best) > 1:
-        a, b = (f"column {at + 1} ({headers[at]!r})" for at in best[:2])
-        choice = f", or choose with {spelled(columns={role: headers[best[0]]})}"
-        raise InputError(
-            f"{a} and {b} both stand for {role}. Rename one"
-            + choice * (headers.count(headers[best[0]]) == 1)
-        )
+        raise both_stand_for(role, headers, best)
     return best[0] if best else None
+
+
+def both_stand_for(role: str, headers: Sequence[str], columns: list[int]) -> InputError:
+    a, b = (f"column {at + 1} ({headers[at]!r})" for at in columns[:2])
+    choice = f", or choose with {spelled(columns={role: headers[columns[0]]})}"
+    return InputError(
+        f"{a} and {b} both stand for {role}. Rename one"
+        + choice * (headers.count(headers[columns[0]]) == 1)
+    )
 
 
 def _align(layout: Layout, spread: dict[str, list[_Scenario]], headers: Sequence[str]) -> None:

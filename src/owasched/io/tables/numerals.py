@@ -14,9 +14,10 @@ from owasched.instance import LARGEST
 from owasched.io.account import spelled
 from owasched.io.names import trim
 from owasched.io.options import TableOptions
-from owasched.io.tables.header import unit_of
+from owasched.io.tables.header import narrow, unit_of
 from owasched.io.tables.table import Column, Table, is_blank
 from owasched.io.times.scale import MOMENTS, TIMES, CellError, Scale, is_time
+from owasched.io.times.units import unit_named
 from owasched.model.arrays import Floats
 
 _MARKS = {".": "point", ",": "comma"}
@@ -29,7 +30,7 @@ _FOR_EMPTY = {
     "weight": ("Give it a value", 1),
     "release": ("Write 0 for a job that can start at once", 0),
 }
-_PLAINER = str.maketrans({"−": "-", "∞": "inf", "．": "."})
+_PLAINER = str.maketrans({"−": "-", "∞": "inf"})
 
 
 def _grouped(decimal: str) -> str:
@@ -113,12 +114,21 @@ class NumberReader:
             raise self._table.error(int(empty.argmax()), column, cause + example)
         return values
 
+    def overrule(self, column: int, role: str, values: Floats) -> None:
+        """Let `read` return `values` for a column, whatever its cells hold."""
+        self._read[column, role] = values
+
     def filler(self, cell: Any, column: int, role: str) -> float:
         """Return what a date or span of the fill option would be in a cell of `column`."""
+        self.read(column, role, allow_empty=True)
+        said = len(self._notes) if role in self.scale.explicit else None
         try:
-            return float(self._converted([cell], column, role)[0])
+            value = float(self._converted([cell], column, role)[0])
         except CellError as error:
             raise InputError(f"the fill option for {role}: {error}") from None
+        if said is not None:  # the column's own cells have said how such a cell is read
+            del self._notes[said:]
+        return value
 
     def _converted(self, cells: Iterable[Any], column: int, role: str) -> Floats:
         unit, plain = self._units.get(column), list(map(_plain, cells))
@@ -222,7 +232,7 @@ class NumberReader:
     def _value(self, cell: str, role: str) -> float:
         if not cell:
             return math.nan
-        text = cell if cell.isascii() else cell.translate(_PLAINER)
+        text = cell if cell.isascii() else narrow(cell).translate(_PLAINER)
         percent = role == "probability" and text.endswith("%")
         if percent:
             text = trim(text[:-1])
@@ -257,6 +267,20 @@ class NumberReader:
         return text.replace(",", ".")
 
 
+def shown_unit(table: Table, column: int, stated: str | None) -> str | None:
+    """Return the `stated` unit, or else the one that a workbook shows after a column's numbers."""
+    shown = table.shown_units(column)
+    units = {unit: row for text, row in shown.items() if (unit := unit_named(text))}
+    first = stated or next(iter(units), None)
+    for unit, row in units.items():
+        if unit != first:
+            cause = f"its number format shows {unit}, but the column is in {first}. Give the "
+            raise table.error(
+                row, column, cause + "column one unit, or type each cell's, as in 2 h"
+            )
+    return first
+
+
 def _joined(cells: Column) -> tuple[str, bool]:
     """Return the text cells, one a line, and whether the column has no others."""
     if isinstance(cells, np.ndarray):
@@ -282,7 +306,7 @@ def _typed_value(cell: Any, role: str) -> float:
 
 
 def _plain(cell: Any) -> Any:
-    return " ".join(trim(cell).split()) if isinstance(cell, str) else cell
+    return " ".join(narrow(trim(cell)).split()) if isinstance(cell, str) else cell
 
 
 def _look_grouped(columns: list[str], delimiter: str) -> bool:

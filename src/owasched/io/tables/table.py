@@ -11,6 +11,7 @@ import numpy as np
 
 from owasched.errors import InputError
 from owasched.io.names import trim
+from owasched.io.tables.marks import Mark
 from owasched.model.arrays import Ints
 
 
@@ -50,7 +51,9 @@ Column = list[Any] | np.ndarray | Coded
 
 _OURS = re.compile(
     "scenario,job,processing(,due)?,weight(,release)?(,predecessors)?(,probability)?"
+    "((,family)?,setup_to(,first_setup)?)?"
 )
+_LISTED_COLUMNS = 30
 
 
 def is_ours(headers: Sequence[str]) -> bool:
@@ -67,6 +70,8 @@ class Table:
     # The text 1.234 may be 1234 where it comes with semicolons, or from a workbook.
     points_may_group: bool = False
     delimiter: str = ""
+    header_row: int = -1  # in the source, where that may have `marks`
+    marks: Sequence[Mark] = ()
 
     def is_ours(self) -> bool:
         return is_ours(self.headers)
@@ -77,6 +82,11 @@ class Table:
         if isinstance(cells, list) and Unusable in set(map(type, cells)):
             row = next(row for row, cell in enumerate(cells) if isinstance(cell, Unusable))
             raise self.error(row, column, f"{cells[row].text!r:.60} {cells[row].cause}")
+
+    def holds_numbers(self, column: int) -> bool:
+        """Tell a column of plain numbers, of which some may be missing."""
+        texts = list(filter(None, map(trim, as_texts(distinct(self.columns[column])[0]))))
+        return bool(texts) and all(re.fullmatch(r"[+-]?[\d.,]*\d", text) for text in texts)
 
     def shown_units(self, column: int) -> dict[str, int]:
         """Return the units of a column's `WithUnit` cells, each with its first row."""
@@ -94,8 +104,25 @@ class Table:
         header = self.headers[column]
         return f"{header!r:.60}" if header else f"{column + 1} (no header)"
 
+    def listed(self, columns: list[int]) -> str:
+        """Name some columns for a message."""
+        names = list(map(self.column, columns[:_LISTED_COLUMNS]))
+        names += [f"and {len(columns) - len(names):,} more"] * (len(columns) > len(names))
+        return f"column{'s' * (len(columns) > 1)} {', '.join(names)}"
+
     def error(self, row: int, column: int, cause: str) -> InputError:
         return InputError(f"{self.row(row)}, column {self.column(column)}: {cause}")
+
+    def with_column(self, column: int, cells: Column, header: str | None = None) -> "Table":
+        headers, columns = list(self.headers), list(self.columns)
+        headers[column], columns[column] = headers[column] if header is None else header, cells
+        return replace(self, headers=headers, columns=columns)
+
+    def rearranged(self, column: int, rows: list[int]) -> "Table":
+        """Give each row the cell that another has in one column."""
+        cells = self.columns[column]
+        taken = cells[rows] if isinstance(cells, np.ndarray) else [cells[row] for row in rows]
+        return self.with_column(column, taken)
 
     def without(self, rows: list[int]) -> "Table":
         keep = np.ones(len(self.rows), bool)

@@ -1,0 +1,126 @@
+"""What the cells came to mean, in plain words, so that a misread shows in the report."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from owasched.io.tables.reading import Reading
+from owasched.io.times.calendar import Calendar
+from owasched.model.arrays import Floats
+
+_SHORT = {"milliseconds": "ms", "seconds": "s", "minutes": "min", "hours": "h"}
+
+
+def amount(values: Iterable[float] | float, unit: str | None = None) -> str:
+    """Spell a time, or the range of several, as in "2 h" and "2 to 3.5 h"."""
+    array = np.asarray(values)
+    texts = [
+        f"{x:,.0f}" if 1e3 <= abs(x) < 1e15 else f"{x:.4g}" for x in (array.min(), array.max())
+    ]
+    number = " to ".join(dict.fromkeys(texts))
+    if unit is None:
+        return number
+    return f"{number} {_SHORT.get(unit, unit.removesuffix('s') if number == '1' else unit)}"
+
+
+def restated(
+    reading: Reading, unit: str | None, calendar: Calendar | None
+) -> list[tuple[str, str]]:
+    """Return labelled lines on one job, on the span of the whole plan, and on any setups."""
+    words, instance = _Words(reading, unit, calendar), reading.instance
+    lines = [("one job", words.job(0)), ("all jobs", words.span())]
+    if instance.setup is not None or instance.first_setup is not None:
+        lines.append(("setups", f"{reading.setups_from}: {words.setup()}"))
+    return lines
+
+
+class _Words:
+    def __init__(self, reading: Reading, unit: str | None, calendar: Calendar | None) -> None:
+        self._instance, self._estimated = reading.instance, reading.estimated
+        self._unit, self._calendar = unit, calendar
+
+    def job(self, job: int) -> str:
+        instance, estimated = self._instance, self._estimated
+        time = amount(instance.processing[:, job], self._unit)
+        facts = [f"takes {estimated.time_of(job) if estimated else time}"]
+        if instance.family is not None:
+            facts.append(f"is of the family {instance.family[job]:.60}")
+        if instance.release is not None and instance.release[:, job].any():
+            facts.append(f"is released {self._moments(instance.release[:, job], begins=True)}")
+        if instance.due is not None:
+            due = self._due_dates(instance.due[:, [job]], job)
+            facts.append(f"is due {due}" if due else "has no due date")
+        if (instance.weight != 1).any():
+            facts.append(f"weighs {amount(instance.weight[:, job])}")
+        *others, last = facts
+        joint = "" if not others else " and " if len(others) == 1 else ", and "
+        return f"{instance.job_names[job]:.60} {', '.join(others)}{joint}{last}"
+
+    def span(self) -> str:
+        instance = self._instance
+        totals = instance.processing.sum(axis=1)
+        if self._estimated:
+            totals = np.median(totals, keepdims=True)
+        text = f"take {'about ' * bool(self._estimated)}{amount(totals, self._unit)}"
+        if instance._setups is not None:
+            text += " without setups"
+        if self._calendar is not None:
+            begin, end = self._moments(np.zeros(1), begins=True), self._moments(totals.max()[None])
+            text += f", from {begin} until {end}"
+        if instance.due is not None and (due := self._due_dates(instance.due, 0)):
+            text += f", and are due {due}"
+        return text
+
+    def setup(self) -> str:
+        """Give one example: if possible a change that takes longer than the way back."""
+        instance = self._instance
+        families = list(dict.fromkeys(instance.family or instance.job_names))
+        examples = []
+        if isinstance(table := instance.setup, np.ndarray):
+            a, b = np.unravel_index(np.argmax(2 * (table > table.T) + (table > 0)), table.shape)
+            if len(families) > 1 and table[0, 1] != table[1, 0]:
+                a, b = 0, 1
+            time = amount(table[a, b], self._unit)
+            examples.append(f"{families[a]:.60} to {families[b]:.60} takes {time}")
+        elif table is not None:
+            what = "each job is a family of its own, and " * (instance.family is None)
+            change = (
+                " to ".join(f"{name:.60}" for name in families[:2])
+                if len(families) > 1
+                else "a change"
+            )
+            examples.append(f"{what}{change} takes {amount(table, self._unit)}")
+        if instance.first_setup is not None:
+            first = np.broadcast_to(instance.first_setup, len(families))
+            time = amount(first.max(), self._unit)
+            examples.append(f"to begin with {families[first.argmax()]:.60} takes {time}")
+        return ", and ".join(examples)
+
+    def _due_dates(self, due: Floats, first_job: int) -> str:
+        """Spell the range of the due dates of some jobs in a row, or return "" for none."""
+        finite = np.isfinite(due)
+        if not finite.any():
+            return ""
+        ends = [np.where(finite, due, np.inf).argmin(), np.where(finite, due, -np.inf).argmax()]
+        if self._calendar is None:
+            return self._moments(due.flat[ends])
+        jobs = [self._instance.job_names[first_job + at % due.shape[1]] for at in ends]
+        return self._dates(self._calendar.deadlines(due.flat[ends], jobs))
+
+    def _moments(self, times: Floats, begins: bool = False) -> str:
+        if self._calendar is None:
+            spelled = amount(times, self._unit)
+            return f"{spelled} after the start" if self._unit else f"at {spelled}"
+        return self._dates(self._calendar.dates([times.min(), times.max()], begins=begins))
+
+    def _dates(self, dates: np.ndarray) -> str:
+        """Spell dates as in "Mon 1 Mar 16:00", with the year where it is not that of the start."""
+        assert self._calendar is not None
+        year = self._calendar.start.astype("M8[s]").item().year
+        texts = (
+            f"{date:%a} {date.day} {date:%b}{f' {date.year}' * (date.year != year)} {date:%H:%M}"
+            if date
+            else "centuries away"
+            for date in dates.astype("M8[s]").tolist()
+        )
+        return " to ".join(dict.fromkeys(texts))
