@@ -28,6 +28,21 @@ class Validate(_Peak):
         return partial(ow.validate, *request, n_scenarios=100_000)
 
 
+class ValidateList(_Timed):
+    """A distribution of its own for each job, of three kinds."""
+
+    def prepare(self) -> Callable[[], object]:
+        if not hasattr(ow, "Percentiles"):
+            raise NotImplementedError("lists of distributions")
+        from scipy import stats
+
+        times = []
+        for mean in range(5, 25):
+            percentiles = ow.Percentiles({0.1: mean - 2, 0.5: mean, 0.9: 2 * mean})
+            times += [percentiles, stats.gamma(mean), ow.PERT(mean - 2, mean, 2 * mean)]
+        return partial(ow.validate, ow.Estimates(times), range(60), "weighted_completion")
+
+
 class SolveSampled(_Timed):
     def prepare(self) -> Callable[[], object]:
         request = estimates(12), "weighted_completion", "cvar:0.9"

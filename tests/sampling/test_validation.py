@@ -69,6 +69,37 @@ def test_streaming_agrees_with_the_definitions(objective, release):
         assert (abs(found.finish(q) - exact) <= 0.03 * times.std(axis=0) + 1e-12).all()
 
 
+@pytest.mark.kernels
+@pytest.mark.parametrize("release", [None, [0, 13, 0, 6], EVERYTHING.release], ids=str)
+def test_starts_finishes_and_costs_count_the_setups(release):
+    estimates = WITH_SETUPS.replace(release=release)
+    scenarios = drawn(estimates, 1500)
+    start, finish = by_the_clock(scenarios, ORDER)
+    for source, error in ((estimates, 0.04), (scenarios, 0)):
+        found = ow.validate(source, ORDER, TOTAL, n_scenarios=1500)
+        assert found.value == naive.close((scenarios.weight * finish).sum(axis=1).mean())
+        assert found.late_probability == naive.close((finish > scenarios.due).mean(axis=0))
+        for q, (ours, times) in product(
+            (0, 0.1, 0.5, 1), [(found.start, start), (found.finish, finish)]
+        ):
+            exact = np.quantile(times, q, axis=0, method="inverted_cdf")
+            assert (abs(ours(q) - exact) <= error * finish.std(axis=0) + 1e-12).all()
+
+
+def test_the_extremes_count_the_setups():
+    estimates = ow.Estimates(ow.Uniform([1, 1], 2), setup=10, first_setup=100)
+    values = [ow.validate(estimates, [0, 1], TOTAL, x, n_scenarios=2).value for x in ("min", "max")]
+    assert values == [101 + 112, 102 + 114]
+
+
+def test_a_sampled_plan_counts_the_setups():
+    # Shortest first would change over three times.
+    estimates = ow.Estimates(ow.Uniform([1, 2, 3, 4], [2, 3, 4, 5]), family=[*"abab"], setup=10)
+    plan = ow.solve_sampled(estimates, TOTAL, n_scenarios=16, threads=1)
+    assert plan.order.tolist() == [0, 2, 1, 3]
+    assert plan.value == pytest.approx(1.5 + 5 + 17.5 + 22, rel=0.01)
+
+
 def test_setups_pass_into_samples_copies_and_pickles():
     sample = WITH_SETUPS.sample(5)
     assert sample == EVERYTHING.sample(5).replace(family=[*FAMILY], setup=SETUP, first_setup=FIRST)

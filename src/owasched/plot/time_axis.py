@@ -40,7 +40,7 @@ _TIMES_OF_DAY = (
 )
 _SPANS = (
     _DAY,
-    _Step("D", (1,), "{first:%d}\n{first:%b}", 2.5 * FONT),
+    _Step("D", (1,), "{first:%a}\n{first:%d}", 2.75 * FONT),
     _Step("D", (7, 14), "{first:%d %b}\n– {last:%d %b}", 5.5 * FONT),
     _Step("M", (1,), "{first:%b}\n{first:%Y}", 3.5 * FONT),
     _Step("M", (3, 6), "{first:%b}–{last:%b}\n{first:%Y}"),

@@ -1,4 +1,7 @@
-"""A criterion's value on independent costs, and its confidence interval."""
+"""A criterion's value on independent costs, and its confidence interval.
+
+Throughout, `miss` is the chance that the true value lies beyond one given end of the interval.
+"""
 
 import math
 
@@ -12,18 +15,21 @@ from owasched.sampling.measure import Measure
 
 Interval = tuple[float, float]
 
-# Up to this skewness of a mean, Student's interval loses under 0.3 points of its coverage.
+# While the skewness of the sample mean is below this, a 95% Student's interval still holds the
+# truth over 94.7% of the time, and is left as it is.
 _MILD_SKEW = 0.1
-# Fewer costs than this, apart from a common one, say nothing of how large such costs are.
+# Where all costs but fewer than this many are equal, the sample says nothing of how large the other
+# costs can be.
 FEW = 3
-_THIN_TAIL = 10  # costs. With more, the doubt about VaR adds next to nothing to that about CVaR.
+# With this many costs above VaR, the doubt about VaR adds next to nothing to that about CVaR.
+_THIN_TAIL = 10
 
 
 class Costs:
     """A sample of costs in rising order, with their probabilities.
 
     Unequal probabilities are weights of independent draws. `size` is then the number of equally
-    likely ones that would be as precise (Kish).
+    likely draws that would be as precise: Kish's effective sample size.
     """
 
     def __init__(self, costs: Floats, probability: Floats | None = None) -> None:
@@ -43,7 +49,8 @@ class Costs:
         return float(self.values[min(int(at), len(self.values) - 1)])
 
     def mean(self, terms: Floats) -> float:
-        # Measured from one of them, equal terms give exactly their value.
+        """The mean of a term for each cost."""
+        # Summing differences from the first term makes the mean of equal terms exact.
         return float(terms[0] + (self.mass * (terms - terms[0])).sum())
 
 
@@ -63,7 +70,10 @@ def estimate(
 
 
 def tail_terms(costs: Floats, threshold: float, level: float) -> Floats:
-    """Terms whose mean is at least CVaR at any `threshold`, and equal to it at VaR."""
+    """Rockafellar and Uryasev's terms, whose mean is CVaR where `threshold` is VaR.
+
+    At any other threshold their mean is larger.
+    """
     return threshold + np.maximum(costs - threshold, 0) / (1 - level) if level else costs
 
 
@@ -75,7 +85,11 @@ def unseen_share(seen: int, size: float, miss: float) -> float:
 
 
 def _extremes(costs: Costs, alpha: float, reach: Reach) -> tuple[float, Interval]:
-    """Exact from the corners. Without them, a sample bounds each extreme on one side only."""
+    """`alpha` × the worst cost + (1 − `alpha`) × the best.
+
+    It is exact where the costs have a known bound. Otherwise the sample only shows that the worst
+    is at least its greatest cost, and the best at most its least.
+    """
     best, worst = float(costs.values[0]), float(costs.values[-1])
     if math.isfinite(reach.most):
         best, worst = reach.least, reach.most
@@ -95,6 +109,7 @@ def _order_statistics(costs: Costs, level: float, miss: float) -> Interval:
 
 
 def _tail_mean(costs: Costs, level: float, miss: float, reach: Reach) -> tuple[float, Interval]:
+    """CVaR at `level`, which at level 0 is the mean."""
     threshold = costs.quantile(level)
     terms = tail_terms(costs.values, threshold, level)
     ends = tail_terms(np.array([reach.least, max(reach.far, costs.values[-1])]), threshold, level)
@@ -112,17 +127,22 @@ def _tail_mean(costs: Costs, level: float, miss: float, reach: Reach) -> tuple[f
 
 
 def _mean_limits(costs: Costs, terms: Floats, miss: float, least: float, far: float) -> Interval:
-    """Limits on the mean of rising `terms`, of which unseen ones may lie from `least` to `far`."""
+    """Limits on the mean of `terms`, which are in rising order.
+
+    Often most terms are equal, as when most scenarios have no late job. Only the others then tell
+    of the spread. If they are very few, the limits also allow for outcomes that the sample lacks,
+    which may lie anywhere from `least` to `far`.
+    """
     if len(terms) == 1 or costs.size == 1:
         return -math.inf, math.inf
     mean, usual = costs.mean(terms), terms[len(terms) // 2]
     unusual = int(np.count_nonzero(terms != usual))
-    tied = 2 * unusual < len(terms)
+    mostly_equal = 2 * unusual < len(terms)
     low, high = mean, mean
     if unusual:
-        freedom = min(costs.size - 1, unusual) if tied else costs.size - 1
+        freedom = min(costs.size - 1, unusual) if mostly_equal else costs.size - 1
         low, high = _student(costs, terms, mean, freedom, miss)
-    if tied and unusual < FEW:
+    if mostly_equal and unusual < FEW:
         share = unseen_share(unusual, costs.size, miss)
         low, high = (
             min(low, mean - share * (usual - least)),
@@ -132,7 +152,7 @@ def _mean_limits(costs: Costs, terms: Floats, miss: float, least: float, far: fl
 
 
 def _student(costs: Costs, terms: Floats, mean: float, freedom: float, miss: float) -> Interval:
-    """Student's interval, bent by Hall's (1992) transformation where the mean is skewed."""
+    """Student's interval, corrected by Hall's (1992) transformation where the mean is skewed."""
     width = float(terms[-1] - terms[0])  # as the unit, so that cubes neither overflow nor vanish
     shares = costs.mass * ((terms - mean) / width)
     squares = shares * shares
@@ -143,7 +163,7 @@ def _student(costs: Costs, terms: Floats, mean: float, freedom: float, miss: flo
     error = width * spread * math.sqrt(costs.size / (costs.size - 1))
     t = load("scipy.special").stdtrit(freedom, 1 - miss) * np.array([1.0, -1.0])
     if abs(skew) > _MILD_SKEW:
-        bent = 3 / skew * (np.cbrt(1 + skew * (t - skew / 6)) - 1)
-        # The long side only grows. A few costs could otherwise make it shorter than Student's.
-        t = np.where(t * skew < 0, np.copysign(np.maximum(abs(bent), abs(t)), t), bent)
+        corrected = 3 / skew * (np.cbrt(1 + skew * (t - skew / 6)) - 1)
+        # On the side of the long tail, never go below Student's width, as a few costs could ask.
+        t = np.where(t * skew < 0, np.copysign(np.maximum(abs(corrected), abs(t)), t), corrected)
     return mean - error * t[0], mean - error * t[1]

@@ -1,1 +1,1 @@
-"""Drawing PERT times, and counting when jobs finish."""
+"""Turning random numbers into times, and counting when jobs start and finish."""
