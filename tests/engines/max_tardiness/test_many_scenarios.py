@@ -7,7 +7,7 @@ import pytest
 
 import owasched as ow
 from owasched.engines.max_tardiness import start
-from owasched.engines.max_tardiness.annealing import Annealers
+from owasched.engines.max_tardiness.annealing import SmoothedAnnealing
 from owasched.solver import new_run
 from tests import naive
 from tests.engines.max_tardiness.runs import started
@@ -129,7 +129,7 @@ def test_annealing_keeps_the_arcs_and_nears_the_optimum(spec, arcs):
     instance = ow.generate.standard(12, 300, seed=1, precedence=arcs, probability="random")
     run = started(instance, spec)
     first, best = run.value, ow.solve(instance, T, spec).value
-    Annealers(run).advance(100_000, 1)
+    SmoothedAnnealing(run).advance(100_000, 1)
     assert ow.evaluate(instance, run.order, T, spec).value == run.value <= 1.005 * best
     assert run.value < first or first <= 1.005 * best
 
@@ -145,7 +145,7 @@ def test_annealing_takes_extreme_data(spec, scale):
     )
     instance = ow.Instance(p, d, base.weight * (base.weight > 2) * scale)
     run = started(instance, spec)
-    Annealers(run).advance(1, 1)
+    SmoothedAnnealing(run).advance(1, 1)
     assert run.value == ow.evaluate(instance, run.order, T, spec).value
 
 
@@ -160,12 +160,11 @@ def test_a_run_that_is_stopped_at_any_point_has_a_true_bound(spec):
 
 @pytest.mark.parametrize("spec", ["min", "median", "average"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_hurried_run_has_a_bound_before_any_optimum(kind, spec, monkeypatch):
-    monkeypatch.setattr(start, "_OPTIMA_SECONDS_PER_COST", 1e9)
-    monkeypatch.setattr(start, "own_optima", lambda run: run.timer.stop() or np.zeros(K))
+def test_the_last_job_of_any_set_gives_a_true_bound(kind, spec):
     instance, table = enumerated(kind)
-    run = new_run(instance, T, spec, False, 1000)
-    start.start(run)
+    run = new_run(instance, T, spec, False, None)
+    for size in range(1, 7):
+        start.bound_by_last_job(run, np.arange(size))
     assert run.bound <= criterion_of_each(table, spec, instance.probability).min() * (1 + 1e-12)
     assert run.bound > 0 or spec == "min"
 

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.criteria import as_criterion, bind
-from owasched.engines.max_tardiness.methods import OBJECTIVE
-from owasched.engines.max_tardiness.start import first_look
+from owasched.engines.max_tardiness.layouts import NO_CAPS, OBJECTIVE, by_scenario
+from owasched.engines.max_tardiness.minmax import by_threshold_search
+from owasched.engines.max_tardiness.start import rough_answer
 from owasched.host.clock import Timer
 from owasched.runtime.run import Run
 from tests import naive, strategies
@@ -20,12 +21,28 @@ instances = strategies.instances(probabilities=True)
 
 
 @given(instances, st.sampled_from(["max", "min"]) | strategies.hurwicz(), st.booleans())
-def test_polynomial_engines_agree_with_enumeration(either_engine, instance, spec, regret):
+def test_polynomial_engines_agree_with_enumeration(instance, spec, regret):
     naive.check(instance, T, spec, ow.solve(instance, T, spec, regret=regret), regret)
 
 
+@given(instances, st.data(), st.booleans())
+def test_the_threshold_search_agrees_with_enumeration(instance, data, any_order):
+    table = np.array([ow.evaluate(instance, order, T).costs for order in naive.orders(instance)])
+    problem, flag = by_scenario(instance, np.zeros(instance.n_scenarios)), Timer().flag
+    own = table[data.draw(st.integers(0, len(table) - 1))]
+    assert by_threshold_search(problem, flag, NO_CAPS, False).bound == table.max(axis=1).min()
+    for caps in (own, np.nextafter(own, 0), np.where(own == own.max(), np.inf, own)):
+        within = table[(table <= caps).all(axis=1)]
+        found = by_threshold_search(problem, flag, caps, any_order)
+        assert (found.order is not None) == found.solved == bool(len(within))
+        if found.solved:
+            costs = ow.evaluate(instance, found.order, T).costs
+            assert (costs <= caps).all()
+            assert any_order or costs.max() == found.bound == within.max(axis=1).min()
+
+
 @given(instances, st.data())
-def test_thresholds_read_off_schedules(either_engine, instance, data):
+def test_thresholds_read_off_schedules(instance, data):
     table = np.array([ow.evaluate(instance, order, T).costs for order in naive.orders(instance)])
     rows = st.integers(0, len(table) - 1)
     own = table[data.draw(rows)]
@@ -38,7 +55,7 @@ def test_thresholds_read_off_schedules(either_engine, instance, data):
 
 
 @given(instances, st.booleans())
-def test_intervals_are_optimal_at_every_alpha(either_engine, instance, regret):
+def test_intervals_are_optimal_at_every_alpha(instance, regret):
     table = np.array([naive.costs(instance, order, T) for order in naive.orders(instance)])
     offset = table.min(axis=0) * regret
     best, worst = (table - offset).min(axis=1), (table - offset).max(axis=1)
@@ -120,10 +137,10 @@ def test_bad_questions(call, message):
 
 @pytest.mark.parametrize("kind", ["fractions", "zeros", "never late", "chains"])
 @pytest.mark.parametrize("spec", ["max", "hurwicz:0.5", "median"])
-def test_the_first_look_is_feasible_and_its_bound_is_true(kind, spec):
+def test_the_rough_answer_is_feasible_and_its_bound_is_true(kind, spec):
     instance = awkward(kind)
     run = Run(instance, OBJECTIVE, bind(as_criterion(spec), instance), Timer(0))
-    first_look(run)
+    rough_answer(run)
     assert ow.evaluate(instance, run.order, T, spec).value == run.value
     assert run.bound <= ow.solve(instance, T, spec).value
     assert run.bound > 0 or (kind, spec) != ("fractions", "max")

@@ -15,9 +15,14 @@ def figures(parts):
 
 
 @pytest.mark.parametrize("question", [*LONG, partial(ow.schedule_within, thresholds=1e9)])
-def test_release_dates_are_refused(question):
+def test_release_dates_and_setups_are_refused_unless_they_change_nothing(question):
+    instance = ow.generate.standard(4, 3)
     with pytest.raises(ow.InputError, match=r"release dates.*auto, local_search or branch_and"):
-        question(ow.generate.standard(4, 3).replace(release=[0, 5, 0, 0]))
+        question(instance.replace(release=[0, 5, 0, 0]))
+    for setups in ({"setup": 1}, {"first_setup": 1}):
+        with pytest.raises(ow.InputError, match=r"setups.*auto, local_search or branch_and"):
+            question(instance.replace(**setups))
+    assert repr(question(instance.replace(release=[0] * 4, setup=0))) == repr(question(instance))
 
 
 @pytest.mark.parametrize("question", LONG)

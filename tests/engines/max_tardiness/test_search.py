@@ -7,28 +7,18 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched import solver
-from owasched.criteria import as_criterion, bind
-from owasched.engines.max_tardiness import branch_and_bound, local_search
-from owasched.engines.max_tardiness.methods import ENGINE, OBJECTIVE
-from owasched.engines.max_tardiness.scenario_optima import scenario_optima
-from owasched.engines.max_tardiness.start import start
-from owasched.host.clock import Timer
-from owasched.runtime.run import Run
+from owasched.engines.max_tardiness.auto import SEARCHES
+from owasched.engines.max_tardiness.methods import ENGINE
+from owasched.engines.max_tardiness.searches import TardinessState
+from owasched.engines.max_tardiness.tree import ThresholdTree
 from tests import naive, strategies
+from tests.engines.max_tardiness.runs import started
+from tests.searches import check_by, solve_by
 
 pytestmark = pytest.mark.kernels
 
 T = "max_tardiness"
 instances = strategies.instances(max_scenarios=8, probabilities=True)
-
-
-@pytest.fixture
-def bare_tree(monkeypatch):
-    """No local search, and turns so short that threads share work and the ladder runs."""
-    monkeypatch.setattr(local_search.Walkers, "advance", lambda *args: None)
-    monkeypatch.setattr(branch_and_bound.annealing, "suits", lambda run: False)
-    for name in ("_FIRST_TURN", "_THREADED_TURN", "_LADDER_TURN"):
-        monkeypatch.setattr(branch_and_bound, name, 8)
 
 
 @given(instances, st.data(), st.booleans())
@@ -37,13 +27,55 @@ def test_auto_agrees_with_enumeration(instance, data, regret):
     naive.check(instance, T, spec, ow.solve(instance, T, spec, regret=regret), regret)
 
 
+@pytest.mark.parametrize("row", ["small_search", "branch_and_bound"])
 @given(instances, st.data(), st.booleans(), st.sampled_from([1, 2]), st.sampled_from([0, 0, 0.2]))
-def test_the_tree_alone_agrees_with_enumeration(bare_tree, instance, data, regret, threads, gap):
+def test_an_exact_search_agrees_with_enumeration(row, instance, data, regret, threads, gap):
     spec = data.draw(strategies.criteria(instance.n_scenarios))
     options = {"regret": regret, "threads": threads, "gap": gap}
-    result = ow.solve(instance, T, spec, method="branch_and_bound", **options)
-    naive.check(instance, T, spec, result, regret, exact=not gap)
-    assert result.gap <= max(gap, 1e-9)
+    result = check_by(SEARCHES.only(row), instance, T, spec, exact=not gap, **options)
+    assert (result.method, result.gap <= max(gap, 1e-9)) == (row, True)
+
+
+@given(strategies.instances(max_scenarios=8), st.sampled_from([0.1, 0.5, 0.95]), st.booleans())
+def test_the_hurwicz_search_agrees_with_enumeration(instance, alpha, regret):
+    table = SEARCHES.only("first_schedules", "hurwicz")
+    check_by(table, instance, T, f"hurwicz:{alpha}", regret=regret)
+
+
+@given(instances, st.data(), st.booleans())
+def test_deepening_alone_closes_any_gap(instance, data, regret):
+    spec = data.draw(strategies.criteria(instance.n_scenarios))
+    table = SEARCHES.only("deepening")
+    assert check_by(table, instance, T, spec, exact=False, regret=regret, gap=0.01).gap <= 0.01
+
+
+@pytest.mark.parametrize("row", ["threshold_walk", "annealing"])
+@pytest.mark.parametrize("spec", ["average", "median"])
+def test_a_local_search_alone_improves_on_the_first_schedules(row, spec):
+    instance = ow.generate.standard(40, 10, seed=1, precedence="random:0.02")
+    first = solve_by(SEARCHES.only("first_schedules"), instance, T, spec)
+    values = []
+    for seconds in (0.02, 0.2, 2):
+        result = solve_by(SEARCHES.only(row), instance, T, spec, time_limit=seconds)
+        naive.check_schedule(instance, T, spec, result)
+        values.append(result.value)
+        if result.value < first.value:
+            break
+    assert min(values) < first.value
+
+
+@pytest.mark.parametrize(
+    ("n", "k", "spec", "search"),
+    [
+        (9, 4, "max", "minmax"),
+        (9, 4, "min", "minmin"),
+        (9, 4, "average", "small_search"),
+        (90, 4, "hurwicz:0.5", "hurwicz"),
+        (20, 16, "average", "branch_and_bound"),
+    ],
+)
+def test_the_result_names_the_search_that_ended_the_run(n, k, spec, search):
+    assert ow.solve(ow.generate.standard(n, k), T, spec, threads=1).method == search
 
 
 @given(instances, st.data(), st.booleans())
@@ -68,7 +100,7 @@ def test_local_search_is_feasible_and_no_worse_than_its_start(instance, data, re
         (60, 6, "hurwicz:0.5", "breakpoints"),
     ],
 )
-def test_the_tree_agrees_with_the_paper_on_larger_instances(bare_tree, n, k, spec, method, seed):
+def test_the_tree_agrees_with_the_paper_on_larger_instances(n, k, spec, method, seed):
     instance = ow.generate.standard(n, k, seed=seed)
     if seed % 2:
         arcs = np.sort(np.random.default_rng(seed).choice(n, (n // 3, 2), replace=False))
@@ -77,6 +109,12 @@ def test_the_tree_agrees_with_the_paper_on_larger_instances(bare_tree, n, k, spe
         instance = instance.replace(probability=np.arange(1, k + 1))
     expected = ow.solve(instance, T, spec, method=method)
     for threads in (1, 2):
+        run = started(instance, spec)
+        state = TardinessState(run)
+        tree = ThresholdTree(run, state.jobs, state.pricing)
+        while not tree.advance(200, threads):  # in such short turns, threads share out work
+            pass
+        assert (run.bound, run.value) == naive.close((expected.value, expected.value))
         result = ow.solve(instance, T, spec, method="branch_and_bound", threads=threads)
         naive.check_schedule(instance, T, spec, result)
         assert (result.status, result.value) == (expected.status, naive.close(expected.value))
@@ -102,17 +140,6 @@ def test_the_bound_rises_while_the_search_runs():
     assert max(bounds) == result.lower_bound < result.value
 
 
-@pytest.mark.parametrize("regret", [False, True])
-@pytest.mark.parametrize("spec", ["average", "linear", "cvar:0.3"])
-def test_groups_of_scenarios_lift_the_bound_and_keep_it_true(spec, regret):
-    instance = ow.generate.standard(10, 16, seed=2).replace(probability=np.arange(1, 17))
-    offset = scenario_optima(Run(instance, OBJECTIVE, None, Timer()))[0] * regret
-    run = Run(instance, OBJECTIVE, bind(as_criterion(spec), instance), Timer(), offset=offset)
-    floor, before = start(run).floor, run.bound
-    assert sum(branch_and_bound._group_turns(run, floor)) > 0
-    assert before < run.bound <= ow.solve(instance, T, spec, regret=regret).value
-
-
 def test_a_very_rare_and_costly_scenario_bars_no_good_job():
     instance = ow.Instance(
         [[1, 5, 5, 2], [4, 2, 4, 5], [1, 1, 5, 1], [4, 4, 5, 2]],
@@ -125,15 +152,15 @@ def test_a_very_rare_and_costly_scenario_bars_no_good_job():
     assert (result.status, result.value) == ("optimal", naive.close(scores.value.min()))
 
 
-def test_inexact_regret_is_never_worse_than_initial(monkeypatch):
+def test_inexact_regret_is_never_worse_than_initial():
     instance = ow.generate.standard(30, 4)
     best = ow.solve(instance, T, regret=True)
     poor = ow.evaluate(instance, range(30), T).costs
     loose = replace(ENGINE, scenario_optima=lambda run: iter([(0 * poor, poor * [1, 1, 1, 0.9])]))
-    monkeypatch.setattr(solver, "find_engine", lambda *request: loose)
-    result = ow.solve(instance, T, regret=True, initial=best.order)
+    attempt = solver.new_attempt(instance, T, "max", regret=True, initial=best.order)
+    attempt.engine = loose
+    result = solver.carry_out(attempt, 1, False)
     assert result.regret_exact is False
-    monkeypatch.undo()
     assert ow.evaluate(instance, result.order, T, regret=True).value == best.value
 
 
@@ -145,10 +172,11 @@ def test_enumerations_take_on_what_is_quick():
 
 
 @given(instances, st.data())
-def test_the_tree_ends_on_costs_too_small_for_full_precision(bare_tree, instance, data):
+def test_the_tree_ends_on_costs_too_small_for_full_precision(instance, data):
     spec = data.draw(strategies.criteria(instance.n_scenarios))
     tiny = instance.replace(weight=instance.weight * 1e-316)
-    assert ow.solve(tiny, T, spec, method="branch_and_bound", time_limit=20).status == "optimal"
+    result = solve_by(SEARCHES.only("branch_and_bound"), tiny, T, spec, time_limit=20)
+    assert result.status == "optimal"
 
 
 @pytest.mark.parametrize("spec", ["average", "median", "hurwicz:0.5", "linear"])

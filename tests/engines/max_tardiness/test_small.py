@@ -10,6 +10,7 @@ from owasched.criteria import as_criterion, bind
 from owasched.engines.max_tardiness import small
 from owasched.model.arrays import frozen
 from owasched.runtime.engine import Answers, Batch
+from owasched.solver import new_run
 from tests import naive, strategies
 
 pytestmark = pytest.mark.kernels
@@ -62,21 +63,21 @@ def test_a_stack_agrees_with_the_full_search(spec, unequal, regret):
     assert list(values(stack, spec, regret)) == naive.close([result.value for result in full])
 
 
-def test_an_instance_that_runs_out_of_work_goes_on_in_the_full_search(monkeypatch):
-    hard = ow.generate.standard(20, 5)
-    best = ow.solve(hard, T, "average").value
-    monkeypatch.setattr(small, "_NODE_VALUES", 200)
+def test_an_instance_that_runs_out_of_work_goes_on_in_the_full_search():
+    hard = ow.generate.standard(36, 12, seed=0, spread=1.0)
     assert solve_stack([hard, hard.replace(due=hard.due + 1e6)], "average")[2].tolist() == [0, 1]
+    best = ow.solve(hard, T, "average", method="branch_and_bound").value
     result = ow.solve(hard, T, "average")
     assert (result.status, result.value) == ("optimal", naive.close(best))
 
 
 @pytest.mark.parametrize("spec", ["average", "median", "hurwicz:0.5"])
-def test_a_search_that_uses_up_the_time_still_leaves_a_bound(spec, monkeypatch):
+def test_a_search_that_is_stopped_still_leaves_a_bound(spec):
     hard = ow.generate.standard(20, 5)
-    best = ow.solve(hard, T, spec).value
-    monkeypatch.setattr(small, "solve", lambda run: run.timer.stop())
-    assert 0 < ow.solve(hard, T, spec).lower_bound <= best
+    run = new_run(hard, T, spec, False, None)
+    run.timer.stop()
+    small.solve(run)
+    assert 0 < run.bound <= ow.solve(hard, T, spec).value
 
 
 @pytest.mark.parametrize("regret", [False, True])

@@ -29,13 +29,14 @@ _LARGEST = 1e9  # of the scaled data, so that products fit a float32
 _FIRST_SWEEPS = 20  # in the first cooling. Each later one is `_GROWTH` times as long.
 _GROWTH = 4
 _STEP_OVERHEAD = 50  # of passing a job, in scenarios
-_ROUND_VALUES = 3 * 10**6  # jobs passed times scenarios, between two looks at the true costs
+_ROUND_VALUES = 3 * 10**6  # jobs passed times scenarios, between two checks of the true costs
 
-# Each pair runs from the start of a cooling to its end, as shares of a cost. Heat is over √n.
+# τ is the width over which the maximum is smoothed, and the heat is divided by √n. Both are shares
+# of the value, and fall from the first number to the second during a cooling.
 _TAU, _HEAT = (1 / 100, 1 / 500), (6e-3, 1e-4)
 _QUANTILE_TAU, _QUANTILE_HEAT = (1 / 30, 1 / 1000), (3e-2, 1e-3)
 _BAND = 3  # a quantile is smoothed over this many τ to each side
-_RIDGE = 0.001  # a job is not moved on past a rise of this share, and ten times the heat
+_RIDGE = 0.001  # a job moves no further once the value has risen by this plus ten times the heat
 _LEAST_SCENARIOS = 32
 _MOST_JOBS = 5000
 
@@ -49,35 +50,37 @@ def _between(ends: tuple[float, float], progress: float) -> float:
     return ends[0] * (ends[1] / ends[0]) ** progress
 
 
-class Annealers:
-    """One seeded chain of coolings for each thread. Each starts from the best schedule."""
+class SmoothedAnnealing:
+    """Seeded annealing on each thread. Every cooling starts from the best schedule."""
 
     def __init__(self, run: Run) -> None:
         instance = run.instance
         assert instance.due is not None
         k, n = instance.processing.shape
         size = min(k, _MOST_VALUES // n)
-        self.run, self.unit = run, run.value
+        self.run, self.first_value = run, run.value
         self.rows = np.sort(np.random.default_rng(run.seed).choice(k, size, replace=False))
         p, d, w = (a[self.rows].T for a in (instance.processing, instance.due, instance.weight))
-        # Times are shares of their total, and costs are in the unit.
+        # Times are shares of their total, and costs are shares of the first value.
         total = np.where(p.any(axis=0), p.sum(axis=0), 1.0)
         with np.errstate(over="ignore"):
-            scaled = p / total, d / total, w * total / self.unit
+            scaled = p / total, d / total, w * total / self.first_value
         self.p, self.d, self.w = (
             np.ascontiguousarray(np.clip(a, -_LARGEST, _LARGEST), np.float32) for a in scaled
         )
-        self.chains: list[_Chain] = []
+        self.coolings: list[_Cooling] = []
 
     def advance(self, steps: int, threads: int) -> None:
         """Move jobs past about `steps` others on each of `threads` threads."""
-        while len(self.chains) < threads:
-            self.chains.append(_Chain(self, len(self.chains)))
-        thread_map(lambda chain: chain.advance(steps), self.chains[:threads], threads)
+        while len(self.coolings) < threads:
+            self.coolings.append(_Cooling(self, len(self.coolings)))
+        thread_map(lambda cooling: cooling.advance(steps), self.coolings[:threads], threads)
 
 
-class _Chain:
-    def __init__(self, shared: Annealers, number: int) -> None:
+class _Cooling:
+    """One thread's annealing. It cools again and again, each time for longer."""
+
+    def __init__(self, shared: SmoothedAnnealing, number: int) -> None:
         self.shared, self.run = shared, shared.run
         n, k = shared.p.shape
         self.stream = new_stream(self.run.seed, number, 1)
@@ -144,7 +147,7 @@ class _Chain:
             heat = _between(_HEAT, progress)
         jobs, scale = self.jobs, OCTAVE / tau
         np.multiply(
-            shared.w, np.float32(scale * min(shared.unit / value, _LARGEST)), out=jobs[SLOPE]
+            shared.w, np.float32(scale * min(shared.first_value / value, _LARGEST)), out=jobs[SLOPE]
         )
         np.multiply(jobs[SLOPE], shared.d, out=jobs[INTERCEPT])
         shift = np.float32(MIDDLE - np.minimum(middle, _LARGEST) * scale)

@@ -8,43 +8,43 @@ from owasched.engines.max_tardiness import annealing
 from owasched.engines.max_tardiness.layouts import by_job, by_scenario
 from owasched.engines.max_tardiness.start import start
 from owasched.host.threads import thread_map
-from owasched.kernels.max_tardiness.jobs import Jobs
+from owasched.kernels.max_tardiness.layouts import ByJob
 from owasched.kernels.max_tardiness.threshold_walk import (
     BEST,
     BEST_ORDER,
     CURRENT,
-    Walker,
-    new_walker,
+    WalkState,
+    new_walk_state,
     walk,
 )
 from owasched.kernels.support.random import new_stream
 from owasched.model.arrays import Floats
 from owasched.runtime.run import Run
 
-_ROUND_COSTS = 10**6  # job-scenario pairs times moves, between two reports
-_MOST_COSTS = 3 * 10**8  # the same in all, where there is no time limit
+_ROUND_WORK = 10**6  # job-scenario pairs times moves, between two reports
+_UNLIMITED_RUN_WORK = 3 * 10**8  # the same in all, where there is no time limit
 _PATIENCE = 20  # moves without a better schedule, for each job-scenario pair
 _MOST_PATIENCE = 20_000
 _STEPS_PER_MOVE_AND_JOB = 20  # of annealing, which then has about half of the time
 
 
-class Walkers:
+class ThresholdWalks:
     """One seeded walk for each thread. They exchange only the best schedule."""
 
-    def __init__(self, run: Run, jobs: Jobs, floor: Floats, first: Floats | None = None) -> None:
+    def __init__(self, run: Run, jobs: ByJob, floor: Floats, first: Floats | None = None) -> None:
         self.run, self.jobs, self.floor, self.first = run, jobs, floor, first
-        self.walkers: list[Walker] = []
+        self.walkers: list[WalkState] = []
 
     def advance(self, moves: int, threads: int) -> None:
         run = self.run
         while len(self.walkers) < threads:
             stream = new_stream(run.seed, len(self.walkers))
-            walker = new_walker(run.instance.n_scenarios, run.instance.n_jobs, stream)
+            walker = new_walk_state(run.instance.n_scenarios, run.instance.n_jobs, stream)
             walker.vectors[BEST] = run.costs
             walker.vectors[CURRENT] = run.costs if self.first is None else self.first
             self.walkers.append(walker)
 
-        def search(walker: Walker) -> bool:
+        def search(walker: WalkState) -> bool:
             if not np.array_equal(walker.vectors[BEST], run.costs):  # type: ignore[arg-type]
                 walker.vectors[BEST] = walker.vectors[CURRENT] = run.costs
             return walk(self.jobs, run.rule.data, self.floor, walker, moves, run.timer.flag)
@@ -58,18 +58,18 @@ class Walkers:
 def solve(run: Run) -> None:
     """Walk until as many moves have failed as it took to find the best schedule, and then some."""
     first = run.costs  # those of `initial`
-    begun = start(run)
+    bounds = start(run)
     if run.done:
         return
     assert run.costs is not None
-    annealers = annealing.Annealers(run) if annealing.suits(run) else None
-    walkers = Walkers(
-        run, by_job(by_scenario(run.instance, run.offset), run.costs), begun.floor, first
+    annealers = annealing.SmoothedAnnealing(run) if annealing.suits(run) else None
+    walkers = ThresholdWalks(
+        run, by_job(by_scenario(run.instance, run.offset), run.costs), bounds.floor, first
     )
     size = run.instance.processing.size
     patience = min(_PATIENCE * size, _MOST_PATIENCE) + 200
-    moves = min(_ROUND_COSTS // size + 1, patience)
-    most = _MOST_COSTS // size + 1 if run.timer.deadline == math.inf else math.inf
+    moves = min(_ROUND_WORK // size + 1, patience)
+    most = _UNLIMITED_RUN_WORK // size + 1 if run.timer.deadline == math.inf else math.inf
     made = found_at = 0
     while not run.done and made < min(2 * found_at + patience, most):
         before = run.value

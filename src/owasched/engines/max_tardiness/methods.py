@@ -3,18 +3,13 @@
 from collections.abc import Iterator
 from importlib import import_module
 
-from owasched.engines.max_tardiness.objective import OBJECTIVE
+from owasched.engines.max_tardiness.layouts import OBJECTIVE
 from owasched.engines.max_tardiness.scenario_optima import scenario_optima
-from owasched.kernels.max_tardiness.small_search import search_stack
 from owasched.model.arrays import Floats
 from owasched.runtime.engine import Engine, Method
 from owasched.runtime.run import Run
 
 _PAPER = f"{__package__}.paper"
-
-# Up to here Algorithm 1 takes a few milliseconds at most.
-_INSTANT_COSTS = 10**7
-_INSTANT_SCENARIOS = 100
 
 
 def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
@@ -42,18 +37,6 @@ def _unless_plain_weights(run: Run) -> str | None:
     return None
 
 
-def _small_extreme(run: Run) -> bool:
-    k, n = run.instance.processing.shape
-    return run.rule.rank in (1, k) and k * n * n <= _INSTANT_COSTS and k <= _INSTANT_SCENARIOS
-
-
-def _opening(run: Run) -> None:
-    # On the caller's thread, the compiler would keep Ctrl-C waiting.
-    if getattr(search_stack, "signatures", True):
-        import_module(f"{__package__}.auto").opening(run)
-        run.opened = True
-
-
 def _ahead(run: Run) -> list[str]:
     return import_module(f"{__package__}.warmup").ahead(run)
 
@@ -61,10 +44,8 @@ def _ahead(run: Run) -> list[str]:
 ENGINE = Engine(
     OBJECTIVE,
     methods={
-        "auto": Method(
-            f"{__package__}.auto", instant=_small_extreme, opening=_opening, ahead=_ahead
-        ),
-        "lawler": Method(f"{_PAPER}.algorithm1_lawler", _unless_extreme, _small_extreme),
+        "auto": Method(f"{__package__}.auto", ahead=_ahead),
+        "lawler": Method(f"{_PAPER}.algorithm1_lawler", _unless_extreme),
         "breakpoints": Method(f"{_PAPER}.theorem4_breakpoints", _unless_hurwicz),
         "subsets": Method(f"{_PAPER}.theorem5_subsets", _unless_ranked_quantile),
         "thresholds": Method(f"{_PAPER}.theorem6_thresholds"),

@@ -1,4 +1,8 @@
-"""Min-max by Algorithm 1 or the near-linear search, and on a working set if K is large."""
+"""Min-max: by Algorithm 1 where few jobs can come last, and else by a search on one threshold.
+
+With many scenarios, it solves a few, scores that order on all, adds those that cost more, and
+repeats.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,50 +18,60 @@ from owasched.engines.max_tardiness.layouts import (
     some_scenarios,
 )
 from owasched.engines.max_tardiness.working_set import WorkingSet
-from owasched.kernels.max_tardiness.bottleneck import bottleneck_window
 from owasched.kernels.max_tardiness.deadline_bins import PRECISION, guess_optimum, new_bins
-from owasched.kernels.max_tardiness.jobs import Jobs
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import TOO_WIDE, lawler, new_work
-from owasched.kernels.max_tardiness.probe import new_sweep
-from owasched.kernels.max_tardiness.problem import Problem
-from owasched.kernels.max_tardiness.threshold_search import search_threshold
+from owasched.kernels.max_tardiness.layouts import ByJob, ByScenario
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
+    TOO_WIDE,
+    lawler,
+    new_lawler_scratch,
+)
+from owasched.kernels.max_tardiness.probe import new_probe_state
+from owasched.kernels.max_tardiness.threshold_search import bottleneck_window, search_threshold
 from owasched.model.arrays import Floats, Ints
+from owasched.runtime.run import Run
 
 # Algorithm 1 prices only the jobs that could come last. While they are at most this many, as with
-# few jobs or long chains, it beats the search. Arcs widen it: they spoil the search's first
-# guess, and each probe walks them.
-NARROW = 256
-_WIDTH_PER_ARC = 40
-_SAMPLED = 16  # one job in this many goes into the first guess
-WINDOWED = 4000  # from this many jobs on, the guess is sharpened on a window
-_HALF_WINDOW = 16  # which reaches this fraction of them to each side
-_FEW_SCENARIOS = 1000  # rounds on a working set pay only beyond this
+# few jobs or long chains, it beats the threshold search. Arcs raise the limit, because they spoil
+# that search's first guess and slow its probes.
+FEW_JOBS = 256
+_JOBS_PER_ARC = 40
+_JOBS_PER_SAMPLED_JOB = 16  # in the first guess
+LEAST_WINDOWED_JOBS = 4000  # from here on, the guess is improved on the jobs around the bottleneck
+_HALF_WINDOW = 1 / 16  # the share of the jobs on each side of the bottleneck that this takes
+_MOST_SCENARIOS_AT_ONCE = 1000  # a working set pays only with more
+# Up to this K·n² and this K, min-max and min-min take a few milliseconds at most.
+BRIEF_COSTS, _BRIEF_SCENARIOS = 10**7, 100
 
 
-class Outcome(NamedTuple):
-    """A lower bound, and a schedule that is optimal if `solved` and may else be None."""
+class MinMaxOutcome(NamedTuple):
+    """A lower bound, and a schedule if one was found. It is optimal if `solved`."""
 
     bound: float
     order: Ints | None
     solved: bool
 
 
+def lawler_is_brief(run: Run) -> bool:
+    k, n = run.instance.processing.shape
+    return k * n * n <= BRIEF_COSTS and k <= _BRIEF_SCENARIOS
+
+
 def minimise(
-    problem: Problem,
+    problem: ByScenario,
     flag: Ints,
     caps: Floats = NO_CAPS,
     *,
     any_order: bool = False,
-    on_round: Callable[[Outcome], object] = lambda outcome: None,
-) -> Outcome:
+    on_round: Callable[[MinMaxOutcome], object] = lambda outcome: None,
+) -> MinMaxOutcome:
     """Minimise the largest cost while keeping to `caps`, or find `any_order` that keeps to them.
 
     `on_round` gets the outcome on each working set, whose order may pass the caps elsewhere.
     """
     k = len(problem.offset)
-    if k <= _FEW_SCENARIOS:
+    if k <= _MOST_SCENARIOS_AT_ONCE:
         return _minimise_all(problem, flag, caps, any_order)
-    working = WorkingSet(k, _FEW_SCENARIOS)
+    working = WorkingSet(k, _MOST_SCENARIOS_AT_ONCE)
     while True:
         rows = working.rows
         part = problem if working.whole else some_scenarios(problem, rows)
@@ -72,37 +86,40 @@ def minimise(
         on_round(outcome._replace(solved=False))
 
 
-def _minimise_all(problem: Problem, flag: Ints, caps: Floats, any_order: bool) -> Outcome:
+def _minimise_all(problem: ByScenario, flag: Ints, caps: Floats, any_order: bool) -> MinMaxOutcome:
     (k, n), arcs = problem.p.shape, len(problem.pred)
-    width = min(n, NARROW * (2 if arcs else 1) + _WIDTH_PER_ARC * arcs // (k * n))
+    width = min(n, FEW_JOBS * (2 if arcs else 1) + _JOBS_PER_ARC * arcs // (k * n))
     if n - arcs > width:  # at least that many jobs have no successor
-        return _search(problem, flag, caps, any_order)
-    work = new_work(problem, width)
+        return by_threshold_search(problem, flag, caps, any_order)
+    work = new_lawler_scratch(problem, width)
     value = lawler(problem, work, np.arange(0 if any_order else k), caps, math.inf, flag)
     if value == TOO_WIDE:
-        return _search(problem, flag, caps, any_order)
+        return by_threshold_search(problem, flag, caps, any_order)
     met = value < math.inf
-    return Outcome(value, work.order if met else None, met and not flag[0])
+    return MinMaxOutcome(value, work.order if met else None, met and not flag[0])
 
 
-def _search(problem: Problem, flag: Ints, caps: Floats, any_order: bool) -> Outcome:
+def by_threshold_search(
+    problem: ByScenario, flag: Ints, caps: Floats, any_order: bool
+) -> MinMaxOutcome:
+    """As `minimise`, in near-linear time: guess the optimum, and test thresholds around it."""
     k, n = problem.p.shape
     guess, stride = (0.0, 0.0) if any_order else _guess(problem, flag, caps)
     if flag[0]:
-        return Outcome(0.0, None, False)
+        return MinMaxOutcome(0.0, None, False)
     minimised = np.full(k, 0.0 if any_order else 1.0)
     caps = caps if len(caps) else np.full(k, math.inf)
     t = np.where(minimised, np.minimum(caps, guess), caps)
     jobs, order = by_job(problem, t), np.empty(n, np.int64)
-    if n >= WINDOWED and not len(problem.pred) and not any_order:
+    if n >= LEAST_WINDOWED_JOBS and not len(problem.pred) and not any_order:
         guess, stride = _sharpen(jobs, flag, caps, guess, stride), 0.0
     low, high = search_threshold(
-        jobs, new_sweep(k, n), minimised, caps, 0.0, guess, stride, math.inf, t, order, flag
+        jobs, new_probe_state(k, n), minimised, caps, 0.0, guess, stride, math.inf, t, order, flag
     )
-    return Outcome(low, order if high < math.inf else None, high <= low < math.inf)
+    return MinMaxOutcome(low, order if high < math.inf else None, high <= low < math.inf)
 
 
-def _guess(problem: Problem, flag: Ints, caps: Floats) -> tuple[float, float]:
+def _guess(problem: ByScenario, flag: Ints, caps: Floats) -> tuple[float, float]:
     """Return an estimate of the optimum without the arcs, and its likely relative error."""
     p, d, w, offset = problem[:4]
     k, n = p.shape
@@ -113,24 +130,25 @@ def _guess(problem: Problem, flag: Ints, caps: Floats) -> tuple[float, float]:
     return _minimise_all(sample(problem, size), flag, caps, False).bound, size**-0.5
 
 
-def _sharpen(jobs: Jobs, flag: Ints, caps: Floats, guess: float, stride: float) -> float:
+def _sharpen(jobs: ByJob, flag: Ints, caps: Floats, guess: float, stride: float) -> float:
     """Return a guess just below the optimum of the jobs around the bottleneck.
 
     That is nearly always the optimum of all, which two full probes then prove.
     """
     n, _, k = jobs.data.shape
-    half, load = n // _HALF_WINDOW, np.empty_like(jobs.full)
+    half, load = int(n * _HALF_WINDOW), np.empty_like(jobs.full)
     first = bottleneck_window(jobs, half, load)
     window = jobs._replace(data=jobs.data[first : first + 5 * half // 2], full=load)
     size = len(window.data)
-    # The margin lets the last jobs of the window stay, since those beyond it cannot help them.
-    sweep, t, order = new_sweep(k, size, half // 2), np.empty(k), np.empty(size, np.int64)
+    # The earliest jobs of the window may be stuck only because the jobs before it are missing. So a
+    # probe counts as a success once no more than those are left.
+    state, t, order = new_probe_state(k, size, half // 2), np.empty(k), np.empty(size, np.int64)
     low, _ = search_threshold(
-        window, sweep, np.ones(k), caps, 0.0, guess, stride, math.inf, t, order, flag
+        window, state, np.ones(k), caps, 0.0, guess, stride, math.inf, t, order, flag
     )
     return math.nextafter(low, 0.0) if low < math.inf else guess
 
 
 def sample_size(n: int) -> int:
     """How many jobs, or bins, a first guess takes."""
-    return min(n, max(n // _SAMPLED, NARROW))
+    return min(n, max(n // _JOBS_PER_SAMPLED_JOB, FEW_JOBS))

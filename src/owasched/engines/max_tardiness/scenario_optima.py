@@ -3,26 +3,26 @@
 import numpy as np
 
 from owasched.engines.max_tardiness.layouts import by_scenario, some_scenarios
-from owasched.engines.max_tardiness.minmax import NARROW, Outcome, minimise, sample_size
+from owasched.engines.max_tardiness.minmax import FEW_JOBS, MinMaxOutcome, minimise, sample_size
 from owasched.host.threads import thread_map
 from owasched.kernels.max_tardiness.deadline_bins import bin_scenarios, new_bins
-from owasched.kernels.max_tardiness.problem import Problem
-from owasched.kernels.max_tardiness.scenario_optima import UNKNOWN, sweep_scenarios
+from owasched.kernels.max_tardiness.layouts import ByScenario
+from owasched.kernels.max_tardiness.lower_bounds import UNKNOWN, sweep_scenarios
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import Run
 
-_THREAD_VALUES = 20_000  # job-scenario pairs that pay for a thread
-_LOOKS_PER_JOB = NARROW + 1  # enough for any narrow instance. Past them the search is faster.
-_MOST_SWEPT = 1000  # jobs. With more, the search is faster from the start.
+_LEAST_THREADED_VALUES = 20_000  # job-scenario pairs that pay for a thread
+_LOOKS_PER_JOB = FEW_JOBS + 1  # always enough for few jobs. Past it, `minimise` is faster.
+_MOST_SWEPT_JOBS = 1000  # with more, `minimise` is faster from the start
 
 
-def alone(problem: Problem, i: int, flag: Ints) -> Outcome:
+def solve_scenario(problem: ByScenario, i: int, flag: Ints) -> MinMaxOutcome:
     """Solve scenario i alone."""
     return minimise(some_scenarios(problem, slice(i, i + 1)), flag)
 
 
-def swept_optima(problem: Problem, optima: Floats, flag: Ints) -> None:
-    """Fill in the UNKNOWN `optima`, with no offsets. Unless stopped, it fills all if n ≤ NARROW."""
+def swept_optima(problem: ByScenario, optima: Floats, flag: Ints) -> None:
+    """Fill in the UNKNOWN `optima`, with no offsets. With few jobs, only a stop leaves any."""
     n = problem.p.shape[1]
     lists = np.empty((2, n), np.int64)
     sweep_scenarios(*problem[:3], *problem[4:], _LOOKS_PER_JOB * n, lists, optima, flag)
@@ -36,16 +36,16 @@ def own_optima(run: Run) -> Floats:
 
     def fill(rows: slice) -> None:
         part, found = some_scenarios(problem, rows), optima[rows]
-        if n > NARROW and not len(part.pred):
+        if n > FEW_JOBS and not len(part.pred):
             bin_scenarios(*part[:3], new_bins(sample_size(n), n), found, flag)
-        if n <= _MOST_SWEPT:
+        if n <= _MOST_SWEPT_JOBS:
             swept_optima(part, found, flag)
         for i in map(int, np.flatnonzero(found == UNKNOWN)):
-            if flag[0] or not (outcome := alone(part, i, flag)).solved:
+            if flag[0] or not (outcome := solve_scenario(part, i, flag)).solved:
                 return
             found[i] = outcome.bound
 
-    size = -(-k // (run.threads if k * n >= _THREAD_VALUES else 1))
+    size = -(-k // (run.threads if k * n >= _LEAST_THREADED_VALUES else 1))
     thread_map(fill, [slice(first, first + size) for first in range(0, k, size)], run.threads)
     return optima
 

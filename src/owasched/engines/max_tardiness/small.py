@@ -1,29 +1,31 @@
-"""Small instances, one or a whole stack, from the arrays to the proof with no Python for each."""
+"""Small instances, one or a whole stack, solved and proved in a single compiled call."""
 
 import numpy as np
 
 from owasched.engines.max_tardiness.layouts import by_scenario
-from owasched.engines.max_tardiness.minmax import NARROW
-from owasched.engines.max_tardiness.pricing import counted_mass
+from owasched.engines.max_tardiness.minmax import BRIEF_COSTS, FEW_JOBS
 from owasched.engines.max_tardiness.scenario_optima import swept_optima
+from owasched.engines.max_tardiness.tree import counted_mass
 from owasched.host.clock import Timer
 from owasched.host.turns import aside
-from owasched.kernels.max_tardiness.minmax_stack import lawler_stack
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
-from owasched.kernels.max_tardiness.problem import Problem
-from owasched.kernels.max_tardiness.scenario_optima import UNKNOWN
-from owasched.kernels.max_tardiness.small_search import new_scratch, search_stack
+from owasched.kernels.max_tardiness.layouts import ByScenario
+from owasched.kernels.max_tardiness.lower_bounds import UNKNOWN
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_lawler_scratch
+from owasched.kernels.max_tardiness.small_search import lawler_stack, new_scratch, search_stack
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
 from owasched.runtime.engine import Answers, Batch
 from owasched.runtime.run import Run, value_of
 
-_MOST_COSTS = 10**7  # K·n², up to which Algorithm 1 takes a few milliseconds
 # Beyond these sizes the full search is faster, even with its Python.
 _MOST_SCENARIOS = 12
-_MOST_SEARCHED = 16_000  # K·n²
-_NODE_VALUES = 10**6  # nodes times K·n that one instance gets: some tens of milliseconds
+_MOST_COSTS = 16_000  # K·n²
+_MOST_WORK = 10**6  # nodes times K·n for one instance, which take some tens of milliseconds
+
+
+def is_searched(k: int, n: int) -> bool:
+    return k <= _MOST_SCENARIOS and k * n * n <= _MOST_COSTS
 
 
 def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool) -> bool:
@@ -31,8 +33,8 @@ def fits(k: int, n: int, rule: Rule, *, arcs: bool, regret: bool, release: bool)
     if release:
         return False
     if rule.rank in (1, k):
-        return n <= NARROW and k * n * n <= _MOST_COSTS
-    return k <= _MOST_SCENARIOS and k * n * n <= _MOST_SEARCHED
+        return n <= FEW_JOBS and k * n * n <= BRIEF_COSTS
+    return is_searched(k, n)
 
 
 def solve_stack(batch: Batch, answers: Answers) -> None:
@@ -48,7 +50,7 @@ def solve_stack(batch: Batch, answers: Answers) -> None:
     if batch.regret or rule.rank == k > 1:
         optima = np.full((count, k), UNKNOWN)
         rows = p.reshape(-1, n), d.reshape(-1, n), w.reshape(-1, n)
-        swept_optima(Problem(*rows, offsets.ravel(), *arcs), optima.ravel(), flag)
+        swept_optima(ByScenario(*rows, offsets.ravel(), *arcs), optima.ravel(), flag)
         offsets = optima if batch.regret else offsets
     if rule.rank not in (1, k):
         with aside:
@@ -58,13 +60,15 @@ def solve_stack(batch: Batch, answers: Answers) -> None:
         scenarios = np.tile(np.arange(k), (count, 1))
     else:
         scenarios = optima.argmin(axis=1).reshape(count, 1)
-    first = Problem(p[0], d[0], w[0], offsets[0], *arcs)
+    first = ByScenario(p[0], d[0], w[0], offsets[0], *arcs)
     with aside:
-        lawler_stack(first, new_work(first, n), p, d, w, offsets, scenarios, *answers, flag)
+        lawler_stack(
+            first, new_lawler_scratch(first, n), p, d, w, offsets, scenarios, *answers, flag
+        )
 
 
 def solve(run: Run) -> None:
-    """Offer the best order of the bounded search, and prove it if that search ends."""
+    """Search for a bounded number of nodes, and leave the best order with a proof or a bound."""
     instance, flag = run.instance, run.timer.flag
     assert instance.due is not None
     k, n = instance.processing.shape
@@ -75,6 +79,8 @@ def solve(run: Run) -> None:
         run.offer(orders[0])
     if proved[0]:
         run.prove()
+    else:
+        bound_by_optima(run)
 
 
 def bound_by_optima(run: Run) -> None:
@@ -99,6 +105,6 @@ def _search(
     mass, mass_limit = counted_mass(rule)
     search_stack(
         p, d, w, offsets, graph.pred_start, graph.pred, graph.succ_start,
-        rule.data, mass, mass_limit, _NODE_VALUES // (k * n),
+        rule.data, mass, mass_limit, _MOST_WORK // (k * n),
         jobs, vectors, prices, rows, lists, *answers, flag,
     )  # fmt: skip

@@ -4,26 +4,23 @@ import numpy as np
 
 from owasched.criteria import as_criterion, bind
 from owasched.engines.max_tardiness import minmax, small
-from owasched.engines.max_tardiness.annealing import Annealers
-from owasched.engines.max_tardiness.auto import is_small
-from owasched.engines.max_tardiness.hurwicz import Hurwicz
-from owasched.engines.max_tardiness.layouts import by_job, by_scenario
-from owasched.engines.max_tardiness.local_search import Walkers
-from owasched.engines.max_tardiness.objective import OBJECTIVE
+from owasched.engines.max_tardiness.annealing import SmoothedAnnealing
+from owasched.engines.max_tardiness.hurwicz import HurwiczSearch
+from owasched.engines.max_tardiness.layouts import OBJECTIVE, by_job, by_scenario
+from owasched.engines.max_tardiness.local_search import ThresholdWalks
 from owasched.engines.max_tardiness.paper import (
     theorem4_breakpoints,
     theorem5_subsets,
     theorem6_thresholds,
 )
-from owasched.engines.max_tardiness.pricing import pricing_for
 from owasched.engines.max_tardiness.questions.staircase import staircase
 from owasched.engines.max_tardiness.scenario_optima import own_optima
 from owasched.engines.max_tardiness.start import bound_by_last_job, solve_max, start
-from owasched.engines.max_tardiness.threaded_tree import Tree
+from owasched.engines.max_tardiness.tree import ThresholdTree, pricing_for
 from owasched.host.clock import Timer
 from owasched.host.compilers import name_of
 from owasched.instance import Instance
-from owasched.kernels.max_tardiness.jobs import Jobs
+from owasched.kernels.max_tardiness.layouts import ByJob
 from owasched.model.arrays import Floats
 from owasched.runtime.engine import Answers, Batch
 from owasched.runtime.run import Run
@@ -37,7 +34,7 @@ def _run(criterion: str, instance: Instance = _CONFLICT) -> Run:
 
 
 def _wide(k: int, arcs: list[tuple[int, int]]) -> None:
-    n = minmax.WINDOWED
+    n = minmax.LEAST_WINDOWED_JOBS
     run = _run("max", Instance(np.ones((k, n)), np.arange(n) / 2, precedence=arcs))
     solve_max(run)
     own_optima(run)
@@ -53,7 +50,7 @@ def small_searches() -> None:
     small.solve_stack(batch, Answers(*answer, np.empty(1, bool)))
 
 
-def _open() -> tuple[Run, Jobs, Floats]:
+def _open() -> tuple[Run, ByJob, Floats]:
     run = _run("linear")
     floor = start(run).floor
     return run, by_job(by_scenario(run.instance, run.offset), floor), floor
@@ -61,24 +58,24 @@ def _open() -> tuple[Run, Jobs, Floats]:
 
 def local_searches() -> None:
     run, jobs, floor = _open()
-    Annealers(run).advance(1, 1)
-    Walkers(run, jobs, floor).advance(1, 1)
+    SmoothedAnnealing(run).advance(1, 1)
+    ThresholdWalks(run, jobs, floor).advance(1, 1)
 
 
 def tree() -> None:
     run, jobs, floor = _open()
-    Tree(run, jobs, pricing_for(run.rule, jobs, floor)).advance(1, 1)
+    ThresholdTree(run, jobs, pricing_for(run.rule, jobs, floor)).advance(1, 1)
 
 
 def hurwicz() -> None:
     run = _run("hurwicz:0.5")
-    Hurwicz(run, start(run)).search(run)
+    HurwiczSearch(run, start(run)).search(run)
 
 
 def many_jobs() -> None:
     bound_by_last_job(_run("max"), np.arange(3))
     _wide(1, [])
-    _wide(2, [(j, j + 1) for j in range(minmax.WINDOWED - 1)])
+    _wide(2, [(j, j + 1) for j in range(minmax.LEAST_WINDOWED_JOBS - 1)])
 
 
 def theorems() -> None:
@@ -95,4 +92,8 @@ def ahead(run: Run) -> list[str]:
     """The tree, unless the run needs none or its small search may yet end it."""
     if run.rule.rank in (1, run.instance.n_scenarios) or run.rule.alpha is not None:
         return []
-    return [] if is_small(run) and not run.bound else [name_of(tree)]
+    return (
+        []
+        if small.is_searched(*run.instance.processing.shape) and not run.bound
+        else [name_of(tree)]
+    )

@@ -27,7 +27,8 @@ def _costs(p: Floats, w: Floats, orders: Ints) -> Floats:
 
 def solve_stack(batch: Batch, answers: Answers) -> None:
     """Fill `answers` for a batch that `fits`."""
-    (p, _, w, _, graph, rule, regret, flag), (orders, costs, proved) = batch, answers
+    p, w, graph, rule, regret = batch.p, batch.w, batch.graph, batch.rule, batch.regret
+    flag, (orders, costs, proved) = batch.flag, answers
     optima = _costs(p, w, smith(p, w)) if regret else np.zeros(p.shape[:2])
     _, k, n = p.shape
     budget = min(budget_for(k, n, rule, arcs=bool(len(graph.pred))), _MOST_WORK)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.kernels.max_tardiness.costs import larger, row_grids, split
-from owasched.kernels.max_tardiness.scenario_optima import UNKNOWN
+from owasched.kernels.max_tardiness.lower_bounds import UNKNOWN
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
@@ -19,17 +19,17 @@ _MOST_HALVINGS = 32
 _MOST_LOOKS = 32  # for each job, after which a search that sorts is faster
 
 
-class Bins(NamedTuple):
+class DeadlineBins(NamedTuple):
     loads: Floats  # 3×bins
     of_job: Ints
 
 
-def new_bins(count: int, n: int) -> Bins:
-    return Bins(np.empty((3, count)), np.empty(n, np.int64))
+def new_bins(count: int, n: int) -> DeadlineBins:
+    return DeadlineBins(np.empty((3, count)), np.empty(n, np.int64))
 
 
 @inline_kernel
-def _assign(p: Floats, d: Floats, w: Floats, t: float, scale: float, bins: Bins) -> None:
+def _assign(p: Floats, d: Floats, w: Floats, t: float, scale: float, bins: DeadlineBins) -> None:
     """Find each job's bin, and empty the bins. A NaN, from no weight or no time, goes last."""
     last, of_job = bins.loads.shape[1] - 1, bins.of_job
     for j in range(len(p)):
@@ -40,7 +40,7 @@ def _assign(p: Floats, d: Floats, w: Floats, t: float, scale: float, bins: Bins)
 
 
 @kernel
-def guess_optimum(p: Floats, d: Floats, w: Floats, bins: Bins) -> float:
+def guess_optimum(p: Floats, d: Floats, w: Floats, bins: DeadlineBins) -> float:
     """Bisect for a threshold just below the optimum. Rounding aside, it is a lower bound.
 
     A threshold is too low if more work is due by the end of some bin than fits before then.
@@ -66,7 +66,7 @@ def guess_optimum(p: Floats, d: Floats, w: Floats, bins: Bins) -> float:
 
 
 @kernel
-def optimum_from(p: Floats, d: Floats, w: Floats, t: float, bins: Bins) -> float:
+def optimum_from(p: Floats, d: Floats, w: Floats, t: float, bins: DeadlineBins) -> float:
     """The exact optimum, given a guess `t` just below it, or UNKNOWN.
 
     The bins in turn are a schedule in which most jobs cost at most t. The bins after the last
@@ -122,7 +122,9 @@ def optimum_from(p: Floats, d: Floats, w: Floats, t: float, bins: Bins) -> float
 
 
 @kernel
-def bin_scenarios(p: Floats, d: Floats, w: Floats, bins: Bins, optima: Floats, flag: Ints) -> None:
+def bin_scenarios(
+    p: Floats, d: Floats, w: Floats, bins: DeadlineBins, optima: Floats, flag: Ints
+) -> None:
     """Fill `optima` from K×n data, with UNKNOWN where the guess fails."""
     for i in range(len(optima)):
         if stopped(flag):

@@ -3,16 +3,15 @@
 import numpy as np
 
 from owasched.kernels.max_tardiness.costs import LOAD_ROWS
-from owasched.kernels.max_tardiness.jobs import DUE, TIME, WEIGHT, Jobs
-from owasched.kernels.max_tardiness.probe import Sweep
-from owasched.kernels.max_tardiness.problem import Problem
+from owasched.kernels.max_tardiness.layouts import DUE, TIME, WEIGHT, ByJob, ByScenario
+from owasched.kernels.max_tardiness.probe import ProbeState
 from owasched.kernels.max_tardiness.threshold_search import STRIDE, search_threshold
 from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
 
 @strict_inner_kernel
-def _fill_last_column(problem: Problem, full: Floats, k: int, jobs: Jobs) -> None:
+def _fill_last_column(problem: ByScenario, full: Floats, k: int, jobs: ByJob) -> None:
     for at in range(len(jobs.data)):
         j = jobs.original[at]
         jobs.data[at, TIME, -1] = problem.p[k, j]
@@ -25,10 +24,10 @@ def _fill_last_column(problem: Problem, full: Floats, k: int, jobs: Jobs) -> Non
 
 @kernel
 def walk_scenarios(
-    problem: Problem,
+    problem: ByScenario,
     full: Floats,
-    jobs: Jobs,
-    sweep: Sweep,
+    jobs: ByJob,
+    state: ProbeState,
     vectors: Floats,
     scenarios: Ints,
     alpha: float,
@@ -55,28 +54,29 @@ def walk_scenarios(
         if len(t) < len(reached):
             column = len(t) - 1
             _fill_last_column(problem, full, k, jobs)
-        cornering = False
+        holding = False
         while True:
             ceilings[k] = min(ceilings[k], (goal - (1 - alpha) * reached[k]) / alpha)
             if ceilings[k] < minmax or reached[k] > cutoff:
                 break
-            # To corner is to minimise the worst cost while scenario k stays at what it reached.
+            # Minimise the cost in scenario k under the ceiling. If that does not rise, hold it
+            # there and minimise the worst cost: that gives a better schedule or a lower ceiling.
             for i in range(len(t)):
-                minimised[i], caps[i] = cornering or i == column, ceilings[k]
-            if cornering:
+                minimised[i], caps[i] = holding or i == column, ceilings[k]
+            if holding:
                 caps[column] = min(reached[k], ceilings[k])
-            least, most = (minmax, np.inf) if cornering else (reached[k], cutoff)
+            least, most = (minmax, np.inf) if holding else (reached[k], cutoff)
             low, high = search_threshold(
-                jobs, sweep, minimised, caps, least, least, np.float64(STRIDE), most, t, order, flag
+                jobs, state, minimised, caps, least, least, np.float64(STRIDE), most, t, order, flag
             )
             if stopped(flag):
                 return len(scenarios), np.inf
-            if not cornering:
-                cornering = low == reached[k]
+            if not holding:
+                holding = low == reached[k]
                 reached[k] = low
             elif alpha * high + (1 - alpha) * reached[k] < goal:
                 return at, high
             else:
-                ceilings[k], cornering = np.nextafter(high, -np.inf), False
+                ceilings[k], holding = np.nextafter(high, -np.inf), False
         reached[k] = np.inf
     return len(scenarios), np.inf

@@ -22,7 +22,7 @@ Singles = NDArray[np.float32]
 OCTAVE = 2.0**23
 LOWEST, MIDDLE, HIGHEST = (np.float32(octaves * OCTAVE) for octaves in (10, 60, 230))
 _LOWEST_BITS, _HIGHEST_BITS = LOWEST.view(np.int32), HIGHEST.view(np.int32)
-_LEAST_REACH = 5  # a job looks x times as far with the chance 1/x
+_LEAST_REACH = 5  # places that a job may move. With the chance 1/x it may move x times as far.
 
 TIME, SLOPE, INTERCEPT = range(3)  # of `Smoothed.jobs`: a job ending at C has the level s·C + i
 END, BEFORE, AFTER = range(3)  # of `sums`: at each position, the time and the terms on each side

@@ -1,13 +1,14 @@
-"""One node of the exact search: a vector of thresholds that the scenario costs may use for free.
+"""One node of the branch and bound: the costs that are conceded already, one for each scenario.
 
-Any set D that holds the predecessors of its jobs gives a disjunction: some job of D ends after all
-the others, so the thresholds must rise to what that job costs there. The price of a job is the
-criterion of the risen thresholds, and it falls as D shrinks. So Lawler's rule finds the sets in
-which even the cheapest job is dear, and a set in which no job is below the limit closes the node.
+In any set D of jobs, one ends after all the others, so the node must rise to what that job costs
+there. That gives a child for each job, and the job's price is the criterion of its child. A job
+is *allowed* if its price is below the limit. A set with no allowed job closes the node, and a set
+with few and dear ones is good to branch on. Prices fall as D shrinks, so Lawler's rule finds such
+sets: keep removing the cheap jobs, and look at each set where that gets stuck.
 
 A quantile is below the cutoff when the scenarios that reach the cutoff have little mass. Its
-search is `counting`: a node holds 1 for each scenario given up and 0 for the others, and the price
-is the mass given up.
+search is `counting`: a node holds 1 for each scenario that may reach the cutoff and 0 for the
+others, and the price is the mass of the former.
 """
 
 from typing import NamedTuple
@@ -16,8 +17,8 @@ import numpy as np
 
 from owasched.kernels.criterion import criterion_value
 from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, copy_load, larger, unload
-from owasched.kernels.max_tardiness.jobs import TIME, Jobs, cost
-from owasched.kernels.max_tardiness.tolerances import LEAST_SUM_ERROR, SUM_ERROR
+from owasched.kernels.max_tardiness.layouts import TIME, ByJob, cost
+from owasched.kernels.precision import SUM_ERROR, UNDERFLOW
 from owasched.kernels.support.jit import (
     inline_kernel,
     inner_kernel,
@@ -28,52 +29,59 @@ from owasched.kernels.support.jit import (
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import MEAN, RuleData
 
-# Rows of `Node.vectors`: the node, its thresholds, a job's demand, the node after propagation, the
-# least demands in one set, a lower slope of the price, and the loads of the set to branch on.
-LOW, THRESHOLD, NEEDED, RAISED, LEAST, SLOPE, BRANCH_LOAD = range(7)
-# Rows of `Node.lists`, by job or by position.
+# The rows of `NodeScratch.vectors`.
+LOW = 0  # the node
+THRESHOLD = 1  # what each scenario may cost. It is the node itself, unless the search is counting.
+NEEDED = 2  # the child for one job
+RAISED = 3  # the node, raised to what all the allowed jobs of some stuck set need
+LEAST = 4  # what all the allowed jobs of the present stuck set need
+SLOPE = 5  # the price rises by at least this for each unit by which a scenario's cost rises
+BRANCH_LOAD = 6  # the load of the set to branch on
+# Rows of `NodeScratch.lists`, by job or by position.
 PENDING, WAITING, ORDER, ALLOWED, BRANCH = range(5)
 # Outcomes of `examine`, beside the number of jobs to branch on.
 CLOSED, FEASIBLE, INTERRUPTED = 0, -1, -2
 
-_STEP = 0.05  # of the way to the limit that the level goes past the least price of a stuck set
+# To leave a stuck set, the level rises past its least price by this share of the way to the limit.
+_STEP = 0.05
 
 
-class Pricing(NamedTuple):
-    """How the search prices a vector. Lanes share it."""
+class NodePricing(NamedTuple):
+    """How the search prices a vector. Threads share it."""
 
     rule: RuleData
     counting: bool
     convex: bool
-    mass_limit: float  # for counting
-    least_slope: Floats  # holds everywhere, for a rule that is not convex
+    mass_limit: float  # the limit on the price when counting
+    least_slope: Floats  # a SLOPE that holds at every node, for a rule that is not convex
     heaviest: Floats  # each job's largest weight
     floor: Floats  # each scenario's own optimum
     contested: int  # the jobs from this one on, in their stored order, are free at any node
 
 
-class Node(NamedTuple):
-    """One lane's scratch."""
+class NodeScratch(NamedTuple):
+    """One thread's scratch."""
 
     vectors: Floats
     lists: Ints
     load: Floats
     ranking: Ints
-    memory: Floats  # by job: add its largest weight times the clock for a bound on its rise
-    work: Ints
+    memory: Floats  # by job: a bound on its rise in price is this + heaviest × the weighted load
+    looks: Ints  # the count of this call, padded so that threads share no cache line
 
 
-def new_node(k: int, n: int) -> Node:
+def new_node(k: int, n: int) -> NodeScratch:
     vectors, lists = np.zeros((BRANCH_LOAD + 1, k)), np.zeros((BRANCH + 1, n), np.int64)
     load = np.empty((LOAD_ROWS, k))
-    return Node(vectors, lists, load, np.arange(k), np.empty(n), np.zeros(16, np.int64))
+    return NodeScratch(vectors, lists, load, np.arange(k), np.empty(n), np.zeros(16, np.int64))
 
 
 @kernel
-def count_contested(jobs: Jobs, floor: Floats, load: Floats) -> int:
-    """Take the jobs in their stored order, last first, up to the final one that passes the floor.
+def count_contested(jobs: ByJob, floor: Floats, load: Floats) -> int:
+    """Return how many of the first stored jobs a search must look at. `load` is scratch.
 
-    A job that breaks an arc in that order counts too. `load` is scratch.
+    Place the jobs from the back in their stored order. From some job on, none costs more than the
+    floor or breaks an arc. Those can run in that order at every node.
     """
     contested = 0
     copy_load(jobs.full, load)
@@ -89,8 +97,8 @@ def count_contested(jobs: Jobs, floor: Floats, load: Floats) -> int:
 
 
 @inline_kernel
-def demand(jobs: Jobs, counting: bool, vectors: Floats, total: Floats, j: int) -> int:
-    """Fill NEEDED with the vector that lets job j end at `total`. Return a mask of what rose."""
+def demand(jobs: ByJob, counting: bool, vectors: Floats, total: Floats, j: int) -> int:
+    """Fill NEEDED with the child in which job j ends at `total`. Return a bit mask of what rose."""
     mask = 0
     for i in range(len(total)):
         c = cost(jobs, total, i, j)
@@ -102,6 +110,7 @@ def demand(jobs: Jobs, counting: bool, vectors: Floats, total: Floats, j: int) -
 
 @inner_kernel
 def _rise(vectors: Floats) -> float:
+    """A lower bound on how far the price of NEEDED is above that of the node."""
     rise = 0.0
     for i in range(vectors.shape[1]):
         rise += vectors[SLOPE, i] * (vectors[NEEDED, i] - vectors[LOW, i])
@@ -109,16 +118,16 @@ def _rise(vectors: Floats) -> float:
 
 
 @inner_kernel
-def _clock(vectors: Floats, total: Floats) -> float:
-    clock = 0.0
+def _weighted_load(vectors: Floats, total: Floats) -> float:
+    weighted = 0.0
     for i in range(len(total)):
-        clock += vectors[SLOPE, i] * total[i]
-    return clock
+        weighted += vectors[SLOPE, i] * total[i]
+    return weighted
 
 
 @inline_kernel
 def _covered(needed: Floats, mask: int, rows: Floats, nogoods: Ints, count: int) -> bool:
-    """Whether `needed` is at least one of the vectors whose subtrees are dealt with elsewhere."""
+    """Whether `needed` is at or above a nogood, and so belongs to another node's subtree."""
     for g in range(count):
         if nogoods[1, g] & ~mask == 0:
             short = 0
@@ -131,9 +140,9 @@ def _covered(needed: Floats, mask: int, rows: Floats, nogoods: Ints, count: int)
 
 @strict_inner_kernel
 def examine(
-    jobs: Jobs,
-    pricing: Pricing,
-    node: Node,
+    jobs: ByJob,
+    pricing: NodePricing,
+    node: NodeScratch,
     base: float,
     limit: float,
     rows: Floats,
@@ -147,8 +156,12 @@ def examine(
     BRANCH: those below `limit` in the stuck set that promises the smallest subtree. RAISED is then
     the node with what every allowed job of some stuck set needs.
 
-    A job's rise in price falls by at most its largest weight times the fall of the clock Σ slope·
-    load, so most jobs are passed over with one multiplication.
+    Passes over the pending jobs remove those whose rise in price is at most `level`. When a pass
+    removes none, the set is stuck. The next pass then *surveys* it: it lists the allowed jobs, and
+    estimates the size of their subtrees from the room that each leaves below the limit.
+
+    Between two looks at a job, its rise in price falls by at most its largest weight times the fall
+    of the weighted load Σ slope·load. So most jobs are passed over with one multiplication.
     """
     vectors, lists, total = node.vectors, node.lists, node.load[TOTAL]
     needed, memory, heaviest = vectors[NEEDED], node.memory, pricing.heaviest
@@ -157,11 +170,11 @@ def examine(
     copy_load(jobs.full, node.load)
     for j in range(m):
         lists[PENDING, j], lists[WAITING, j], memory[j] = j, jobs.successors[j], -np.inf
-    clock, scale = _clock(vectors, total), limit
+    weighted, scale = _weighted_load(vectors, total), limit
     for i in range(k):
         vectors[RAISED, i] = vectors[LOW, i]
         scale = max(scale, jobs.offset[i])
-    noise = max(SUM_ERROR * scale, LEAST_SUM_ERROR)
+    noise = max(SUM_ERROR * scale, UNDERFLOW)
     room = limit - base
 
     level, surveying = 0.0, False  # at first only jobs that need nothing are removed
@@ -176,16 +189,16 @@ def examine(
                     lists[ORDER, m - 1 - rest] = lists[PENDING, rest]
                 return branches
             kept += 1
-            if memory[j] + heaviest[j] * clock > reach or lists[WAITING, j]:
+            if memory[j] + heaviest[j] * weighted > reach or lists[WAITING, j]:
                 continue
             if stopped(flag):
                 return INTERRUPTED
-            node.work[0] += 1
+            node.looks[0] += 1
             mask = demand(jobs, pricing.counting, vectors, total, j)
             if mask:
                 rise = _rise(vectors)
                 if not pricing.counting:
-                    memory[j] = (1 - SUM_ERROR) * rise - (1 + SUM_ERROR) * heaviest[j] * clock
+                    memory[j] = (1 - SUM_ERROR) * rise - (1 + SUM_ERROR) * heaviest[j] * weighted
                 if rise > reach or _covered(needed, mask, rows, nogoods, count):
                     continue
                 if not linear or rise > room - noise:
@@ -208,10 +221,10 @@ def examine(
             kept, left = kept - 1, left - 1
             lists[ORDER, left] = j
             unload(node.load, jobs.data[j, TIME])
-            clock = _clock(vectors, total)
+            weighted = _weighted_load(vectors, total)
             for before in jobs.pred[jobs.pred_span[j, 0] : jobs.pred_span[j, 1]]:
                 lists[WAITING, before] -= 1
-        node.work[0] += m // 16
+        node.looks[0] += m // 16
         if stopped(flag):
             return INTERRUPTED
         if not surveying:
@@ -222,7 +235,7 @@ def examine(
             return CLOSED
         for i in range(k):
             vectors[RAISED, i] = larger(vectors[RAISED, i], vectors[LEAST, i])
-        size += 1e9 * (allowed == 1)  # propagation has taken all that such a set has to give
+        size += 1e9 * (allowed == 1)  # RAISED already holds the only child of such a set
         if size < smallest:
             branches, smallest = allowed, size
             for at in range(allowed):

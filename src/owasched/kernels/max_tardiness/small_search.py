@@ -1,13 +1,15 @@
-"""Branch and bound for small instances, from the arrays to the proof in one call.
+"""Stacks of small instances, solved by branch and bound or by Algorithm 1 in one call.
 
-This is the search of `node` and `tree` without what pays only at size: local search, slices,
-threads and filters. A first solve waits for it to compile, so it is short, and applies the
-criterion itself, in O(K²) with no branch to mispredict.
+The branch and bound is that of `node` and `tree`, without what pays only on large instances: local
+search, pauses, threads and filters. A first solve waits for it to compile, so it is kept short. It
+computes the criterion itself in O(K²), which is faster for few scenarios as it has few branches.
 """
 
 import numpy as np
 
-from owasched.kernels.max_tardiness.costs import row_grids, split
+from owasched.kernels.max_tardiness.costs import full_load, order_costs, row_grids, split
+from owasched.kernels.max_tardiness.layouts import ByScenario
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import LawlerScratch, copy_order, lawler
 from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import MEAN, QUANTILE, RANKED, RuleData
@@ -22,8 +24,8 @@ _COARSE_LOAD, _FINE_LOAD, _LOW, _OWN, _SORTED, _PAID = range(6)
 _READY, _WAITING, _ORDER, _CURSOR, _END = range(5)
 
 _CLOSED = -1
-_TIE_BREAK = 0.1  # the weight of the mean in a price, which tells jobs apart on a plateau
-_STEP = 0.05  # of the way to the cutoff that the level goes past the least price of a stuck set
+_MEAN_WEIGHT = 0.1  # the weight of the mean in a price, which tells apart jobs of equal criterion
+_STEP = 0.05  # as in `node`
 _ROWS_PER_JOB = 32
 
 
@@ -134,7 +136,7 @@ def _examine(
                 value = base + rise if linear else _criterion(rule, need, falling)
                 if value >= limit or _covered(rows, lists, depth, need):
                     continue
-                price = cutoff * (1 + rise) if counting else value + _TIE_BREAK * rise
+                price = cutoff * (1 + rise) if counting else value + _MEAN_WEIGHT * rise
                 slack = 1 - (value - base) / (limit - base)
             if price > level or (rises and children == 0):
                 prices[allowed] = price
@@ -215,7 +217,7 @@ def search_stack(
 ) -> None:
     """Solve B×K×n data. `costs` come back less the B×K `offsets`.
 
-    `mass` and `mass_limit` are those of `node.Pricing`.
+    `mass` and `mass_limit` are those of `node.NodePricing`.
     An instance is not `proved` after `most_nodes` nodes, or if its path outgrows `rows`. It then
     has the best order found. Once `flag` is raised, its order may be any permutation or untouched.
     """
@@ -266,3 +268,34 @@ def search_stack(
                         break
                     depth -= 1
         proved[b] = depth == 0 or cutoff <= 0
+
+
+@kernel
+def lawler_stack(
+    first: ByScenario,
+    work: LawlerScratch,
+    p: Floats,
+    d: Floats,
+    w: Floats,
+    offsets: Floats,
+    scenarios: Ints,
+    orders: Ints,
+    costs: Floats,
+    proved: np.ndarray,
+    flag: Ints,
+) -> None:
+    """Minimise the largest cost over ``scenarios[b]`` for B×K×n data with the arcs of `first`."""
+    for b in range(len(orders)):
+        offset = offsets[b]
+        problem = ByScenario(
+            p[b], d[b], w[b], offset, first.pred_start, first.pred, first.succ_start
+        )
+        full_load(problem.p, work.full)
+        lawler(problem, work, scenarios[b], offset[:0], np.float64(np.inf), flag)
+        if stopped(flag):
+            return
+        copy_order(work.order, orders[b])
+        order_costs(problem.p, problem.d, problem.w, work.order, costs[b])
+        for i in range(len(offset)):
+            costs[b, i] -= offset[i]
+        proved[b] = True

@@ -7,23 +7,23 @@ import numpy as np
 
 from owasched.kernels.criterion import criterion_value, criterion_weights
 from owasched.kernels.max_tardiness.costs import LOAD_ROWS, TOTAL, copy_load, larger, unload
-from owasched.kernels.max_tardiness.jobs import TIME, Jobs, cost
+from owasched.kernels.max_tardiness.layouts import TIME, ByJob, cost
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped, strict_inner_kernel
 from owasched.kernels.support.random import Stream, below, uniform
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RuleData
 
-CURRENT, BEST, THRESHOLD, PAID, NEEDED, SHARE = range(6)  # the rows of `Walker.vectors`
-PENDING, WAITING, BLOCKER, ORDER, BEST_ORDER = range(5)  # the rows of `Walker.lists`
+CURRENT, BEST, THRESHOLD, PAID, NEEDED, SHARE = range(6)  # the rows of `WalkState.vectors`
+PENDING, WAITING, BLOCKER, ORDER, BEST_ORDER = range(5)  # the rows of `WalkState.lists`
 
 _FREE = 1e200  # a threshold above every cost, whose product with a zero weight is still 0
-_TIE_BREAK = 1e-3
-_HEAT = 0.15
+_MEAN_WEIGHT = 1e-3  # of the mean rise in a price, which tells apart jobs of equal criterion
+_HEAT = 0.15  # the temperature, as a share of the best value over √(nK)
 _OVERSHOOT = 0.1  # with many jobs, thresholds rise by more than is needed, and so less often
 _CANDIDATES = 200  # jobs priced at a stuck set; those stored later have earlier deadlines
 
 
-class Walker(NamedTuple):
+class WalkState(NamedTuple):
     """One thread's search."""
 
     vectors: Floats
@@ -33,9 +33,11 @@ class Walker(NamedTuple):
     stream: Stream
 
 
-def new_walker(k: int, n: int, stream: Stream) -> Walker:
+def new_walk_state(k: int, n: int, stream: Stream) -> WalkState:
     lists = np.zeros((BEST_ORDER + 1, n), np.int64)
-    return Walker(np.zeros((SHARE + 1, k)), lists, np.empty((LOAD_ROWS, k)), np.arange(k), stream)
+    return WalkState(
+        np.zeros((SHARE + 1, k)), lists, np.empty((LOAD_ROWS, k)), np.arange(k), stream
+    )
 
 
 @inline_kernel
@@ -44,7 +46,7 @@ def _log_uniform(stream: Stream, least: float) -> float:
 
 
 @strict_inner_kernel
-def _shake(rule: RuleData, floor: Floats, walker: Walker) -> float:
+def _shake(rule: RuleData, floor: Floats, walker: WalkState) -> float:
     """Set the thresholds to the current costs, some lowered, and return the size of the move."""
     f, t, share = walker.vectors[CURRENT], walker.vectors[THRESHOLD], walker.vectors[SHARE]
     k, stream = len(f), walker.stream
@@ -70,7 +72,7 @@ def _shake(rule: RuleData, floor: Floats, walker: Walker) -> float:
 
 
 @strict_inner_kernel
-def _cheapest(jobs: Jobs, rule: RuleData, walker: Walker, m: int) -> int:
+def _cheapest(jobs: ByJob, rule: RuleData, walker: WalkState, m: int) -> int:
     """The pending job that raises the criterion of the thresholds least if it comes last."""
     t, needed, total = walker.vectors[THRESHOLD], walker.vectors[NEEDED], walker.load[TOTAL]
     choice, least, seen = -1, np.inf, 0
@@ -82,7 +84,7 @@ def _cheapest(jobs: Jobs, rule: RuleData, walker: Walker, m: int) -> int:
         for i in range(len(t)):
             needed[i] = larger(t[i], cost(jobs, total, i, j))
             rise += needed[i] - t[i]
-        price = _TIE_BREAK * rise / len(t)
+        price = _MEAN_WEIGHT * rise / len(t)
         if price < least:
             price += criterion_value(rule, needed, walker.ranking) - base
             price *= 1 + 0.5 * uniform(walker.stream)
@@ -96,7 +98,7 @@ def _cheapest(jobs: Jobs, rule: RuleData, walker: Walker, m: int) -> int:
 
 @strict_inner_kernel
 def _rebuild(
-    jobs: Jobs, rule: RuleData, walker: Walker, overshoot: float, limit: float, flag: Ints
+    jobs: ByJob, rule: RuleData, walker: WalkState, overshoot: float, limit: float, flag: Ints
 ) -> bool:
     """Place the jobs that meet the thresholds, raising these as little as will do where stuck.
 
@@ -148,7 +150,9 @@ def _rebuild(
 
 
 @kernel
-def walk(jobs: Jobs, rule: RuleData, floor: Floats, walker: Walker, moves: int, flag: Ints) -> bool:
+def walk(
+    jobs: ByJob, rule: RuleData, floor: Floats, walker: WalkState, moves: int, flag: Ints
+) -> bool:
     """Make `moves` moves from the CURRENT costs, and return whether BEST and its order changed.
 
     A slightly worse schedule is accepted now and then, as in simulated annealing.

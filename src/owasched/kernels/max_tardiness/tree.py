@@ -1,4 +1,4 @@
-"""Depth-first branch and bound over threshold vectors, in slices that can be resumed."""
+"""Depth-first branch and bound over threshold vectors, which can pause and go on."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from owasched.kernels.criterion import criterion_value, criterion_weights
 from owasched.kernels.max_tardiness.costs import TOTAL, copy_load, larger, unload
-from owasched.kernels.max_tardiness.jobs import TIME, Jobs, cost
+from owasched.kernels.max_tardiness.layouts import TIME, ByJob, cost
 from owasched.kernels.max_tardiness.node import (
     BRANCH,
     BRANCH_LOAD,
@@ -19,8 +19,8 @@ from owasched.kernels.max_tardiness.node import (
     RAISED,
     SLOPE,
     THRESHOLD,
-    Node,
-    Pricing,
+    NodePricing,
+    NodeScratch,
     demand,
     examine,
 )
@@ -28,15 +28,15 @@ from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RuleData
 
-START, CURSOR, END = range(3)  # the columns of `Stack.frames`
+START, CURSOR, END = range(3)  # the columns of `SiblingStack.frames`
 MOST_CHILDREN = 24
 
 
-class Stack(NamedTuple):
+class SiblingStack(NamedTuple):
     """The path to the current node. Each frame is a family of siblings in `rows`.
 
     The siblings before a frame's cursor are nogoods: a vector at or above one of them belongs to
-    that sibling's subtree. So the subtrees are disjoint, whichever lane searches them and when.
+    that sibling's subtree. So the subtrees are disjoint, whichever thread searches them and when.
     """
 
     rows: Floats
@@ -46,7 +46,7 @@ class Stack(NamedTuple):
 
 
 @strict_inner_kernel
-def _gather_nogoods(stack: Stack, depth: int, low: Floats) -> int:
+def _gather_nogoods(stack: SiblingStack, depth: int, low: Floats) -> int:
     """List the nogoods of the path and return their number, or −1 if one covers `low`."""
     count = 0
     for frame in range(depth - 1, -1, -1):
@@ -63,7 +63,13 @@ def _gather_nogoods(stack: Stack, depth: int, low: Floats) -> int:
 
 @strict_inner_kernel
 def _push_children(
-    jobs: Jobs, pricing: Pricing, node: Node, stack: Stack, start: int, branches: int, limit: float
+    jobs: ByJob,
+    pricing: NodePricing,
+    node: NodeScratch,
+    stack: SiblingStack,
+    start: int,
+    branches: int,
+    limit: float,
 ) -> int:
     """Write the children from row `start` on, cheapest first, and return their number.
 
@@ -97,7 +103,7 @@ def _push_children(
 
 
 @strict_inner_kernel
-def _score(jobs: Jobs, rule: RuleData, node: Node) -> float:
+def _score(jobs: ByJob, rule: RuleData, node: NodeScratch) -> float:
     paid = node.vectors[NEEDED]
     copy_load(jobs.full, node.load)
     for i in range(len(paid)):
@@ -111,14 +117,14 @@ def _score(jobs: Jobs, rule: RuleData, node: Node) -> float:
 
 @kernel
 def explore(
-    jobs: Jobs,
+    jobs: ByJob,
     rule: RuleData,
-    pricing: Pricing,
-    node: Node,
-    stack: Stack,
+    pricing: NodePricing,
+    node: NodeScratch,
+    stack: SiblingStack,
     depth: int,
     cutoffs: Floats,
-    lane: int,
+    thread: int,
     share: float,
     order: Ints,
     budget: int,
@@ -127,13 +133,13 @@ def explore(
 ) -> int:
     """Search for a schedule worth less than the least of `cutoffs`, and return the new depth.
 
-    Each one found goes into `order`, and ``cutoffs[lane]`` becomes `share` of its value. The slice
-    ends when the stack is empty or nearly full, `budget` is spent or a flag is raised. A lane that
-    runs out of work raises `idle`.
+    Each one found goes into `order`, and ``cutoffs[thread]`` becomes `share` of its value. The call
+    ends when the stack is empty or nearly full, `budget` looks are spent or a flag is raised. A
+    thread that runs out of work raises `idle`.
     """
     vectors, frames = node.vectors, stack.frames
     low, k = vectors[LOW], len(node.ranking)
-    node.work[0] = 0
+    node.looks[0] = 0
     while depth > 0:
         start = frames[depth - 1, END]
         if start + MOST_CHILDREN >= len(stack.rows):
@@ -156,7 +162,7 @@ def explore(
         outcome, base = CLOSED, criterion_value(pricing.rule, low, node.ranking)
         count = _gather_nogoods(stack, depth, low) if base < limit else -1
         if count >= 0:
-            node.work[0] += count // 2
+            node.looks[0] += count // 2
             outcome = examine(
                 jobs, pricing, node, base, limit, stack.rows, stack.nogoods, count, flag
             )
@@ -165,7 +171,7 @@ def explore(
         if outcome == FEASIBLE:
             value = _score(jobs, rule, node)
             if value < cutoff:
-                cutoffs[lane] = share * value
+                cutoffs[thread] = share * value
                 for position in range(len(order)):
                     order[position] = jobs.original[node.lists[ORDER, position]]
                 continue  # a counting node may hold a still better schedule
@@ -182,7 +188,7 @@ def explore(
                 if frames[depth - 1, CURSOR] < frames[depth - 1, END]:
                     break
                 depth -= 1
-        if depth > 0 and (node.work[0] >= budget or stopped(idle)):
+        if depth > 0 and (node.looks[0] >= budget or stopped(idle)):
             return depth
     idle[0] = 1
     return 0

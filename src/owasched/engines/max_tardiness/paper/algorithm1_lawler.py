@@ -5,19 +5,21 @@ import math
 import numpy as np
 
 from owasched.engines.max_tardiness.layouts import NO_CAPS, by_scenario, some_scenarios
+from owasched.engines.max_tardiness.minmax import lawler_is_brief
 from owasched.host.threads import thread_map
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import lawler, new_work
-from owasched.kernels.max_tardiness.problem import Problem
+from owasched.kernels.max_tardiness.layouts import ByScenario
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import lawler, new_lawler_scratch
 from owasched.model.arrays import Ints
 from owasched.runtime.run import Run
+from owasched.runtime.searches import Search, SearchTable
 
 
 def solve(run: Run) -> None:
     problem, flag = by_scenario(run.instance, run.offset), run.timer.flag
 
-    def algorithm_1(part: Problem) -> tuple[float, Ints]:
+    def algorithm_1(part: ByScenario) -> tuple[float, Ints]:
         k, n = part.p.shape
-        work = new_work(part, n)
+        work = new_lawler_scratch(part, n)
         return lawler(part, work, np.arange(k), NO_CAPS, math.inf, flag), work.order
 
     def alone(i: int) -> tuple[float, Ints] | None:
@@ -33,3 +35,6 @@ def solve(run: Run) -> None:
         value = value if all(runs) else 0.0
     run.offer(order)
     run.raise_bound(value)
+
+
+SEARCHES = SearchTable(Search("lawler", solve, brief=lawler_is_brief))

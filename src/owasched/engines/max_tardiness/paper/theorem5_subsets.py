@@ -9,7 +9,7 @@ from owasched.engines.max_tardiness.paper.refusal import refuse_if_hopeless
 from owasched.engines.max_tardiness.start import start
 from owasched.host.threading_layer import prange_threads
 from owasched.host.threads import thread_map
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_lawler_scratch
 from owasched.kernels.max_tardiness.paper.prange import parallel_subsets
 from owasched.kernels.max_tardiness.paper.theorem5_subsets import try_subsets
 from owasched.model.arrays import Ints
@@ -46,7 +46,7 @@ def best_subset(run: Run, rank: int, share: float, enough: float) -> tuple[Ints 
     shared = table, share, enough, values, ranks, orders, counter, flag
 
     def search(thread: int) -> None:
-        work, kept = new_work(problem, n), np.empty(size, np.int64)
+        work, kept = new_lawler_scratch(problem, n), np.empty(size, np.int64)
         try_subsets(thread, problem, work, kept, *shared)
 
     with prange_threads(threads) as allowed:

@@ -9,13 +9,13 @@ from owasched.engines.max_tardiness.paper.refusal import refuse_if_hopeless
 from owasched.engines.max_tardiness.start import start
 from owasched.host.threading_layer import prange_threads
 from owasched.host.threads import thread_map
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_lawler_scratch
 from owasched.kernels.max_tardiness.paper.prange import parallel_thresholds
 from owasched.kernels.max_tardiness.paper.theorem6_thresholds import enumerate_thresholds
 from owasched.model.arrays import Floats
 from owasched.runtime.run import Run, value_of
 
-_SLABS_PER_THREAD = 16
+_RANGES_PER_THREAD = 16  # of t_1. They differ widely in work, so each thread takes several.
 
 
 def _digits(run: Run) -> float:
@@ -30,7 +30,7 @@ def _digits(run: Run) -> float:
     return float(np.log10(steps[:-1]).sum())
 
 
-def _slabs(low: float, high: float, count: int) -> Floats:
+def _ranges(low: float, high: float, count: int) -> Floats:
     """Ranges [from, to) that cover t_1 ≥ `low`, cut evenly up to `high`."""
     edges = np.append(np.unique(np.linspace(low, max(low, high), count)), math.inf)
     return np.column_stack((edges[:-1], edges[1:]))
@@ -44,14 +44,14 @@ def solve(run: Run) -> None:
     orders_digits = math.lgamma(n + 1) / math.log(10) + math.log10(k)  # few jobs have few orders
     refuse_if_hopeless(run, "threshold vectors", min(_digits(run), orders_digits), k)
     threads = run.threads
-    slabs = _slabs(floor[0], 1.5 * worst, 1 if threads == 1 else threads * _SLABS_PER_THREAD)
+    ranges = _ranges(floor[0], 1.5 * worst, 1 if threads == 1 else threads * _RANGES_PER_THREAD)
     values, orders = np.full(threads, run.value), np.empty((threads, n), np.int64)
     problem, counter = by_scenario(run.instance, run.offset), np.zeros(1, np.int64)
     goal = run.rule.data, floor, run.share, run.bound / run.share
-    shared = *goal, slabs, values, orders, counter, run.timer.flag
+    shared = *goal, ranges, values, orders, counter, run.timer.flag
 
     def search(thread: int) -> None:
-        scratch = new_work(problem, n), np.empty((3, k)), np.empty((2, k), np.int64)
+        scratch = new_lawler_scratch(problem, n), np.empty((3, k)), np.empty((2, k), np.int64)
         enumerate_thresholds(thread, problem, *scratch, *shared)
 
     with prange_threads(threads) as allowed:
@@ -61,6 +61,6 @@ def solve(run: Run) -> None:
             thread_map(search, range(threads), threads)
     if values.min() < run.value:
         run.offer(orders[values.argmin()])
-    floor[0] = slabs[:, 0].min()
+    floor[0] = ranges[:, 0].min()
     unvisited = math.inf if floor[0] == math.inf else value_of(run.rule, floor)
     run.raise_bound(min(run.share * run.value, unvisited))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TypeVar
 
-from owasched.engines.max_tardiness.objective import OBJECTIVE
+from owasched.engines.max_tardiness.layouts import OBJECTIVE
 from owasched.engines.max_tardiness.scenario_optima import scenario_optima
 from owasched.engines.table import needs_general
 from owasched.errors import InputError, seconds

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched import criteria
-from owasched.engines.max_tardiness.hurwicz import Hurwicz
+from owasched.engines.max_tardiness.hurwicz import HurwiczSearch
 from owasched.engines.max_tardiness.layouts import costs_of
 from owasched.engines.max_tardiness.minmax import minimise
 from owasched.engines.max_tardiness.questions.frame import Inquiry
 from owasched.engines.max_tardiness.start import start
 from owasched.instance import Instance
-from owasched.kernels.max_tardiness.tolerances import HURWICZ_TIE
+from owasched.kernels.precision import TIE
 from owasched.model.arrays import Ints
 from owasched.result import HurwiczInterval
 from owasched.runtime.progress import Callback
@@ -21,7 +21,7 @@ from owasched.runtime.progress import Callback
 _ALPHAS = np.linspace(0, 1, 101)  # over which progress is averaged
 
 
-class _Line(NamedTuple):
+class _ValueLine(NamedTuple):
     """A schedule, whose value runs from `best` at alpha = 0 to `worst` at 1."""
 
     order: Ints
@@ -55,17 +55,17 @@ def hurwicz_intervals(
 def _intervals(inquiry: Inquiry) -> Iterator[HurwiczInterval]:
     """Solve where two known lines cross, until none is lower. The optimum is concave in alpha."""
     run = inquiry.run
-    floor, minmax = begun = start(run)
-    hurwicz = Hurwicz(run, begun)
+    floor, minmax = bounds = start(run)
+    hurwicz = HurwiczSearch(run, bounds)
     caps = np.where(np.arange(len(floor)) == floor.argmin(), floor.min(), math.inf)
     luckiest = minimise(hurwicz.problem, run.timer.flag, caps).order
     if run.stopped or luckiest is None or run.order is None:
         return
     optima, upper = {0.0: float(floor.min()), 1.0: minmax}, np.full(len(_ALPHAS), math.inf)
 
-    def line(order: Ints) -> _Line:
+    def line(order: Ints) -> _ValueLine:
         costs = costs_of(hurwicz.problem, order)
-        found = _Line(order, float(costs.min()), float(costs.max()))
+        found = _ValueLine(order, float(costs.min()), float(costs.max()))
         np.minimum(upper, np.interp(_ALPHAS, (0, 1), found[1:]), out=upper)
         return found
 
@@ -84,7 +84,7 @@ def _intervals(inquiry: Inquiry) -> Iterator[HurwiczInterval]:
             if run.stopped or at.order is None:
                 return
             optima[alpha] = at.value
-            if at.value < tied * (1 - HURWICZ_TIE):
+            if at.value < tied * (1 - TIE):
                 ahead.append(line(at.order))
                 continue
         if alpha > low:

@@ -8,11 +8,11 @@ import numpy as np
 from owasched.engines.max_tardiness.layouts import by_scenario, costs_of, some_scenarios
 from owasched.engines.max_tardiness.minmax import minimise
 from owasched.engines.max_tardiness.questions.frame import Inquiry
-from owasched.engines.max_tardiness.scenario_optima import alone
+from owasched.engines.max_tardiness.scenario_optima import solve_scenario
 from owasched.engines.max_tardiness.working_set import WorkingSet
 from owasched.errors import InputError, whole_number
 from owasched.instance import Instance
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_lawler_scratch
 from owasched.kernels.max_tardiness.paper.theorem4_breakpoints import step
 from owasched.result import Step
 from owasched.runtime.progress import Callback
@@ -51,12 +51,12 @@ def _corners(inquiry: Inquiry, k: int) -> Iterator[Step]:
     run = inquiry.run
     problem, flag = by_scenario(run.instance, run.offset), run.timer.flag
     working = WorkingSet(run.instance.n_scenarios, _FEW_SCENARIOS)
-    inquiry.bound, t = minimise(problem, flag).bound, alone(problem, k, flag).bound
+    inquiry.bound, t = minimise(problem, flag).bound, solve_scenario(problem, k, flag).bound
     while inquiry.value > inquiry.bound:
         rows = np.union1d(working.rows, [k])
         whole = len(rows) == working.k
         part = problem if whole else some_scenarios(problem, rows)
-        work, scenarios = new_work(part, run.instance.n_jobs), np.arange(len(rows))
+        work, scenarios = new_lawler_scratch(part, run.instance.n_jobs), np.arange(len(rows))
         caps, own = np.full(len(rows), math.inf), int(np.searchsorted(rows, k))
         while inquiry.value > inquiry.bound:
             caps[own] = t

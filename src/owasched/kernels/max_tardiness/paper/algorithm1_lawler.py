@@ -12,14 +12,14 @@ from owasched.kernels.max_tardiness.costs import (
     larger,
     unload,
 )
-from owasched.kernels.max_tardiness.problem import Problem
+from owasched.kernels.max_tardiness.layouts import ByScenario
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
 
 TOO_WIDE = -1.0
 
 
-class Work(NamedTuple):
+class LawlerScratch(NamedTuple):
     """Scratch for `lawler`. The jobs that may come last fill the first slots, without gaps."""
 
     full: Floats  # the load of all jobs
@@ -34,12 +34,12 @@ class Work(NamedTuple):
     stuck_load: Floats  # and the K loads there
 
 
-def new_work(problem: Problem, width: int) -> Work:
+def new_lawler_scratch(problem: ByScenario, width: int) -> LawlerScratch:
     """Scratch for runs in which at most `width` jobs can come last at once."""
     k, n = problem.p.shape
     full = np.empty((LOAD_ROWS, k))
     full_load(problem.p, full)
-    return Work(
+    return LawlerScratch(
         full,
         np.empty((LOAD_ROWS, k)),
         np.empty((k, width)),
@@ -54,21 +54,21 @@ def new_work(problem: Problem, width: int) -> Work:
 
 
 @inline_kernel
-def stuck_cost(problem: Problem, work: Work, i: int, j: int) -> float:
+def stuck_cost(problem: ByScenario, work: LawlerScratch, i: int, j: int) -> float:
     """What job j costs in scenario i at the position that set the value of the last run."""
     cost = problem.w[i, j] * (work.stuck_load[i] - problem.d[i, j]) - problem.offset[i]
     return larger(0.0, cost)
 
 
 @inline_kernel
-def _fill_slot(problem: Problem, work: Work, slot: int, j: int) -> None:
+def _fill_slot(problem: ByScenario, work: LawlerScratch, slot: int, j: int) -> None:
     work.job[slot] = j
     for i in range(len(problem.offset)):
         work.d[i, slot], work.w[i, slot] = problem.d[i, j], problem.w[i, j]
 
 
 @inline_kernel
-def _fill_slots(problem: Problem, work: Work, m: int) -> None:
+def _fill_slots(problem: ByScenario, work: LawlerScratch, m: int) -> None:
     """Copy the data of the first m slots' jobs, row by row. With all n, slot s holds job s."""
     for i in range(len(problem.offset)):
         d, w, slot_d, slot_w = problem.d[i], problem.w[i], work.d[i], work.w[i]
@@ -82,7 +82,7 @@ def _fill_slots(problem: Problem, work: Work, m: int) -> None:
 
 
 @inline_kernel
-def _price(work: Work, offset: Floats, scenarios: Ints, m: int) -> None:
+def _price(work: LawlerScratch, offset: Floats, scenarios: Ints, m: int) -> None:
     """F_j(D) over `scenarios` for the first m slots. The loops run over jobs, and vectorise."""
     price, total = work.price, work.load[TOTAL]
     for s in range(m):
@@ -108,8 +108,8 @@ def _price(work: Work, offset: Floats, scenarios: Ints, m: int) -> None:
 
 
 @inline_kernel
-def _filter(work: Work, offset: Floats, caps: Floats, m: int) -> None:
-    """Line 6′: price out the jobs that would pass a cap."""
+def _filter(work: LawlerScratch, offset: Floats, caps: Floats, m: int) -> None:
+    """Line 6′: price out the jobs that would exceed a cap."""
     price = work.price
     for i in range(len(caps)):
         cap, total, shift, d, w = caps[i], work.load[TOTAL, i], offset[i], work.d[i], work.w[i]
@@ -120,7 +120,12 @@ def _filter(work: Work, offset: Floats, caps: Floats, m: int) -> None:
 
 @kernel
 def lawler(
-    problem: Problem, work: Work, scenarios: Ints, caps: Floats, cutoff: float, flag: Ints
+    problem: ByScenario,
+    work: LawlerScratch,
+    scenarios: Ints,
+    caps: Floats,
+    cutoff: float,
+    flag: Ints,
 ) -> float:
     """Minimise the largest cost over `scenarios`, with scenario i costing at most ``caps[i]``.
 

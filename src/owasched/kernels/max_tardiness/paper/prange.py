@@ -7,20 +7,20 @@ itself with ``prange`` would leave threads idle, because pruning makes its parts
 import numpy as np
 from numba import prange
 
-from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_work
+from owasched.kernels.max_tardiness.layouts import ByScenario
+from owasched.kernels.max_tardiness.paper.algorithm1_lawler import new_lawler_scratch
 from owasched.kernels.max_tardiness.paper.theorem5_subsets import try_subsets
 from owasched.kernels.max_tardiness.paper.theorem6_thresholds import enumerate_thresholds
-from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.parallel import allocating_kernel, parallel_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import RuleData
 
-_new_work = allocating_kernel(new_work)
+_new_scratch = allocating_kernel(new_lawler_scratch)
 
 
 @parallel_kernel
 def parallel_subsets(
-    problem: Problem,
+    problem: ByScenario,
     size: int,
     binomial: Ints,
     share: float,
@@ -33,7 +33,7 @@ def parallel_subsets(
 ) -> None:
     """Run `try_subsets` on subsets of `size` scenarios, on a thread for each of the `values`."""
     for thread in prange(len(values)):
-        work, kept = _new_work(problem, orders.shape[1]), np.empty(size, np.int64)
+        work, kept = _new_scratch(problem, orders.shape[1]), np.empty(size, np.int64)
         try_subsets(
             np.int64(thread), problem, work, kept,
             binomial, share, enough, values, ranks, orders, counter, flag,
@@ -42,12 +42,12 @@ def parallel_subsets(
 
 @parallel_kernel
 def parallel_thresholds(
-    problem: Problem,
+    problem: ByScenario,
     rule: RuleData,
     floor: Floats,
     share: float,
     enough: float,
-    slabs: Floats,
+    ranges: Floats,
     values: Floats,
     orders: Ints,
     counter: Ints,
@@ -55,8 +55,8 @@ def parallel_thresholds(
 ) -> None:
     """Run `enumerate_thresholds` on a thread for each of the `values`."""
     for thread in prange(len(values)):
-        work, k = _new_work(problem, orders.shape[1]), len(floor)
+        work, k = _new_scratch(problem, orders.shape[1]), len(floor)
         enumerate_thresholds(
             np.int64(thread), problem, work, np.empty((3, k)), np.empty((2, k), np.int64),
-            rule, floor, share, enough, slabs, values, orders, counter, flag,
+            rule, floor, share, enough, ranges, values, orders, counter, flag,
         )  # fmt: skip

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from owasched.kernels.max_tardiness.layouts import ByScenario
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
-    Work,
+    LawlerScratch,
     copy_order,
     lawler,
     stuck_cost,
 )
-from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import kernel, stopped
 from owasched.model.arrays import Floats, Ints
@@ -16,7 +16,7 @@ from owasched.model.arrays import Floats, Ints
 
 @kernel
 def step(
-    problem: Problem, work: Work, scenarios: Ints, caps: Floats, k: int, flag: Ints
+    problem: ByScenario, work: LawlerScratch, scenarios: Ints, caps: Floats, k: int, flag: Ints
 ) -> tuple[float, float]:
     """Return Ψ_k at t = ``caps[k]`` and the next t at which it can fall, or ``inf``.
 
@@ -38,8 +38,8 @@ def step(
 
 @kernel
 def walk_staircases(
-    problem: Problem,
-    work: Work,
+    problem: ByScenario,
+    work: LawlerScratch,
     scenarios: Ints,
     caps: Floats,
     alpha: float,

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from owasched.kernels.max_tardiness.layouts import ByScenario
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
-    Work,
+    LawlerScratch,
     copy_order,
     lawler,
 )
-from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import (
     inline_kernel,
@@ -38,8 +38,8 @@ def unrank(binomial: Ints, rank: int, kept: Ints) -> None:
 @kernel
 def try_subsets(
     thread: int,
-    problem: Problem,
-    work: Work,
+    problem: ByScenario,
+    work: LawlerScratch,
     kept: Ints,
     binomial: Ints,
     share: float,

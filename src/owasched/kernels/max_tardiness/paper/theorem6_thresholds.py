@@ -3,13 +3,13 @@
 import numpy as np
 
 from owasched.kernels.criterion import criterion_value
+from owasched.kernels.max_tardiness.layouts import ByScenario
 from owasched.kernels.max_tardiness.paper.algorithm1_lawler import (
-    Work,
+    LawlerScratch,
     copy_order,
     lawler,
     stuck_cost,
 )
-from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
@@ -18,8 +18,8 @@ from owasched.model.rule import RuleData
 
 @strict_inner_kernel
 def _note_changes(
-    problem: Problem,
-    work: Work,
+    problem: ByScenario,
+    work: LawlerScratch,
     rule: RuleData,
     floor: Floats,
     t: Floats,
@@ -57,15 +57,15 @@ def _note_changes(
 @kernel
 def enumerate_thresholds(
     thread: int,
-    problem: Problem,
-    work: Work,
+    problem: ByScenario,
+    work: LawlerScratch,
     vectors: Floats,
     scenarios: Ints,
     rule: RuleData,
     floor: Floats,
     share: float,
     enough: float,
-    slabs: Floats,
+    ranges: Floats,
     values: Floats,
     orders: Ints,
     counter: Ints,
@@ -74,8 +74,8 @@ def enumerate_thresholds(
     """Visit every t ≥ `floor` at which feasibility can change and that can beat `values`.
 
     To beat them is to be below `share` of the least. The search ends once that is low `enough`.
-    Threads claim the rows of `slabs`, each a range [from, to) of t_1, and move its start up as they
-    go: to ``inf`` when it is done. The last coordinate is minimised directly by Algorithm 1.
+    Threads claim the rows of `ranges`, each a range [from, to) of t_1, and move its start up as
+    they go: to ``inf`` when it is done. The last coordinate is minimised directly by Algorithm 1.
     `vectors` is 3×K scratch, and `scenarios` is 2×K scratch.
     """
     k, last = len(floor), len(floor) - 1
@@ -85,12 +85,12 @@ def enumerate_thresholds(
     for i in range(k):
         ranking[i] = i
     while True:
-        slab = claim(counter)
-        if slab >= len(slabs):
+        claimed = claim(counter)
+        if claimed >= len(ranges):
             return
         for i in range(k):
             t[i], following[i] = floor[i], np.inf
-        t[0], level = slabs[slab, 0], 0
+        t[0], level = ranges[claimed, 0], 0
         # An odometer: `level` is the coordinate that moved last, and all after it are at the floor.
         while level >= 0:
             best = np.inf
@@ -99,7 +99,7 @@ def enumerate_thresholds(
             if best <= enough:
                 return
             goal = share * best
-            inside = t[level] < np.inf and t[0] < slabs[slab, 1]
+            inside = t[level] < np.inf and t[0] < ranges[claimed, 1]
             if inside and criterion_value(rule, t, ranking) < goal:
                 reached = lawler(problem, work, minimised, t[:last], np.inf, flag)
                 if stopped(flag):
@@ -121,5 +121,5 @@ def enumerate_thresholds(
             if level >= 0:
                 t[level], following[level] = following[level], np.inf
             if level == 0:
-                slabs[slab, 0] = t[0]
-        slabs[slab, 0] = np.inf
+                ranges[claimed, 0] = t[0]
+        ranges[claimed, 0] = np.inf

@@ -1,10 +1,9 @@
-"""The problem laid out by job, for the engines that look at one job at a time."""
+"""The two layouts of an instance: a row for each scenario, or a row for each job."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from owasched.kernels.max_tardiness.problem import Problem
 from owasched.kernels.support.jit import inline_kernel, kernel
 from owasched.model.arrays import Floats, Ints
 
@@ -12,7 +11,19 @@ TIME, DUE, WEIGHT = range(3)
 _BLOCK = 128  # scenarios, whose rows stay in the cache while each job takes its part
 
 
-class Jobs(NamedTuple):
+class ByScenario(NamedTuple):
+    """K×n data. Job j ending at C costs ``max(w[i, j]·(C − d[i, j]) − offset[i], 0)``."""
+
+    p: Floats
+    d: Floats
+    w: Floats
+    offset: Floats
+    pred_start: Ints
+    pred: Ints
+    succ_start: Ints
+
+
+class ByJob(NamedTuple):
     """Jobs are renumbered so that those likely to come last come first in memory."""
 
     data: Floats  # n×3×K: the TIME, DUE and WEIGHT of each job
@@ -25,13 +36,13 @@ class Jobs(NamedTuple):
 
 
 @inline_kernel
-def cost(jobs: Jobs, total: Floats, i: int, j: int) -> float:
+def cost(jobs: ByJob, total: Floats, i: int, j: int) -> float:
     """What job j costs in scenario i if it ends at ``total[i]``. NaN and below 0 stand for 0."""
     return jobs.data[j, WEIGHT, i] * (total[i] - jobs.data[j, DUE, i]) - jobs.offset[i]
 
 
 @kernel
-def deadline_shares(problem: Problem, total: Floats, t: Floats, shares: Floats) -> None:
+def deadline_shares(problem: ByScenario, total: Floats, t: Floats, shares: Floats) -> None:
     """For each job, the largest share of the total load at which it meets the thresholds `t`."""
     for j in range(len(shares)):
         shares[j] = np.inf
@@ -43,7 +54,7 @@ def deadline_shares(problem: Problem, total: Floats, t: Floats, shares: Floats) 
 
 
 @kernel
-def scatter(problem: Problem, number: Ints, data: Floats) -> None:
+def scatter(problem: ByScenario, number: Ints, data: Floats) -> None:
     """Copy job j to ``data[number[j]]``. Reads stream, and each write fills whole cache lines."""
     k = data.shape[2]
     for first in range(0, k, _BLOCK):
