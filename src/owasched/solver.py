@@ -240,10 +240,6 @@ def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback |
         if attempt.method.instant(run):
             attempt.work()
             return attempt.result()
-        if attempt.initial is None:
-            attempt.method.opening(run)
-            if run.bound >= run.target:
-                return attempt.result()
         if attempt.work_briefly():
             return attempt.result()
 

@@ -1,6 +1,7 @@
 """Small instances of one shape, handed to their engine's compiled loop a slice at a time."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,10 +49,12 @@ class CompiledPath:
         self.rule = bind(request.criterion, template)
         extras = map(request.options.get, ("initial", "tie_break"))
         self.applies = request.method == "auto" and all(extra is None for extra in extras)
-        self.applies &= template._setups is None
         if self.applies:
             released, arcs = template.release is not None, bool(len(template.precedence))
-            fits, self._solve_stack = find_small(request.objective, released)
+            has_setups = template._setups is not None
+            fits, self._solve_stack = find_small(request.objective, released or has_setups)
+            if has_setups:
+                fits = partial(fits, setups=True)
             shape = (*template.processing.shape, self.rule)
             self.applies = fits(*shape, arcs=arcs, regret=bool(request.regret), release=released)
 
@@ -71,7 +74,7 @@ class CompiledPath:
         proved, values = np.zeros(len(orders), bool), np.full(len(orders), np.nan)
         request = self.template._graph, self.rule, bool(self.request.regret)
         with timer.limited(max(self.request.seconds * len(orders), _LEAST_SECONDS)) as own:
-            batch = Batch(p, d, w, r, *request, own.flag)
+            batch = Batch(p, d, w, r, *request, own.flag, self.template._setups)
             self._solve_stack(batch, Answers(orders, costs, proved))
         values[proved] = values_of(self.rule, costs[proved])
         return values

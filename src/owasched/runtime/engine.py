@@ -14,6 +14,7 @@ from owasched.host import clock
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
+from owasched.model.setups import Setups
 from owasched.runtime.objective import Objective
 from owasched.runtime.run import Run
 from owasched.runtime.searches import Search, SearchTable
@@ -32,8 +33,6 @@ class Method:
         Says why the method does not apply to a run, or returns None where it does.
     instant
         Whether the run is sure to take only a moment, so that no thread need watch it.
-    opening
-        A first step that is sure to take only a moment, and may close the run with no such thread.
     ahead
         Steps of the engine's warmup, as ``module:function``, for kernels that the run is likely to
         reach late. With an empty cache, another process compiles those meanwhile.
@@ -42,7 +41,6 @@ class Method:
     module: str
     objection: Callable[[Run], str | None] = lambda run: None
     instant: Callable[[Run], bool] = lambda run: False
-    opening: Callable[[Run], None] = lambda run: None
     ahead: Callable[[Run], Sequence[str]] = lambda run: ()
 
     def searches(self, name: str) -> SearchTable[Any]:
@@ -67,6 +65,7 @@ class Batch(NamedTuple):
     rule: Rule
     regret: bool
     flag: Ints
+    setups: Setups | None = None
 
 
 class Answers(NamedTuple):
