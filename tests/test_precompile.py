@@ -18,6 +18,7 @@ import owasched as ow
 from owasched import kernels
 from owasched.cli import main
 from owasched.engines.table import OBJECTIVES, find_engine
+from owasched.host.threading_layer import allow_start
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -109,6 +110,7 @@ def solve_broadly():
 
 
 def warm_up_and_solve():
+    allow_start()  # as in the command, so that the prange kernels load in this process
     code = main(["warmup"])
     ready = loaded_forms()
     solve_broadly()

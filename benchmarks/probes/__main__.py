@@ -14,6 +14,7 @@ PROBES = {
         peer,
         solving.solve,
         solving.speedup,
+        solving.prange_speedup,
         solving.or_library,
         solving.numpy_lawler,
         library.load_kernels,

@@ -1,6 +1,9 @@
 """Measurements of one solve."""
 
+import json
 import math
+import subprocess
+import sys
 from functools import partial
 from time import perf_counter
 from typing import Any
@@ -13,7 +16,7 @@ from benchmarks.answers import CORES, Record, answer, problem
 from benchmarks.instances import build
 from benchmarks.probes.measuring import measure
 
-_SOLVE_OPTIONS = ("method", "time_limit", "gap", "regret", "threads")
+_SOLVE_OPTIONS = ("method", "time_limit", "gap", "regret", "threads", "tie_break")
 
 
 def solve(
@@ -59,6 +62,16 @@ def speedup(seed: int, n: int, least: float = 1.0, **options: Any) -> Record:
         "proved": one["proved"] and two["proved"],
         "answers": [one, two],
     }
+
+
+def prange_speedup(seed: int, **options: Any) -> Record:
+    """`speedup` in a process of its own, because Numba's threading layer cannot be stopped."""
+    program = (
+        "import json, sys, numba; from benchmarks.probes.solving import speedup; "
+        "numba.set_num_threads(2); print(json.dumps(speedup(**json.loads(sys.argv[1]))))"
+    )
+    command = [sys.executable, "-c", program, json.dumps({"seed": seed, **options})]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
 def or_library(seed: int, n: int, k: int, time_limit: float) -> Record:

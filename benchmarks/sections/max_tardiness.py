@@ -24,6 +24,8 @@ def sections() -> Iterator[Section]:
     yield Section("tardiness.minmax", [*_minmax()], _HEADING)
     yield Section("tardiness.paper", [*_paper()])
     yield Section("tardiness.threads", [*_threads()])
+    yield Section("tardiness.prange", [*_prange()])
+    yield Section("tardiness.ties", [*_ties()])
 
 
 def _peers() -> Iterator[Row]:
@@ -101,6 +103,24 @@ def _paper() -> Iterator[Row]:
         auto = _solve(criterion, jobs, scenarios, 5, 0.1)
         yield proof(auto.but(method=method), within)
         yield proof(auto)
+
+
+def _ties() -> Iterator[Row]:
+    """With no time limit, breaking ties may add about a second."""
+    for n, k in (8, 10), (100, 10), (5000, 20):
+        run = _solve("max", n, k, 30, 1, tie_break="total_tardiness").but(time_limit=None)
+        yield kinds.duration(f"max tardiness, n = {n:,}, K = {k}, with ties broken", run, 1.2)
+
+
+def _prange() -> Iterator[Row]:
+    for method, criterion, n, k in [
+        ("subsets", "kth:5", 450, 20),
+        ("thresholds", "average", 40, 5),
+    ]:
+        options = _solve(criterion, n, k, 10, 5, method=method).options
+        options = {name: value for name, value in options.items() if name != "budget"}
+        work = f"{words.work(options, n='')}, under `prange`"
+        yield kinds.two_threads(Run("prange_speedup", options, 6), 1.7, work)
 
 
 def _threads() -> Iterator[Row]:

@@ -1,6 +1,13 @@
 """Each method and engine for maximum tardiness."""
 
+from collections.abc import Callable
 from functools import partial
+from inspect import signature
+from typing import Any
+
+import numba
+
+import owasched as ow
 
 from .base import _Peak, _Solve, case
 
@@ -29,6 +36,34 @@ class Thresholds(_OnThreads):
 
 class QuantileApprox(_Solve):
     case = _case("linear", method="quantile_approx", n=5000, K=32)
+
+
+class Enumerations(_Solve):
+    """The parallel enumerations, on plain threads and under ``prange``.
+
+    Starting Numba's threading layer selects ``prange``. asv gives each case a process of its own.
+    """
+
+    param_names = ("method", "driver", "threads")
+    params = (["subsets", "thresholds", "quantile_approx"], ["plain", "prange"], [1, 2])
+
+    def prepare(self, *params: Any) -> Callable[[], object]:
+        method, driver, threads = params
+        if driver == "prange":
+            numba.set_num_threads(numba.get_num_threads())
+        n, k, criterion = (40, 4, "average") if method == "thresholds" else (100, 20, "kth:5")
+        request = ow.generate.standard(n, k), "max_tardiness", criterion
+        return partial(ow.solve, *request, method=method, threads=threads)
+
+
+class Ties(_Solve):
+    case = _case(tie_break="total_tardiness", K=10)
+    param_names, params = ("n",), ([8, 60],)
+
+    def prepare(self, *params: Any) -> Callable[[], object]:
+        if "tie_break" not in signature(ow.solve).parameters:
+            raise NotImplementedError("ties")
+        return super().prepare(*params)
 
 
 class MinMax(_Solve, _Peak):

@@ -38,7 +38,15 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a running search. `value` is ``inf`` until there is a schedule."""
+    """The state of a running search, which a `progress` callback receives.
+
+    Attributes
+    ----------
+    value
+        That of the best schedule so far, or ``inf`` until there is one.
+    lower_bound, gap, runtime
+        As in `Result`.
+    """
 
     value: float
     lower_bound: float
@@ -54,8 +62,10 @@ class Result:
     ----------
     order
         0-based job indices, first job first.
-    costs, value, regret_exact
-        As in `Evaluation`.
+    costs
+        The K scenario costs of `order`, or its regrets where they were asked for.
+    value
+        The criterion applied to `costs`.
     lower_bound
         A proven bound on the optimum.
     guarantee
@@ -64,6 +74,8 @@ class Result:
         The method that was asked for, or under ``"auto"`` the search that ended the run.
     runtime
         Seconds, without the time spent compiling or loading kernels.
+    regret_exact
+        As in `Evaluation`.
     """
 
     order: Ints
@@ -119,7 +131,17 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A corner of Ψ_k: `order` costs `t` in scenario k and `worst` in its worst scenario."""
+    """A corner of the staircase of one scenario, as `staircase` returns it.
+
+    Attributes
+    ----------
+    t
+        What `order` costs in that scenario.
+    worst
+        What it costs in its worst scenario. No order that keeps to `t` has a lower worst cost.
+    order
+        0-based job indices, first job first.
+    """
 
     t: float
     worst: float
@@ -128,7 +150,17 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class HurwiczInterval:
-    """For alpha from `low` to `high`, `order` is optimal at alpha·worst + (1 − alpha)·best."""
+    """A range of alpha in which one order is optimal, as `hurwicz_intervals` returns it.
+
+    Attributes
+    ----------
+    low, high
+        The ends of the range.
+    order
+        0-based job indices, first job first.
+    best, worst
+        Its least and its largest cost. Its value is alpha·worst + (1 − alpha)·best.
+    """
 
     low: float
     high: float

@@ -9,8 +9,9 @@ import numpy as np
 from owasched.criteria import CriterionLike, as_criterion, bind
 from owasched.engines.table import OBJECTIVES, find_engine
 from owasched.errors import InputError, real_number, seconds, whole_number
-from owasched.host.clock import Timer, compiling
+from owasched.host.clock import Timer
 from owasched.host.compilers import Ahead
+from owasched.host.imports import load
 from owasched.host.supervisor import supervise
 from owasched.host.threads import thread_count
 from owasched.instance import Instance
@@ -120,13 +121,15 @@ def solve(
     >>> result.order.tolist(), result.costs.tolist(), result.value, result.status
     ([0, 2, 1], [3.0, 5.0], 4.0, 'optimal')
     """
-    check_progress(progress)
-    if threads is not None:
-        whole_number("threads", threads, 1)
-    attempt = new_attempt(
-        instance, objective, criterion, method, time_limit, gap, regret, initial, seed, tie_break
-    )
-    return carry_out(attempt, threads, progress)
+    try:
+        check_progress(progress)
+        if threads is not None:
+            whole_number("threads", threads, 1)
+        options = method, time_limit, gap, regret, initial, seed, tie_break
+        return carry_out(new_attempt(instance, objective, criterion, *options), threads, progress)
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt).setdefault("result", None)
+        raise
 
 
 def evaluate(
@@ -208,10 +211,7 @@ def check_tie_break(tie_break: object, source: Any = None) -> None:
 
 def _tie_breaker(tie_break: str, instance: Instance) -> TieBreaker:
     check_tie_break(tie_break, instance)
-    with compiling():
-        from owasched.engines.ties import TieBreak
-
-    return TieBreak(tie_break)
+    return load("owasched.engines.ties").TieBreak(tie_break)
 
 
 def break_ties(
@@ -236,13 +236,23 @@ def break_ties(
 def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback | None) -> Result:
     """Run an attempt to its result, on a worker thread unless it takes only a moment."""
     run = attempt.run
-    if not (run.regret or progress or attempt.ties):
-        if attempt.method.instant(run):
-            attempt.work()
-            return attempt.result()
-        if attempt.work_briefly():
-            return attempt.result()
+    try:
+        if not (run.regret or progress or attempt.ties):
+            if attempt.method.instant(run):
+                attempt.work()
+                return attempt.result()
+            if attempt.work_briefly():
+                return attempt.result()
+        return _on_worker_thread(attempt, threads, progress)
+    except KeyboardInterrupt as interrupt:
+        interrupt.result = None if run.order is None else attempt.result()  # type: ignore[attr-defined]
+        raise
 
+
+def _on_worker_thread(
+    attempt: Attempt, threads: int | None, progress: bool | Callback | None
+) -> Result:
+    run = attempt.run
     run.threads = thread_count(threads)
     display = Display() if progress and not callable(progress) else None
     callback = progress if callable(progress) else display
@@ -260,9 +270,6 @@ def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback |
         result = attempt.result()
         if callback:
             refuse_awaitable(callback(last_progress(result)))
-    except KeyboardInterrupt as interrupt:
-        interrupt.result = None if run.order is None else attempt.result()  # type: ignore[attr-defined]
-        raise
     finally:
         if display:
             display.close()

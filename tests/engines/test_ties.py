@@ -17,16 +17,6 @@ OBJECTIVES = ["max_tardiness", "total_tardiness", "late_jobs", "weighted_complet
 objectives = st.sampled_from(OBJECTIVES)
 
 
-def with_setups(instance, seed):
-    """Two in five instances get setups: a number, or a table with no triangle inequality."""
-    rng, n = np.random.default_rng(seed), instance.n_jobs
-    if not hasattr(naive, "setups"):
-        return instance
-    if seed % 5 == 0:
-        return instance.replace(setup=rng.choice([0, 1, 9], (n, n)), first_setup=rng.choice(3, n))
-    return instance.replace(family=rng.choice(3, n), setup=2) if seed % 5 == 1 else instance
-
-
 def assert_best_among(orders, chosen, instance, objective, spec, second, limit, offset=0.0):
     """No order within the `limit` has a lower expected second cost, or ties and is more urgent."""
     criterion = naive.criterion(spec, instance.probability)
@@ -57,14 +47,13 @@ def neighbours(instance, order):
 
 
 @given(
-    strategies.instances(max_jobs=5, probabilities=True, releases=True),
+    strategies.instances(max_jobs=5, probabilities=True, releases=True, setups=True),
     objectives,
     objectives,
     st.booleans(),
     st.data(),
 )
 def test_few_jobs_get_the_best_of_all_tied_orders(instance, objective, second, regret, data):
-    instance = with_setups(instance, data.draw(st.integers(0, 999)))
     spec = data.draw(strategies.criteria(instance.n_scenarios))
     plain = ow.solve(instance, objective, spec, regret=regret, threads=1)
     result = ow.solve(instance, objective, spec, regret=regret, threads=1, tie_break=second)
@@ -77,13 +66,12 @@ def test_few_jobs_get_the_best_of_all_tied_orders(instance, objective, second, r
 
 
 @given(
-    strategies.instances(max_jobs=12, probabilities=True, releases=True),
+    strategies.instances(max_jobs=12, probabilities=True, releases=True, setups=True),
     objectives,
     objectives,
     st.data(),
 )
 def test_no_move_or_swap_improves_the_result(instance, objective, second, data):
-    instance = with_setups(instance, data.draw(st.integers(0, 999)))
     spec = data.draw(strategies.criteria(instance.n_scenarios))
     first = instance._feasible_order()
     order = break_ties(instance, first, objective, spec, second, 60)

@@ -1,10 +1,14 @@
 """The error of a batch in which some instances failed."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 from owasched.errors import InputError
 
 _LISTED = 5
+_Arguments = ParamSpec("_Arguments")
+_Out = TypeVar("_Out")
 
 
 class BatchError(Exception):
@@ -37,6 +41,20 @@ class BatchError(Exception):
 
 class BatchInputError(BatchError, InputError):
     """Some instances failed, all because of bad input."""
+
+
+def interrupts_have_results(batch: Callable[_Arguments, _Out]) -> Callable[_Arguments, _Out]:
+    """Give ``results = None`` to a Ctrl-C that comes before the batch has begun to solve."""
+
+    @wraps(batch)
+    def guarded(*args: _Arguments.args, **options: _Arguments.kwargs) -> _Out:
+        try:
+            return batch(*args, **options)
+        except KeyboardInterrupt as interrupt:
+            vars(interrupt).setdefault("results", None)
+            raise
+
+    return guarded
 
 
 def describe(error: BaseException) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from owasched.batch.bar import progress_bar
 from owasched.batch.cluster import checked_client, run_on_cluster
-from owasched.batch.failures import raise_for
+from owasched.batch.failures import interrupts_have_results, raise_for
 from owasched.batch.groups import solve_groups
 from owasched.batch.pool import checked_threads, run_on_threads
 from owasched.batch.relay import Relay, solve_watched
@@ -20,6 +20,7 @@ from owasched.runtime.progress import Callback, check_progress, last_progress, r
 from owasched.solver import ObjectiveName
 
 
+@interrupts_have_results
 def solve_many(
     instances: Iterable[Instance],
     objective: ObjectiveName,
@@ -59,7 +60,8 @@ def solve_many(
     BatchError
         Some instances failed. Its ``results`` has None in their places.
     KeyboardInterrupt
-        On Ctrl-C. Its ``results`` attribute has None for the instances that were not finished.
+        On Ctrl-C. Its ``results`` attribute has None for the instances that were not finished,
+        and is None itself if solving had not begun.
 
     Examples
     --------

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from owasched.batch.compiled import CompiledPath
-from owasched.batch.failures import raise_for
+from owasched.batch.failures import interrupts_have_results, raise_for
 from owasched.batch.many import threads_each
 from owasched.batch.pool import checked_threads, run_on_slices, run_on_threads
 from owasched.batch.request import Request
@@ -69,6 +69,7 @@ class StackedResult:
         return f"<StackedResult: {len(self)} instances, {optimal} optimal, {self.runtime:.3g} s>"
 
 
+@interrupts_have_results
 def solve_stacked(
     processing: ArrayLike,
     due: ArrayLike | None = None,
@@ -115,7 +116,8 @@ def solve_stacked(
     BatchError
         Some instances failed. Its ``results`` is the `StackedResult`.
     KeyboardInterrupt
-        On Ctrl-C. Its ``results`` attribute has the unfinished instances as failed.
+        On Ctrl-C. Its ``results`` attribute has the unfinished instances as failed, and is None
+        if solving had not begun.
 
     Examples
     --------

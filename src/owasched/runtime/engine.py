@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from owasched.errors import InputError
-from owasched.host import clock
+from owasched.host.imports import load
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import Rule
@@ -50,8 +49,7 @@ class Method:
 
     @cached_property
     def _module(self) -> ModuleType:
-        with clock.compiling():
-            return import_module(self.module)
+        return load(self.module)
 
 
 class Batch(NamedTuple):

@@ -20,7 +20,8 @@ def solve_all(threads=2):
     import owasched as ow
     requests = [("subsets", "kth:2"), ("thresholds", "average"), ("quantile_approx", "median")]
     instance = ow.generate.standard(20, 4, precedence="random:0.05")
-    results = [ow.solve(instance, "max_tardiness", c, method=m, threads=threads) for m, c in requests]
+    problem = instance, "max_tardiness"
+    results = [ow.solve(*problem, c, method=m, threads=threads) for m, c in requests]
     return [(result.value, result.lower_bound, result.guarantee) for result in results]
 
 def used_prange():

@@ -56,7 +56,8 @@ def test_a_local_search_alone_improves_on_the_first_schedules(row, spec):
     first = solve_by(SEARCHES.only("first_schedules"), instance, T, spec)
     values = []
     for seconds in (0.02, 0.2, 2):
-        result = solve_by(SEARCHES.only(row), instance, T, spec, time_limit=seconds)
+        table = SEARCHES.only("first_schedules", row)
+        result = solve_by(table, instance, T, spec, time_limit=seconds)
         naive.check_schedule(instance, T, spec, result)
         values.append(result.value)
         if result.value < first.value:

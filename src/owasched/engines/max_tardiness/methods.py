@@ -1,10 +1,10 @@
 """The table of methods, and when each applies."""
 
 from collections.abc import Iterator
-from importlib import import_module
 
 from owasched.engines.max_tardiness.layouts import OBJECTIVE
 from owasched.engines.max_tardiness.scenario_optima import scenario_optima
+from owasched.host.imports import load
 from owasched.model.arrays import Floats
 from owasched.runtime.engine import Engine, Method
 from owasched.runtime.run import Run
@@ -38,7 +38,7 @@ def _unless_plain_weights(run: Run) -> str | None:
 
 
 def _ahead(run: Run) -> list[str]:
-    return import_module(f"{__package__}.warmup").ahead(run)
+    return load(f"{__package__}.warmup").ahead(run)
 
 
 ENGINE = Engine(

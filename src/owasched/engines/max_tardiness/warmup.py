@@ -18,7 +18,8 @@ from owasched.engines.max_tardiness.scenario_optima import own_optima
 from owasched.engines.max_tardiness.start import bound_by_last_job, solve_max, start
 from owasched.engines.max_tardiness.tree import ThresholdTree, pricing_for
 from owasched.host.clock import Timer
-from owasched.host.compilers import name_of
+from owasched.host.compilers import in_other_process, name_of
+from owasched.host.threading_layer import allow_start, prange_threads
 from owasched.instance import Instance
 from owasched.kernels.max_tardiness.layouts import ByJob
 from owasched.model.arrays import Floats
@@ -85,7 +86,29 @@ def theorems() -> None:
     theorem6_thresholds.solve(_run("average"))
 
 
-STEPS = (small_searches, many_jobs, local_searches, tree, hurwicz, theorems)
+def _on_two_threads() -> None:
+    for method, criterion in (theorem5_subsets, "kth:2"), (theorem6_thresholds, "average"):
+        run = _run(criterion)
+        run.threads = 2
+        method.solve(run)
+
+
+def _in_own_process() -> None:
+    allow_start()
+    _on_two_threads()
+
+
+def prange_kernels() -> None:
+    """Compiling these starts Numba's threading layer. Where we may not, another process does."""
+    with prange_threads(2) as allowed:
+        pass
+    if allowed:
+        _on_two_threads()
+    else:
+        in_other_process([name_of(_in_own_process)])
+
+
+STEPS = (small_searches, many_jobs, local_searches, tree, hurwicz, theorems, prange_kernels)
 
 
 def ahead(run: Run) -> list[str]:

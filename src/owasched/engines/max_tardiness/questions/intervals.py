@@ -38,15 +38,31 @@ def hurwicz_intervals(
 ) -> list[HurwiczInterval]:
     """Return the best schedule for maximum weighted tardiness at every Hurwicz alpha.
 
-    The intervals cover alpha from 0 to 1 in rising order, and neighbours share their end.
+    Parameters
+    ----------
+    instance
+        It needs due dates, and may have no release dates or setups.
+    regret, time_limit, progress
+        As for `solve`. Progress reports the value and the bound as means over all alphas.
 
-    `time_limit` and `progress` are as for `solve`. The value and the bound reported are means over
-    all alphas.
+    Returns
+    -------
+    list of HurwiczInterval
+        They cover alpha from 0 to 1 in rising order, and neighbours share their end.
 
     Raises
     ------
     TimeoutError, KeyboardInterrupt
         The search was stopped. The ``result`` attribute holds the first intervals.
+
+    Examples
+    --------
+    One order is better in the first scenario, and the other in the second:
+
+    >>> import owasched as ow
+    >>> jobs = ow.Instance([2, 3], due=[[2, 9], [4, 1]])
+    >>> [(round(part.high, 2), part.order.tolist()) for part in ow.hurwicz_intervals(jobs)]
+    [(0.67, [0, 1]), (1.0, [1, 0])]
     """
     inquiry = Inquiry("hurwicz_intervals", instance, regret, time_limit)
     return inquiry.collect(_intervals(inquiry), progress)

@@ -28,19 +28,40 @@ def staircase(
     time_limit: float | None = None,
     progress: bool | Callback = False,
 ) -> list[Step]:
-    """Return the corners of Ψ_k for maximum weighted tardiness, with t rising.
+    """Trade the maximum weighted tardiness in one scenario against that in the worst.
 
-    Ψ_k(t) is the least worst cost among the schedules that cost at most t in scenario k, which is
-    given by its 0-based index or its name. It holds from each corner up to the next. The first
-    corner is at the scenario's own optimum, and the last has the min-max value.
+    Ψ_k(t) is the least worst cost among the schedules that cost at most t in scenario k. It falls
+    in steps as t rises.
 
-    `time_limit` and `progress` are as for `solve`. The value reported is the worst cost of the
-    last corner found, and the bound is the min-max value.
+    Parameters
+    ----------
+    instance
+        It needs due dates, and may have no release dates or setups.
+    scenario
+        The 0-based index or the name of scenario k.
+    regret, time_limit, progress
+        As for `solve`. Progress reports the worst cost of the last corner found as its value, and
+        the min-max value as its bound.
+
+    Returns
+    -------
+    list of Step
+        The corners of Ψ_k, with t rising. The first is at the scenario's own optimum, and the last
+        has the min-max value.
 
     Raises
     ------
     TimeoutError, KeyboardInterrupt
         The search was stopped. The ``result`` attribute holds the first corners.
+
+    Examples
+    --------
+    One order is better in the first scenario, and the other in the second:
+
+    >>> import owasched as ow
+    >>> jobs = ow.Instance([2, 3], due=[[2, 9], [4, 1]])
+    >>> [(step.t, step.worst, step.order.tolist()) for step in ow.staircase(jobs, 0)]
+    [(0.0, 4.0, [0, 1]), (3.0, 3.0, [1, 0])]
     """
     inquiry = Inquiry("staircase", instance, regret, time_limit)
     return inquiry.collect(_corners(inquiry, _scenario_index(instance, scenario)), progress)

@@ -18,8 +18,30 @@ def schedule_within(
 ) -> Ints | None:
     """Return an order whose maximum weighted tardiness is at most t_i in every scenario i.
 
-    `thresholds` holds the K values t_i, or one for all; ``inf`` leaves a scenario free. The answer
-    is None if there is no such order. With `regret` the thresholds bound regrets.
+    Parameters
+    ----------
+    instance
+        It needs due dates, and may have no release dates or setups.
+    thresholds
+        The K values t_i, or one for all. ``inf`` leaves a scenario free.
+    regret
+        Whether the thresholds bound regrets in place of costs.
+
+    Returns
+    -------
+    array or None
+        Job indices, first job first, or None if there is no such order.
+
+    Examples
+    --------
+    One order is better in the first scenario, and the other in the second:
+
+    >>> import owasched as ow
+    >>> jobs = ow.Instance([2, 3], due=[[2, 9], [4, 1]])
+    >>> ow.schedule_within(jobs, [0, 4]).tolist()
+    [0, 1]
+    >>> print(ow.schedule_within(jobs, 2))
+    None
     """
     inquiry = Inquiry("schedule_within", instance, regret)
     run, k, t = inquiry.run, instance.n_scenarios, as_floats("thresholds", thresholds)
