@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from owasched.errors import InputError
 from owasched.host import clock
+from owasched.host.imports import load
 from owasched.model.arrays import Floats, as_floats, frozen
-from owasched.sampling.draws import Draws, load
+from owasched.sampling.draws import Draws
 
 # Which jobs have a fault, and its cause, with the names of the arguments in braces.
 Fault = tuple[NDArray[np.bool_], str]

@@ -5,12 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 
-from owasched.host import clock
+from owasched.host.imports import load
 from owasched.model.arrays import Floats
 
 # With fewer points than this for each dimension, pairs of Sobol' dimensions move together.
@@ -33,13 +31,6 @@ class Purpose(IntEnum):
 def stream(seed: int, purpose: Purpose, index: int = 0) -> np.random.Generator:
     seeds = np.random.SeedSequence(seed, spawn_key=(purpose, index))
     return np.random.Generator(np.random.SFC64(seeds))  # NumPy's fastest
-
-
-@cache
-def load(module: str) -> Any:
-    """Import a slow module on first use, outside any time limit."""
-    with clock.compiling():
-        return import_module(module)
 
 
 @dataclass(frozen=True)

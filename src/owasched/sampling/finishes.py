@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owasched.host.imports import load
 from owasched.instance import Instance
 from owasched.kernels.general.costs import is_late
 from owasched.model.arrays import Floats, Ints, frozen
 from owasched.model.rule import rounding_slack
 from owasched.model.timing import finish_times
-from owasched.sampling.draws import load
 
 # A histogram's bins cover this many doublings of the distance from the median, on each side. The
 # outermost bin takes all that lies further out.

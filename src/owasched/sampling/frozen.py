@@ -6,9 +6,10 @@ from typing import Any, Self
 import numpy as np
 
 from owasched.errors import InputError
+from owasched.host.imports import load
 from owasched.model.arrays import Floats
 from owasched.sampling.distributions import Distribution, Fault
-from owasched.sampling.draws import Draws, load
+from owasched.sampling.draws import Draws
 
 _ROUNDING = 4 * float(np.finfo(float).eps)
 _COMPARED_RANKS = np.linspace(0, 1, 101)[:, None]

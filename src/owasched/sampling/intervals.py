@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
+from owasched.host.imports import load
 from owasched.model.arrays import Floats
 from owasched.model.rule import rounding_slack
 from owasched.sampling.corners import Reach
-from owasched.sampling.draws import load
 from owasched.sampling.measure import Measure
 
 Interval = tuple[float, float]
