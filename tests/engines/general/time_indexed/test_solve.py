@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.engines.general import time_indexed
+from owasched.engines.general.mix_game import MixGame
 from owasched.engines.general.task import Task
 from owasched.engines.general.time_indexed.goal import Goal
 from owasched.engines.general.time_indexed.grid import time_grid
-from owasched.engines.general.time_indexed.mixes import MixGame
 from owasched.engines.general.time_indexed.searches import SEARCHES
 from owasched.engines.general.time_indexed.set_search import SetSearch
 from owasched.host.clock import Timer

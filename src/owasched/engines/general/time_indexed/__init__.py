@@ -9,7 +9,7 @@ This module decides where that applies, and loads no kernel. `searches` has the 
 
 from owasched.engines.general.task import Task
 from owasched.engines.general.time_indexed.grid import TimeGrid, time_grid
-from owasched.host.clock import compiling
+from owasched.host.imports import load
 from owasched.kernels.general.costs import COSTS
 from owasched.runtime.run import Run
 
@@ -60,7 +60,5 @@ def solve(task: Task) -> None:
     run, grid = task.run, time_grid(task.run.instance)
     if grid is None or run.done or not _has_time(run, grid):  # earlier searches have taken some
         return
-    with compiling():
-        from owasched.engines.general.time_indexed.searches import SEARCHES, GridState
-
-    SEARCHES.solve(run, GridState(task, grid))
+    searches = load(f"{__name__}.searches")
+    searches.SEARCHES.solve(run, searches.GridState(task, grid))

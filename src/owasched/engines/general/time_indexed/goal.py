@@ -46,7 +46,7 @@ class Goal:
             value, regrets = run.value, run.costs
         assert regrets is not None
         bound -= run.objective.rounding * self.offset
-        forgiven = min(self.loss, _MOST_FORGIVEN * value, self.task.granule / 2 or np.inf)
+        forgiven = min(self.loss, _MOST_FORGIVEN * value, self.task.unit / 2 or np.inf)
         # Whole costs are exact, so there a regret of 1 is real at any size.
         no_regret = (regrets <= np.minimum(BOUND_ERROR * run.offset, 0.5)).all()
         self.task.raise_bound(value if no_regret or value - bound <= forgiven else bound)

@@ -3,11 +3,11 @@
 import math
 from contextlib import AbstractContextManager
 
+from owasched.engines.general.mix_game import MixGame
 from owasched.engines.general.task import Task
 from owasched.engines.general.time_indexed.goal import Goal
 from owasched.engines.general.time_indexed.grid import TimeGrid, time_grid
 from owasched.engines.general.time_indexed.incumbent import Incumbent
-from owasched.engines.general.time_indexed.mixes import MixGame
 from owasched.engines.general.time_indexed.set_search import FIRST_MIXES, MOST_NUMBERS, SetSearch
 from owasched.engines.general.time_indexed.sublimation import Sublimation
 from owasched.engines.general.time_indexed.table import MixProblem

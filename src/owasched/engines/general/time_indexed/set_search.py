@@ -14,10 +14,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from owasched.engines.general.mix_game import MixGame
 from owasched.engines.general.time_indexed.ascent import ascend
 from owasched.engines.general.time_indexed.coarse import first_multipliers
 from owasched.engines.general.time_indexed.goal import Goal
-from owasched.engines.general.time_indexed.mixes import MixGame
 from owasched.engines.general.time_indexed.multipliers import Penalties
 from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
 from owasched.engines.general.time_indexed.table import MixProblem, order_cost
@@ -57,7 +57,7 @@ class SetSearch:
         self.problem, self.game, self.goal, self.run = problem, game, goal, goal.run
         self.scale = max(2.0 ** math.ceil(math.log2(2 * goal.size)) / _MOST_UNITS, math.ulp(0.0))
         rounding = 2 * len(problem.jobs) * self.scale
-        self.unit = goal.task.granule if UNIT_MARGIN * goal.task.granule > rounding else 0.0
+        self.unit = goal.task.unit if UNIT_MARGIN * goal.task.unit > rounding else 0.0
         self.mixes: list[Floats] = []
         self.costs, self.constants = np.empty((*problem.table.f.shape[::-1], 0)), np.empty(0)
         self._add(game.neighbours(first_mixes))

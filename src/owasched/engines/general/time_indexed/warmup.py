@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from owasched.engines.general.mix_game import MixGame
 from owasched.engines.general.scoring import objective_of
 from owasched.engines.general.time_indexed.incumbent import Incumbent
-from owasched.engines.general.time_indexed.mixes import MixGame
 from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
 from owasched.engines.general.time_indexed.searches import SEARCHES, GridState
 from owasched.engines.general.time_indexed.set_search import SetSearch

@@ -45,17 +45,18 @@ class MixGame:
         criterion_weights(self.run.rule.data, np.array(costs), np.arange(len(costs)), mix)
         return mix
 
-    def solve(self) -> tuple[Ints, float]:
+    def solve(self, tolerance: float = _LEAST_GAIN) -> tuple[Ints, float]:
         """Choose the `mix` under which the best of the known orders costs most.
 
-        Return that order and its cost, which is the bound if no unknown order is better.
+        Return that order and its cost, which is the bound if no unknown order is better. Mixes are
+        added while they gain more than the share `tolerance` of it.
         """
         for _ in range(_MOST_NEW_MIXES):
             if not (solved := self._equilibrium()):
                 break
             self.shares, blend = solved[0], solved[1] @ self.costs
             reply, value = self.worst_mix(blend), self.mix @ blend
-            if reply @ blend - value <= _LEAST_GAIN * abs(value):
+            if reply @ blend - value <= tolerance * abs(value):
                 break
             self.mixes, self.shares = np.vstack((self.mixes, reply)), np.append(self.shares, 0.0)
         values = self.costs @ self.mix
