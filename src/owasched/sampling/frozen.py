@@ -44,7 +44,7 @@ class SciPy(Distribution):
     """
 
     def __init__(self, frozen: Any) -> None:
-        self.family = frozen.dist
+        self.family: Any = frozen.dist
         self._shape_names = (self.family.shapes or "").replace(",", " ").split()
         positional = dict(zip([*self._shape_names, "loc", "scale"], frozen.args, strict=False))
         super().__init__(**{"loc": 0.0, "scale": 1.0} | positional | frozen.kwds)
@@ -56,7 +56,8 @@ class SciPy(Distribution):
         # Each frozen distribution has a copy of its family. Copies of one of SciPy's own families
         # are alike, but others, such as histograms, hold data of their own.
         original = getattr(load("scipy.stats"), str(self.family.name), None)
-        return self.family.name if type(original) is type(self.family) else id(self.family)
+        is_standard = type(original) is type(self.family)
+        return self.family.name if is_standard else id(self.family)
 
     def _joined(self, parts: Sequence[Self]) -> Self:
         joined = super()._joined(parts)
