@@ -14,7 +14,8 @@ def test_examples_are_solved_to_the_optimum(name, criterion):
 
 
 def test_each_example_shows_its_feature():
-    assert NAMES == ("workshop", "repairs", "printshop")
+    assert NAMES == ("workshop", "repairs", "printshop", "paintshop")
+    assert ow.example("paintshop").setup.tolist() == [[0, 10, 10], [45, 0, 25], [35, 10, 0]]
     assert ow.example() == ow.example("workshop")
     assert len(ow.example("repairs").precedence) == 6
     assert ow.example("printshop").probability[0] == pytest.approx(0.5)

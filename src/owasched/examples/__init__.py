@@ -90,10 +90,45 @@ def _printshop() -> Instance:
     )
 
 
+def _paintshop() -> Instance:
+    """Nine parts pass through one spray booth, in minutes. A lighter colour needs a long flush."""
+    return Instance(
+        job_names=[
+            "doors",
+            "gate",
+            "shelves",
+            "mailbox",
+            "railing",
+            "cabinet",
+            "cart",
+            "stove",
+            "bed",
+        ],
+        scenario_names=["dry", "humid", "second coat"],
+        processing=[
+            [50, 40, 30, 20, 60, 45, 35, 25, 40],
+            [60, 50, 35, 25, 75, 55, 40, 30, 50],
+            [80, 40, 45, 20, 60, 70, 35, 25, 60],
+        ],
+        due=[180, 150, 300, 240, 480, 420, 360, 540, 510],
+        weight=[3, 2, 1, 1, 2, 3, 1, 1, 2],
+        family=["white", "black", "white", "red", "black", "white", "red", "black", "white"],
+        setup={
+            ("white", "red"): 10,
+            ("white", "black"): 10,
+            ("red", "white"): 35,
+            ("red", "black"): 10,
+            ("black", "white"): 45,
+            ("black", "red"): 25,
+        },
+    )
+
+
 _BUILDERS: dict[str, Callable[[], Instance]] = {
     "workshop": _workshop,
     "repairs": _repairs,
     "printshop": _printshop,
+    "paintshop": _paintshop,
 }
 
 NAMES = tuple(_BUILDERS)
@@ -102,8 +137,17 @@ NAMES = tuple(_BUILDERS)
 def example(name: str = "workshop") -> Instance:
     """Return a built-in instance.
 
-    ``"workshop"`` has due dates and weights, ``"repairs"`` has precedence and no due dates, and
-    ``"printshop"`` has scenario probabilities.
+    Parameters
+    ----------
+    name
+        "workshop" has due dates and weights, "repairs" has precedence and no due dates,
+        "printshop" has scenario probabilities, and "paintshop" has setups between colours.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> ow.example("paintshop")
+    <Instance: 9 jobs, 3 scenarios, 0 arcs, setups>
     """
     if isinstance(name, str) and name == ESTIMATES:
         raise InputError(
@@ -119,6 +163,12 @@ def boatyard(**options: Any) -> "Estimates":
     """Return the three-point estimates of one shipwright's eight jobs, with due dates.
 
     Times are working hours from Monday, 1 March 2027. `options` are those of `read_estimates`.
+
+    Examples
+    --------
+    >>> from owasched.examples import boatyard
+    >>> boatyard().due[:3].tolist()
+    [24.0, 40.0, 48.0]
     """
     from owasched.io.estimates import read_estimates
 

@@ -1,4 +1,4 @@
-"""The doors: each picks a format, and puts the file's name on errors and warnings."""
+"""The public readers and writer. Each picks a format, and names the file in its messages."""
 
 import datetime
 import os
@@ -55,7 +55,11 @@ class NoTable(InputError):
 
 
 class InputWarning(UserWarning):
-    """Part of a file was left out, or something about it had to be assumed."""
+    """Part of a file was left out, or something about it had to be assumed.
+
+    The message names an option that settles the matter. A program that would rather stop can call
+    ``warnings.simplefilter("error", ow.InputWarning)``.
+    """
 
 
 def read(
@@ -85,19 +89,26 @@ def read(
 ) -> Instance:
     """Read an instance from a file.
 
+    A table has a row for each job, or for each job in each scenario. Its columns are recognised by
+    their headers. The manual's page on files describes every format.
+
     Parameters
     ----------
+    path
+        A .csv, .tsv, .txt, .xlsx, .json or .npz file, or one of a benchmark set.
     format
-        "csv", "tsv", "json", "npz", "xlsx", "orlib", "psplib" or "patterson". By default it
-        follows the extension.
+        "csv", "tsv", "json", "npz", "xlsx", "orlib", "psplib", "patterson" or "wtsds". By default
+        it follows the extension.
     columns
         The table's header for each of "scenario", "job", "processing", "due", "weight", "release",
-        "predecessors", "successors" and "probability" that is not recognised: ``{"job": "Name"}``.
-        A list of headers, or a mapping from scenario to header, gives a column for each scenario.
-        ``"setup + run"`` adds columns, and ``"run (min)"`` gives the column "run" a unit.
+        "predecessors", "successors", "probability" and "family" that is not recognised:
+        ``{"job": "Name"}``. None leaves a column out. A list of headers, or a mapping from scenario
+        to header, gives a column for each scenario. ``"setup + run"`` adds columns, and
+        ``"run (min)"`` gives the column "run" a unit.
     fill
-        What "processing", "due", "weight" or "release" is where a row or cell is missing: a
-        number, or the job's own "mean", "min" or "max". ``{"weight": 0}``.
+        What "processing", "due", "weight" or "release" is where a row or cell is missing:
+        ``{"weight": 0}``. It is a number, a date or span as in a cell, or the "mean", "min" or
+        "max" of the job's other values.
     repeats
         How rows that repeat a job in a scenario combine: "max", "min", "mean", "sum", "first" or
         "last". By default they are an error.
@@ -111,15 +122,57 @@ def read(
         Which instance of an OR-Library file, counting from 1, and how many jobs each has. Several
         numbers are read as scenarios.
     totals
-        Whether rows and columns that look like totals are read ("keep") or not ("drop").
+        Whether what looks like a total or a summary task is read ("keep") or not ("drop").
     unit
         "seconds", "minutes", "hours" or "days": the unit of the instance. Spans and other units
         are converted to it.
     start, working_hours
-        When the schedule starts, and which time counts, such as "Mon-Fri 08:00-16:00". Calendar
-        due and release dates become the time from the start.
+        When the schedule starts, and which time counts, such as "Mon-Fri 08:00-16:00" or
+        "Mon-Thu 08:00-16:00; Fri 08:00-12:00". Calendar due and release dates become the working
+        time from the start.
     date_order
         "dmy" or "mdy", for dates such as 03/04/2027 where no other cell settles it.
+    closed
+        Holidays and maintenance: dates, and spans such as "2027-04-06 10:00/2027-04-06 14:00".
+        A collection of them, or a file with one on each line.
+    timezone
+        An IANA name such as "Europe/Warsaw". Working hours are local, and a clock change gives a
+        day its real length.
+    first
+        The names of jobs that run before all others, in this order.
+    done
+        The names of finished jobs. They are left out, and links from them are met.
+    setups
+        The time to change over between the families in the jobs' column "family". It is one time
+        for any change, such as 0.5 or "30 min", or else a matrix or rows of from, to and time: in
+        a file, a sheet of the same workbook, a data frame or a mapping ``{(from, to): time}``.
+    set_for
+        The family that the machine is set up for at the start.
+
+    Returns
+    -------
+    Instance
+        Jobs and scenarios are in the order in which they first appear.
+
+    Raises
+    ------
+    InputError
+        If the file is wrong or has two readings. The message names the place and the cause.
+
+    Warns
+    -----
+    InputWarning
+        Of whatever was left out, assumed or doubted.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import owasched as ow
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "jobs.csv")
+    >>> _ = path.write_text("Job,Hours,Due,Family\\ndoor,2,3,white\\nframe,1.5,8,black\\n")
+    >>> instance = ow.read(path, setups="30 min")
+    >>> instance.job_names, instance.processing.tolist(), instance.setup
+    (('door', 'frame'), [[2.0, 1.5]], 0.5)
     """
     options = dict(locals())
     checked_path(options.pop("path"))
@@ -147,8 +200,26 @@ def from_frame(
 ) -> Instance:
     """Read an instance from a pandas or Polars data frame, long or wide.
 
-    The options are those of `read`. Named levels of a pandas index count as columns. Where no
-    column holds the jobs, the index does.
+    Parameters
+    ----------
+    frame
+        A row for each job, or for each job in each scenario. Named levels of a pandas index count
+        as columns. Where no column holds the jobs, the index does.
+
+    The other parameters, the errors and the warnings are those of `read`.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import owasched as ow
+    >>> frame = pd.DataFrame({"job": ["cut", "weld"], "p normal": [4, 3], "p rush": [5, 4]})
+    >>> instance = ow.from_frame(frame)
+    >>> instance.scenario_names, instance.processing.tolist()
+    (('normal', 'rush'), [[4.0, 3.0], [5.0, 4.0]])
     """
     options = dict(locals())
     if isinstance(options.pop("frame"), (str, os.PathLike)):
@@ -221,9 +292,30 @@ def load(
 
 
 def write(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write an instance, atomically, as .csv, .tsv, .json, .npz or .xlsx.
+    """Write an instance to a file, from which `read` gives back an equal one.
 
-    `read` gives back an equal instance, with every number the same to the last bit.
+    Every number is kept to the last bit. If writing fails, any old file is left as it was.
+
+    Parameters
+    ----------
+    instance
+        What to write.
+    path
+        The file, whose name ends in .csv, .tsv, .json, .npz or .xlsx.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import owasched as ow
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "jobs.csv")
+    >>> instance = ow.Instance([4, 3], due=[6, 9], job_names=["cut", "weld"])
+    >>> ow.write(instance, path)
+    >>> print(path.read_text(), end="")
+    scenario,job,processing,due,weight
+    S1,cut,4,6,1
+    S1,weld,3,9,1
+    >>> ow.read(path) == instance
+    True
     """
     if not isinstance(instance, Instance):
         raise InputError(f"write takes an Instance and then a path, not {instance!r:.60}")

@@ -33,6 +33,24 @@ def write_table(path: str | os.PathLike[str], columns: Mapping[str, Iterable[Any
 
     Text stays text in a spreadsheet. None and NaN leave a cell empty. JSON is a list with an
     object for each row, where an empty cell is null and an infinite number is "inf" or "-inf".
+
+    Parameters
+    ----------
+    path
+        The file. If writing fails, any old one is left as it was.
+    columns
+        The values under each header.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from owasched.io import write_table
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "plan.csv")
+    >>> write_table(path, {"job": ["cut", "=weld"], "finish": [4, None]})
+    >>> print(path.read_text(), end="")
+    job,finish
+    cut,4
+    '=weld,
     """
     cells = {str(name): _plain_column(values) for name, values in columns.items()}
     if len(set(map(len, cells.values()))) > 1:

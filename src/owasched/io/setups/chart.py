@@ -129,7 +129,7 @@ def _pairs(rows: list[_Row]) -> Chart | None:
         ends = [ways.index(way) for way in ("from", "to") if ways.count(way) == 1]
         if len(ends) == 2 and sum(map(bool, texts)) > 2:
             time = _time_column(texts, ends, rows[at + 1 :])
-            return _chart_of_pairs(rows[:at], header, rows[at + 1 :], *ends, time)
+            return _chart_of_pairs(rows[:at], header, rows[at + 1 :], ends[0], ends[1], time)
     body = [row for row in rows if not row.is_remark()]
     if max((len(row.cells) for row in body), default=0) != 3:
         return None
@@ -207,10 +207,10 @@ def _matrix(rows: list[_Row]) -> Chart | None:
         across = list(map(key, row.texts()))
         width = max((len(below.cells) for below in rows[at + 1 :]), default=0)
         for side, labels in enumerate(sides):
-            down = set(labels[at + 1 :]) - {""}
+            beneath = set(labels[at + 1 :]) - {""}
             # With no cell for the corner, each label stands one place left of its column.
-            moved = width == len(across) + 1 and not down.isdisjoint(across[side : side + 1])
-            if (shared := len(down.intersection(across[side + 1 - moved :]))) > best:
+            moved = width == len(across) + 1 and not beneath.isdisjoint(across[side : side + 1])
+            if (shared := len(beneath.intersection(across[side + 1 - moved :]))) > best:
                 best, top, left, shift = shared, at, side, int(moved)
     if not best:
         return None

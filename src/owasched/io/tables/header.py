@@ -221,8 +221,8 @@ def roles_in(
     for _, at, role in sorted(spare):
         if role not in roles:
             roles[at] = role
-    if "job" not in roles and (at := case_column(headers)) is not None:
-        roles[at] = "job"
+    if "job" not in roles and (case := case_column(headers)) is not None:
+        roles[case] = "job"
     return roles
 
 

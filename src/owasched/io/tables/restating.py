@@ -72,12 +72,12 @@ class _Words:
         return text
 
     def setup(self) -> str:
-        """Give one example: if possible a change that takes longer than the way back."""
+        """Give one example: if possible a change that differs from the way back."""
         instance = self._instance
         families = list(dict.fromkeys(instance.family or instance.job_names))
         examples = []
         if isinstance(table := instance.setup, np.ndarray):
-            a, b = np.unravel_index(np.argmax(2 * (table > table.T) + (table > 0)), table.shape)
+            a, b = divmod(int(np.argmax(2 * (table > table.T) + (table > 0))), len(table))
             if len(families) > 1 and table[0, 1] != table[1, 0]:
                 a, b = 0, 1
             time = amount(table[a, b], self._unit)
@@ -101,7 +101,7 @@ class _Words:
         finite = np.isfinite(due)
         if not finite.any():
             return ""
-        ends = [np.where(finite, due, np.inf).argmin(), np.where(finite, due, -np.inf).argmax()]
+        ends = [int(np.where(finite, sign * due, np.inf).argmin()) for sign in (1, -1)]
         if self._calendar is None:
             return self._moments(due.flat[ends])
         jobs = [self._instance.job_names[first_job + at % due.shape[1]] for at in ends]
