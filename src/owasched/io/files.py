@@ -22,6 +22,7 @@ from owasched.io.formats.opening import (
     format_of,
     opened,
 )
+from owasched.io.formats.opening import _NoSuchFile as _NoSuchFile  # older pickles name it here
 from owasched.io.formats.text import decode
 from owasched.io.options import PLAN_OPTIONS, TABLE_OPTIONS, TableOptions, one_of
 from owasched.io.output.atomic import atomic_write
