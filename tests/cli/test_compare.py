@@ -1,9 +1,11 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import owasched as ow
+from owasched.examples import boatyard
 from tests import naive
 from tests.cli.running import run, run_json
 
@@ -36,22 +38,18 @@ def test_the_table_shows_what_caution_costs(tmp_path):
     assert "J2, J1, J3" in ran.out and "J3, J2, J1" in ran.out
 
 
-def test_criteria_share_the_time_and_each_others_schedules(monkeypatch):
-    limits, solve = [], ow.solve
-
-    def cut_short(instance, objective, criterion, **options):
-        limits.append(options["time_limit"])
-        if str(criterion) == "max":
-            return solve(instance, objective, criterion)
-        score = ow.evaluate(instance, range(8), objective, criterion)
-        return ow.Result(np.arange(8), score.costs, score.value, 1.0, None, "stub", 0.0)
-
-    monkeypatch.setattr(ow, "solve", cut_short)
-    found = run_json("compare", "--example", "workshop", "--criteria", "average", "max")
-    average, worst = found["schedules"]
-    assert average["order"] == worst["order"] and average["status"] == "feasible"
-    assert average["value"] == naive.close(np.mean(worst["costs"]))
-    assert limits[0] <= 30 < limits[1] <= 60
+def test_estimates_are_compared_as_the_library_does(tmp_path):
+    flags = ["--example", "boatyard", "--criteria", "average", "max", "--time-limit", "inf"]
+    flags += ["--scenarios", 32, "--threads", 1]
+    options = {"n_scenarios": 32, "threads": 1, "time_limit": np.inf}
+    wanted = ow.compare(boatyard(), "max_tardiness", ["average", "max"], **options)
+    found = run_json("compare", *flags)
+    assert {x["criterion"]: x["scores"] for x in found["schedules"]} == wanted.scores
+    assert found["schedules"][0]["interval"] == list(wanted.results["average"].interval)
+    ran = run("compare", *flags, "--output", tmp_path / "scores.csv")
+    assert "*" in ran.field("average") and "fresh scenarios" in ran.field("scored on")
+    written = pd.read_csv(tmp_path / "scores.csv")
+    pd.testing.assert_frame_equal(written, wanted.to_frame(), check_dtype=False)
 
 
 def test_the_picture_names_the_criteria(tmp_path):

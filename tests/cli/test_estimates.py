@@ -74,7 +74,7 @@ def test_the_example_needs_no_flag():
     answer = run_json("evaluate", "--example", "boatyard", "--scenarios", 100)
     assert tuple(answer["jobs"]) == boatyard().job_names
     assert answer["due_date"][0] == "2027-03-03 16:00"
-    assert "holds estimates" in refusal("compare", "--example", "boatyard")
+    assert "holds estimates" in refusal("convert", "--example", "boatyard", "out.csv")
     assert "is boatyard" in refusal("solve", "--example", "workshop", "--estimates")
 
 

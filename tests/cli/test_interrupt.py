@@ -1,3 +1,4 @@
+import functools
 import json
 import os
 import re
@@ -69,10 +70,13 @@ def test_an_interrupt_in_process_returns_130(command, has_schedule, monkeypatch)
         stop.result = ow.solve(ow.example(), "max_tardiness")
         stop.result.lower_bound = 0.0
 
+    real = ow.solve
+
     def solve(*args, **options):
         raise stop
 
     monkeypatch.setattr(ow, "solve", solve)
+    monkeypatch.setattr("owasched.comparison.solve", functools.wraps(real)(solve))
     ran = run(command, "--example", "workshop")
     assert ran.code == 130 and ("gearbox" in ran.out) == has_schedule
     assert "interrupted" in (ran.out if has_schedule else ran.err)

@@ -41,6 +41,7 @@ def started_from(monkeypatch):
         "solve --json > plan.json",
         "solve --json > plan.txt",
         "solve > plan.txt",
+        *(f"compare --output plan.{kind}" for kind in ("csv", "json", "xlsx")),
         "compare --json > plan.json",
     ],
 )

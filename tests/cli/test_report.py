@@ -79,3 +79,44 @@ def test_a_repeated_flag_loses_no_value(tmp_path):
     (tmp_path / "wt1.txt").write_text("3 1 4\n5 1 2\n")
     ran = run("convert", tmp_path / "wt1.txt", tmp_path / "a.csv", "--number", 1, "--number", 2)
     assert "2 scenarios" in ran.out
+
+
+def test_setups_show_everywhere(tmp_path):
+    instance = ow.Instance(
+        [2, 3, 1],
+        [2, 9, 20],
+        job_names=["a", "b", "c"],
+        release=[0, 0, 9],
+        family=["red", "white", "red"],
+        setup={("red", "white"): 2, ("white", "red"): 0.5},
+    )
+    ow.write(instance, path := tmp_path / "paint.json")
+    ran = run("solve", path, "--output", tmp_path / "out.csv")
+    assert ran.field("job").split()[:5] == ["family", "setup", "wait", "start", "finish"]
+    assert ran.field("b").split()[:5] == ["white", "2", "0", "4", "7"]
+    assert ran.field("c").split()[:5] == ["red", "0.5", "1.5", "9", "10"]
+    with open(tmp_path / "out.csv", newline="") as file:
+        assert [row["setup"] for row in csv.DictReader(file)] == ["0", "2", "0.5"]
+    found = run_json("evaluate", path)
+    assert (found["setup"], found["start"]) == ([[0, 2, 0.5]], [[0, 4, 9]])
+    assert run_json("evaluate", path, "--done", "a")["setup"] == [[0, 0.5]]
+
+
+@pytest.mark.parametrize("times", ["p\n{},1", "low,high\n{},1,2"])
+def test_due_dates_are_shown_as_they_were_typed(tmp_path, times):
+    typed = {
+        "2027-01-06": "2027-01-06 16:00",
+        "2027-01-08": "2027-01-08 16:00",
+        "2027-01-09": "2027-01-09 23:59",
+        "2027-01-10 12:00": "2027-01-10 12:00",
+        "2027-01-11 08:00": "2027-01-11 08:00",
+    }
+    header, row = times.split("\n")
+    rows = (f"{row.format(f'J{j}')},{due}\n" for j, due in enumerate(typed))
+    (path := tmp_path / "jobs.csv").write_text(f"job,{header},due\n" + "".join(rows))
+    flags = ["--unit", "hours", "--start", "2027-01-11 08:00", *OFFICE[2:]]
+    flags += ["--estimates", "--scenarios", 10] * ("low" in header)
+    ran = run("evaluate", path, *flags, "--output", tmp_path / "out.csv")
+    assert all(shown in ran.field(f"J{j}") for j, shown in enumerate(typed.values()))
+    with open(tmp_path / "out.csv", newline="") as file:
+        assert [row["due_date"] for row in csv.DictReader(file)] == list(typed.values())

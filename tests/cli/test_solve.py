@@ -165,3 +165,25 @@ def test_a_schedule_is_the_same_written_in_blocks(jobs, tmp_path, monkeypatch, k
 def test_the_effort_of_a_search_may_be_given_twice(jobs):
     ran = run("solve", jobs, "--time-limit", 5, "--time-limit", 9)
     assert ran.code == 0 and "5.0 and 9.0. The last one counts" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("table", "best"),
+    [
+        ("job,p,due,release\na,1,1,9\nb,5,6,0\nc,1,1,0", ["c", "b", "a"]),
+        ("job,p,due\na,2,40\nb,2,32\nc,2,8\nold,2,-72", ["old", "c", "b", "a"]),
+    ],
+)
+def test_ties_go_to_the_order_that_is_least_late(tmp_path, table, best):
+    (path := tmp_path / "jobs.csv").write_text(table)
+    found, plain = run_json("solve", path), run_json("solve", path, "--tie-break", "none")
+    assert (found["sequence"], found["tie_break"]) == (best, "total_tardiness")
+    assert (found["value"], plain["tie_break"]) == (plain["value"], None)
+    assert run_json("compare", path, "--criteria", "max")["schedules"][0]["sequence"] == best
+    assert run_json("evaluate", path)["best"]["sequence"] == best
+
+
+def test_ties_are_left_alone_without_due_dates_or_with_a_method():
+    assert run_json("solve", "--example", "repairs")["tie_break"] is None
+    assert run_json("solve", "--example", "workshop", "--method", "lawler")["tie_break"] is None
+    assert "needs due dates" in refusal("solve", "--example", "repairs", "--tie-break", "late_jobs")

@@ -19,7 +19,7 @@ from owasched import __version__
 from owasched.cli import console
 from owasched.errors import InputError
 from owasched.extras import MissingExtra
-from owasched.host import startup
+from owasched.host import startup, threading_layer
 
 __all__ = ["main"]
 
@@ -89,6 +89,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     Without `argv` this is the program itself: it reads ``sys.argv``, and may end the process.
     """
     console.tolerate_any_encoding()
+    if argv is None and startup.is_the_command():  # a program that calls `main` is a host
+        threading_layer.allow_start()
     try:
         with console.plain_warnings():
             code = _dispatch(sys.argv[1:] if argv is None else list(argv))

@@ -1,4 +1,4 @@
-"""``solve`` and ``evaluate`` with ``--estimates``: the flags, and the run."""
+"""The commands with ``--estimates``: the flags, and the run."""
 
 import argparse
 import math
@@ -39,8 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser, scenarios: str) -> None:
     add(
         "--estimates",
         action="store_true",
-        help="FILE has low, likely and high times, means and spreads, or past times, as --example "
-        f"{examples.ESTIMATES} does. The default criterion is then average, and solve takes 10 s",
+        help="FILE has low, likely and high times, percentiles, means and spreads, or past times, "
+        f"as --example {examples.ESTIMATES} does. The criterion is then average by default, and "
+        "the time limit 10 s",
     )
     add("--scenarios", type=int, metavar="N", help=scenarios)
     add("--confidence", type=float, metavar="LEVEL", help="of the interval (default: 0.95)")
@@ -61,10 +62,9 @@ def add_arguments(parser: argparse.ArgumentParser, scenarios: str) -> None:
         help="a table of past jobs and their times. Each job of FILE takes the times of its kind",
     )
     add("--by", metavar="HEADER", help="the column of FILE and of --history that has the kind")
-    parser.set_defaults(
-        criterion=_DefaultText(parser.get_default("criterion")),
-        time_limit=_DefaultNumber(parser.get_default("time_limit")),
-    )
+    parser.set_defaults(time_limit=_DefaultNumber(parser.get_default("time_limit")))
+    if criterion := parser.get_default("criterion"):
+        parser.set_defaults(criterion=_DefaultText(criterion))
 
 
 def wanted(args: argparse.Namespace) -> bool:
@@ -87,22 +87,11 @@ def solve(args: argparse.Namespace) -> int:
     if question.measure.kind == "extremes" and args.scenarios is not None:
         raise InputError(f"--scenarios does not apply to {question.criterion}, which is exact")
     outputs.check_schedule(args.output, estimates._outline, *source.inputs(args))
-    interrupted = False
-    try:
-        with search.watching(args) as progress:
-            plan = ow.solve_sampled(
-                estimates,
-                question.objective.name,
-                question.criterion,
-                n_scenarios=args.scenarios,
-                time_limit=_time_limit(args),
-                confidence=question.confidence,
-                seed=args.seed,
-                threads=args.threads,
-                progress=progress,
-            )
-    except KeyboardInterrupt as interrupt:
-        plan, interrupted = getattr(interrupt, "result", None), True  # type: ignore[assignment]
+    options = search_options(args, estimates)
+    if (initial := orders.initial(args, estimates._outline)) is not None:
+        options["initial"] = initial
+    asked = estimates, question.objective.name, question.criterion
+    plan, interrupted = search.watched(args, ow.solve_sampled, *asked, **options)
     if plan is None:
         console.note("interrupted before there was a schedule")
         return console.INTERRUPTED
@@ -113,6 +102,8 @@ def solve(args: argparse.Namespace) -> int:
 def evaluate(args: argparse.Namespace) -> int:
     from owasched.sampling.validation import FRESH_SCENARIOS, on_fresh
 
+    if args.tie_break is not None:
+        raise InputError("--tie-break does not apply, as evaluate makes no search on estimates")
     estimates, question = _request(args)
     outline = estimates._outline
     order = orders.to_score(args, outline)
@@ -126,21 +117,32 @@ def evaluate(args: argparse.Namespace) -> int:
 def _request(args: argparse.Namespace) -> "tuple[ow.Estimates, Question]":
     from owasched.sampling.validation import ask
 
-    for flag, count in (("--scenarios", args.scenarios), ("--threads", args.threads)):
-        if count is not None:
-            whole_number(flag, count, 1)
     pictures.check(args, None)
-    estimates = _load(args)
+    estimates = load(args)
     objective = search.objective(args, estimates._outline)
     criterion = "average" if isinstance(args.criterion, _DefaultText) else args.criterion
-    confidence = 0.95 if args.confidence is None else args.confidence
-    question = ask(estimates, objective, criterion, confidence, args.seed)
+    question = ask(estimates, objective, criterion, _confidence(args), args.seed)
     if question.measure.kind == "extremes" and args.confidence is not None:
         raise InputError(f"--confidence does not apply to {question.criterion}, which is exact")
     return estimates, question
 
 
-def _load(args: argparse.Namespace) -> "ow.Estimates":
+def search_options(args: argparse.Namespace, estimates: "ow.Estimates") -> dict[str, Any]:
+    """The options of `solve_sampled` that the flags give."""
+    return {
+        "n_scenarios": args.scenarios,
+        "time_limit": _time_limit(args),
+        "confidence": _confidence(args),
+        "seed": args.seed,
+        "threads": args.threads,
+    }
+
+
+def load(args: argparse.Namespace) -> "ow.Estimates":
+    """Return the estimates that the arguments name."""
+    for flag, count in (("--scenarios", args.scenarios), ("--threads", args.threads)):
+        if count is not None:
+            whole_number(flag, count, 1)
     own: dict[str, Any] = {"distribution": args.distribution, "correlation": args.correlation}
     own |= {name: given for name in ("history", "by") if (given := vars(args)[name]) is not None}
     if (args.file is None) == (args.example is None):
@@ -151,6 +153,10 @@ def _load(args: argparse.Namespace) -> "ow.Estimates":
         if args.file is None:
             return examples.boatyard(**options, **own)
         return ow.read_estimates(args.file, **options, **own)
+
+
+def _confidence(args: argparse.Namespace) -> float:
+    return 0.95 if args.confidence is None else args.confidence
 
 
 def _time_limit(args: argparse.Namespace) -> float | None:
@@ -172,7 +178,8 @@ def _answer(
 
     try:
         if args.json:
-            console.print_json(report.fields(args, estimates, found, interrupted))
+            request = report.request_fields(args, estimates, interrupted)
+            console.print_json(report.plan_fields(args, found) | request)
         else:
             report.summarise(args, estimates, found, interrupted)
     finally:  # the files are wanted even if the reader of the summary has gone

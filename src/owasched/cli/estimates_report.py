@@ -2,20 +2,19 @@
 
 import argparse
 import math
-import os
+from collections.abc import Callable
 from typing import Any
 
-from owasched.cli import console, report
+from owasched.cli import console, report, search
 from owasched.criteria import as_criterion
 from owasched.io.output.cells import short_numbers
 from owasched.io.output.tables import write_table
 from owasched.io.times.calendar import Calendar
-from owasched.model.arrays import Floats
 from owasched.plot.text import chance, digits_for, rounded
 from owasched.sampling.estimates import Estimates, kind_of
 from owasched.sampling.measure import measure_of
 from owasched.sampling.results import SampledResult, Validation
-from owasched.timetable import promise_dates
+from owasched.timetable import promise_dates, validation_columns
 
 Found = SampledResult | Validation
 
@@ -26,6 +25,16 @@ _ASSUMED = {
     "Uniform": "each time has a uniform distribution",
     "Lognormal": "each time has a lognormal distribution",
     "Observed": "each time is one of the job's own past times",
+    "Percentiles": "each time has a distribution with exactly its three percentiles",
+}
+_MOMENTS = ("finish_50", "finish_90", "due")
+# The title of each printed column, and how a number in it is spelled.
+_COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
+    "setup": ("setup", console.number),
+    "finish_50": ("50% done by", rounded),
+    "finish_90": ("promise (90%)", rounded),
+    "due": ("due", console.number),
+    "late_probability": ("late", chance),
 }
 
 
@@ -33,11 +42,13 @@ def summarise(
     args: argparse.Namespace, estimates: Estimates, found: Found, interrupted: bool
 ) -> None:
     validation = _validation(found)
-    _heading(args, estimates, validation)
-    solved = isinstance(found, SampledResult)
-    report.sequence("sequence" if solved else "your order", estimates._outline, validation.order)
+    heading(args, estimates)
+    console.field("criterion", validation.criterion)
+    if solved := isinstance(found, SampledResult):
+        report.ties(args, estimates)
+    report.sequence("sequence" if solved else "your order", estimates.job_names, validation.order)
     print()
-    _job_table(validation, args.calendar)
+    _job_table(estimates, validation, args.calendar)
     print()
     console.field("value", _value(validation))
     if isinstance(found, SampledResult):
@@ -54,85 +65,71 @@ def summarise(
     console.flush()
 
 
-def _heading(args: argparse.Namespace, estimates: Estimates, validation: Validation) -> None:
-    name = console.name(os.path.basename(args.file)) if args.file else f"example {args.example}"
-    sizes = [console.count(estimates.n_jobs, "job")]
-    if arcs := len(estimates.precedence):
-        sizes.append(console.count(arcs, "precedence constraint"))
-    console.field("estimates", f"{name}: {', '.join(sizes)}")
+def heading(args: argparse.Namespace, estimates: Estimates) -> None:
+    sizes = report.size(estimates._outline, scenarios=False)
+    console.field("estimates", f"{report.origin(args)}: {sizes}")
     report.reading(args)
     together = f"any two have the correlation {estimates.correlation:g}"
     if not estimates.correlation:
         together = "they are independent (see --correlation)"
-    console.field("assumed", f"{_ASSUMED[kind_of(estimates.processing)]}, and {together}")
-    why = f" (the default {'without' if estimates.due is None else 'with'} due dates)"
-    console.field("objective", validation.objective + ("" if args.objective else why))
-    console.field("criterion", validation.criterion)
+    each = _ASSUMED.get(kind_of(estimates.processing), "each time has a distribution of its own")
+    if args.history:
+        each = "each time is one of the past times of its kind"
+    console.field("assumed", f"{each}, and {together}")
+    report.objective_line(args, estimates)
 
 
-def _job_table(validation: Validation, calendar: Calendar | None) -> None:
-    shown, moments = validation.order[:_SHOWN_JOBS], _moments(validation)
-    titles = {"finish_50": "50% done by", "finish_90": "promise (90%)", "due": "due"}
-    cells = {"job": [console.name(validation.job_names[job]) for job in shown]}
-    for name, times in moments.items():
-        spell = console.number if name == "due" else rounded
-        texts = (
-            promise_dates(calendar, name, times[shown]) if calendar else map(spell, times[shown])
-        )
-        cells[titles[name]] = [text if text not in ("", "inf") else "-" for text in texts]
-    if validation.late_probability is not None:
-        cells["late"] = [*map(chance, validation.late_probability[shown])]
-    console.table([tuple(cells), *zip(*cells.values(), strict=True)], "<" + ">" * (len(cells) - 1))
-    if more := len(validation.order) - len(shown):
-        print(f"... {more:,} more (see --output)")
+def _job_table(estimates: Estimates, validation: Validation, calendar: Calendar | None) -> None:
+    cells = report.job_labels(estimates._outline, validation.order[:_SHOWN_JOBS])
+    labels, columns = len(cells), validation._columns()
+    for name, (title, spell) in _COLUMNS.items():
+        if name not in columns:
+            continue
+        values = columns[name][:_SHOWN_JOBS]
+        texts = [*map(spell, values)]
+        if calendar and name in _MOMENTS:
+            texts = promise_dates(calendar, name, values, columns["job"][:_SHOWN_JOBS])
+        cells[title] = [text if text not in ("", "inf") else "-" for text in texts]
+    rows = [tuple(cells), *zip(*cells.values(), strict=True)]
+    console.table(rows, "<" * labels + ">" * (len(cells) - labels))
+    if len(validation.order) > _SHOWN_JOBS:
+        print(f"... {len(validation.order) - _SHOWN_JOBS:,} more (see --output)")
 
 
-def fields(
-    args: argparse.Namespace, estimates: Estimates, found: Found, interrupted: bool
-) -> dict[str, Any]:
-    """The answer for JSON. Lists with a value for each job go by job index, as `jobs` does."""
+def plan_fields(args: argparse.Namespace, found: Found) -> dict[str, Any]:
+    """A plan for JSON. Lists with a value for each job go by job index, as `jobs` does."""
     validation = _validation(found)
-    answer = found.to_dict() | {
-        "sequence": report.names(estimates._outline, validation.order),
-        "jobs": validation.job_names,
-        "objective": validation.objective,
-        "criterion": validation.criterion,
+    columns, position = validation_columns(validation, args.calendar), validation.order.argsort()
+    answer = found.to_dict() | {"sequence": columns["job"], "criterion": validation.criterion}
+    for name in (f"{moment}_date" for moment in _MOMENTS):
+        if name in columns:
+            answer[name] = [columns[name][at] or None for at in position]
+    return _finite(answer)
+
+
+def request_fields(
+    args: argparse.Namespace, estimates: Estimates, interrupted: bool
+) -> dict[str, Any]:
+    """What was asked, for JSON."""
+    return {
+        "jobs": estimates.job_names,
+        "objective": search.objective(args, estimates),
+        "tie_break": None if "order" in args else search.tie_break(args, estimates),
         "distribution": kind_of(estimates.processing).lower(),
         "correlation": estimates.correlation,
         "interrupted": interrupted,
     }
-    for name, times in _moments(validation).items() if args.calendar else ():
-        answer[f"{name}_date"] = [
-            text or None for text in promise_dates(args.calendar, name, times)
-        ]
-    return _finite(answer)
 
 
 def write_schedule(path: str, found: Found, calendar: Calendar | None) -> None:
     """Write a row for each job, in the order of the schedule."""
-    validation = _validation(found)
-    order, moments = validation.order, _moments(validation)
-    columns: dict[str, Any] = {
-        "position": range(1, len(order) + 1),
-        "job": [validation.job_names[job] for job in order.tolist()],
-    }
-    columns |= {name: short_numbers(times[order]) for name, times in moments.items()}
-    if validation.late_probability is not None:
-        columns["late_probability"] = validation.late_probability[order]
-    if calendar:
-        columns |= {
-            f"{name}_date": promise_dates(calendar, name, x[order]) for name, x in moments.items()
-        }
-    write_table(path, columns)
+    columns = validation_columns(_validation(found), calendar)
+    times = columns.keys() & {"setup", *_MOMENTS}
+    write_table(path, columns | {name: short_numbers(columns[name]) for name in times})
 
 
 def _validation(found: Found) -> Validation:
     return found.validation if isinstance(found, SampledResult) else found
-
-
-def _moments(validation: Validation) -> dict[str, Floats]:
-    moments = {"finish_50": validation.finish(0.5), "finish_90": validation.finish(0.9)}
-    return moments if validation.due is None else moments | {"due": validation.due}
 
 
 def _value(validation: Validation) -> str:

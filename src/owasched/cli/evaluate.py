@@ -4,7 +4,7 @@ import argparse
 
 import owasched as ow
 from owasched.cli import console, estimates, orders, outputs, pictures, report, search, source
-from owasched.cli.scores import Solved
+from owasched.comparison import Solved
 from owasched.criteria import as_criterion
 from owasched.model.arrays import Ints
 from owasched.result import TOLERANCE, relative_gap
@@ -58,8 +58,8 @@ def run(args: argparse.Namespace) -> int:
         else:
             report.heading(args, instance)
             console.field("criterion", report.criterion_name(criterion, args.regret))
-            report.sequence("your order", instance, order)
-            report.sequence("best found", instance, best.order)
+            report.sequence("your order", instance.job_names, order)
+            report.sequence("best found", instance.job_names, best.order)
             unit = "regret" if args.regret else "cost"
             columns = {f"your {unit}": own.costs, "best order": best.costs}
             report.scenarios(instance, objective, order, columns, yours=True)
@@ -78,7 +78,7 @@ def _fields(
 ) -> dict[str, object]:
     return {
         "order": order.tolist(),
-        "sequence": report.names(instance, order),
+        "sequence": report.names(instance.job_names, order),
         "costs": own.costs.tolist(),
         "value": own.value,
         "excess": max(own.value - best.value, 0.0),

@@ -6,13 +6,11 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from owasched.errors import InputError
 from owasched.extras import require
 from owasched.instance import Instance
 from owasched.model.arrays import Ints
-from owasched.timetable import Timetable
+from owasched.timetable import schedule_columns
 
 SCHEDULE_HELP = (
     "write start, finish and tardiness of each job in each scenario: .csv, .tsv, .xlsx or .json"
@@ -41,12 +39,15 @@ def check(path: str, extensions: Collection[str], *inputs: str | None) -> None:
         require("openpyxl", "xlsx")
 
 
+def check_table(path: str | None, *inputs: str | None) -> None:
+    if path is not None:
+        check(path, (".csv", ".tsv", ".xlsx", ".json"), *inputs)
+
+
 def check_schedule(path: str | None, instance: Instance, *inputs: str | None) -> None:
-    if path is None:
-        return
-    check(path, (".csv", ".tsv", ".xlsx", ".json"), *inputs)
+    check_table(path, *inputs)
     rows = instance.n_jobs * instance.n_scenarios
-    if path.lower().endswith(".xlsx") and rows >= _SHEET_ROWS:
+    if path and path.lower().endswith(".xlsx") and rows >= _SHEET_ROWS:
         raise InputError(f"{path}: a worksheet cannot hold {rows:,} rows. Write a .csv file.")
 
 
@@ -64,29 +65,13 @@ def write_schedule(path: str, instance: Instance, order: Ints, calendar: Any = N
     blocks = [slice(first, first + step) for first in range(0, instance.n_scenarios, step)]
     # A column's dates have one form, and those of a later block may need seconds.
     seconds = len(blocks) > 1
-    write_blocks(path, (_rows(instance, order, part, calendar, seconds) for part in blocks))
+    write_blocks(path, (schedule_columns(instance, order, x, calendar, seconds) for x in blocks))
 
 
-def _rows(
-    instance: Instance, order: Ints, scenarios: slice, calendar: Any, seconds: bool
-) -> dict[str, Any]:
-    times = Timetable.of(instance, order, scenarios)
-    k, n = times.start.shape
-    numbers = {"start": times.start, "finish": times.finish, "weight": times.weight}
-    if times.due is not None:
-        numbers |= {"due": times.due, "tardiness": times.tardiness}
-        numbers["weighted_tardiness"] = times.weight * times.tardiness
-    if times.release is not None:
-        numbers["release"] = times.release
-    columns = {
-        "scenario": np.repeat(np.array(instance.scenario_names[scenarios], object), n).tolist(),
-        "position": np.tile(np.arange(1, n + 1), k),
-        "job": [instance.job_names[job] for job in order.tolist()] * k,
-    }
-    columns |= {name: values.ravel() for name, values in numbers.items()}
-    if calendar:
-        columns |= {f"{name}_date": dates for name, dates in times.dates(calendar, seconds).items()}
-    return columns
+def write_columns(path: str, columns: dict[str, Any]) -> None:
+    from owasched.io.output.tables import write_table
+
+    write_table(path, columns)
 
 
 def write_picture(path: str, draw: Callable[[], object]) -> None:

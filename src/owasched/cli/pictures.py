@@ -9,9 +9,9 @@ from owasched import plot
 from owasched.cli import console, outputs, report, search, source
 from owasched.criteria import as_criterion
 from owasched.errors import InputError
-from owasched.model.arrays import Floats, Ints
+from owasched.model.arrays import Ints
 from owasched.plot import canvas
-from owasched.plot.lanes import MOST_LANES
+from owasched.plot.gantt_chart import MOST_ROWS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ def add_arguments(add: Any, tradeoffs: bool) -> None:
     add(
         "--plot-kind",
         choices=[*_SCHEDULES, "costs", *(_TRADEOFFS if tradeoffs else ())],
-        help=f"which one (default: gantt, but finish for estimates or over {MOST_LANES} scenarios)",
+        help=f"which one (default: gantt, but finish for estimates or over {MOST_ROWS} scenarios)",
     )
 
 
@@ -41,8 +41,9 @@ def check(args: argparse.Namespace, instance: ow.Instance | None) -> None:
     elif kind in _TRADEOFFS:
         if search.objective(args, instance) != "max_tardiness":
             raise InputError(f"--plot-kind {kind} is only for the objective max_tardiness")
-        if instance.release is not None:
-            raise InputError(f"--plot-kind {kind} cannot honour release dates. The others can")
+        for what, given in (("release dates", instance.release), ("setups", instance._setups)):
+            if given is not None:
+                raise InputError(f"--plot-kind {kind} cannot honour {what}. The others can")
 
 
 def write(args: argparse.Namespace, instance: ow.Instance, order: Ints, value: float) -> None:
@@ -51,17 +52,11 @@ def write(args: argparse.Namespace, instance: ow.Instance, order: Ints, value: f
 
 
 def write_validated(args: argparse.Namespace, found: "ow.SampledResult | ow.Validation") -> None:
-    outputs.write_picture(args.plot, lambda: plot.finish_times(found, **_dates(args)))
-
-
-def costs(args: argparse.Namespace, instance: ow.Instance, lines: dict[str, Floats]) -> "Axes":
-    ax = plot.sorted_costs(lines, probability=instance.probability)
-    ax.set_ylabel(search.objective(args, instance))
-    return ax
+    outputs.write_picture(args.plot, lambda: plot.finish_times(found, start=args.calendar))
 
 
 def _draw(args: argparse.Namespace, instance: ow.Instance, order: Ints, value: float) -> None:
-    kind = args.plot_kind or ("gantt" if instance.n_scenarios <= MOST_LANES else "finish")
+    kind = args.plot_kind or ("gantt" if instance.n_scenarios <= MOST_ROWS else "finish")
     objective = search.objective(args, instance)
     if kind in _TRADEOFFS:
         with search.watching(args) as progress:
@@ -71,15 +66,11 @@ def _draw(args: argparse.Namespace, instance: ow.Instance, order: Ints, value: f
     if kind == "costs":
         name = report.criterion_name(as_criterion(args.criterion), args.regret)
         name = "your order" if "order" in args else name
-        ax = costs(args, instance, {name: ow.evaluate(instance, order, objective).costs})
+        costs = ow.evaluate(instance, order, objective).costs
+        ax = plot.sorted_costs({name: costs}, probability=instance.probability)
+        ax.set_ylabel(objective)
     else:
         asked = {"objective": objective, "criterion": args.criterion}
-        ax = _SCHEDULES[kind](instance, order, **asked, **_dates(args))
+        ax = _SCHEDULES[kind](instance, order, **asked, start=args.calendar)
     if args.regret:
         canvas.title(ax, f"Regret {console.number(value)}. {ax.get_title('left')}")
-
-
-def _dates(args: argparse.Namespace) -> dict[str, Any]:
-    if not (calendar := args.calendar):
-        return {}
-    return {"start": calendar.start, "unit": calendar.unit, "working_hours": calendar.hours.text}

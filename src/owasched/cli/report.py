@@ -21,10 +21,13 @@ _SHOWN_SCENARIOS, _WORST, _BEST = 24, 10, 3
 _TIMETABLE_JOBS = 40
 _LATE_JOBS = 3
 _CLOSURES = 4
+_ROUNDING = 1e-12  # relative to the start: a shorter wait is none
 
 
-def size(instance: ow.Instance) -> str:
-    sizes = [console.count(instance.n_jobs, "job"), console.count(instance.n_scenarios, "scenario")]
+def size(instance: ow.Instance, scenarios: bool = True) -> str:
+    sizes = [console.count(instance.n_jobs, "job")]
+    if scenarios:
+        sizes.append(console.count(instance.n_scenarios, "scenario"))
     if instance._setups is not None:
         families = len(instance._setups.first)
         sizes.append(f"setups for {families:,} {'family' if families == 1 else 'families'}")
@@ -33,13 +36,26 @@ def size(instance: ow.Instance) -> str:
     return ", ".join(sizes)
 
 
+def origin(args: argparse.Namespace) -> str:
+    return console.name(os.path.basename(args.file)) if args.file else f"example {args.example}"
+
+
 def heading(args: argparse.Namespace, instance: ow.Instance) -> None:
     """Print what is being solved."""
-    source = console.name(os.path.basename(args.file)) if args.file else f"example {args.example}"
-    console.field("instance", f"{source}: {size(instance)}")
+    console.field("instance", f"{origin(args)}: {size(instance)}")
     reading(args)
-    why = f" (the default {'without' if instance.due is None else 'with'} due dates)"
-    console.field("objective", search.objective(args, instance) + ("" if args.objective else why))
+    objective_line(args, instance)
+
+
+def objective_line(args: argparse.Namespace, jobs: "ow.Instance | ow.Estimates") -> None:
+    why = f" (the default {'without' if jobs.due is None else 'with'} due dates)"
+    console.field("objective", search.objective(args, jobs) + ("" if args.objective else why))
+
+
+def ties(args: argparse.Namespace, jobs: "ow.Instance | ow.Estimates") -> None:
+    if second := search.tie_break(args, jobs):
+        then = "" if jobs.due is None else ", then by earlier due dates"
+        console.field("ties", f"broken by the least expected {second}{then}")
 
 
 def reading(args: argparse.Namespace) -> None:
@@ -80,11 +96,11 @@ def criterion_name(criterion: ow.Criterion, regret: bool) -> str:
     return f"regret:{criterion}" if regret else str(criterion)
 
 
-def sequence(label: str, instance: ow.Instance, order: Ints, most: int = _SHOWN_JOBS) -> None:
+def sequence(label: str, job_names: Sequence[str], order: Ints, most: int = _SHOWN_JOBS) -> None:
     """Print the jobs by name: both ends, where there are more than `most`."""
 
     def listed(jobs: Ints) -> str:
-        names = (console.name(instance.job_names[job]) for job in jobs)
+        names = (console.name(job_names[job]) for job in jobs)
         quoted = ('"' + n.replace('"', '""') + '"' if "," in n or '"' in n else n for n in names)
         return ", ".join(quoted)
 
@@ -145,37 +161,52 @@ def _critical_job(instance: ow.Instance, order: Ints, times: Timetable, row: int
 
 def _late_jobs(instance: ow.Instance, order: Ints, times: Timetable, row: int) -> str:
     late = order[times.tardiness[row] > 0]
-    listed = ", ".join(map(console.name, names(instance, late[:_LATE_JOBS])))
+    listed = ", ".join(map(console.name, names(instance.job_names, late[:_LATE_JOBS])))
     return (
         f"{listed} and {len(late) - _LATE_JOBS:,} more" if late[_LATE_JOBS:].size else listed or "-"
     )
 
 
 def timetable(args: argparse.Namespace, instance: ow.Instance, order: Ints, costs: Floats) -> None:
-    """Print when each job runs in the worst scenario, where there is waiting or a calendar."""
-    if instance.release is None and not args.calendar:
+    """Print when each job runs in the worst scenario, unless the order says it all."""
+    if _runs_back_to_back(args, instance):
         return
     worst = int(costs.argmax())
     times = Timetable.of(instance, order, [worst])
     shown = slice(_TIMETABLE_JOBS)
     dates = times.dates(args.calendar) if args.calendar else {}
-    waits = times.start[0] - np.append(0, times.finish[0, :-1])
-    numbers = {"start": times.start[0], "finish": times.finish[0]}
+    numbers = {} if times.setup is None else {"setup": times.setup[0]}
     if instance.release is not None:
-        numbers = {"wait": waits} | numbers
+        waits = times.start[0] - times.machine_free[0] - numbers.get("setup", 0)
+        numbers["wait"] = np.where(waits > _ROUNDING * times.start[0], waits, 0)
+    numbers |= {"start": times.start[0], "finish": times.finish[0]}
     if times.due is not None:
         numbers |= {"due": times.due[0], "late by": times.tardiness[0]}
-    cells = {"job": [*map(console.name, names(instance, order[shown]))]}
+    cells = job_labels(instance, order[shown])
+    align = "<" * len(cells) + ">" * len(numbers)
     for title, values in numbers.items():
         cells[title] = (
             dates[title][shown] if title in dates else [*map(console.number, values[shown])]
         )
     if instance.n_scenarios > 1:
         print(f"in the worst scenario, {console.name(instance.scenario_names[worst])}:")
-    console.table([tuple(cells), *zip(*cells.values(), strict=True)], "<" + ">" * len(numbers))
+    console.table([tuple(cells), *zip(*cells.values(), strict=True)], align)
     if len(order) > _TIMETABLE_JOBS:
         print(f"... {len(order) - _TIMETABLE_JOBS:,} more (see --output)")
     print()
+
+
+def job_labels(instance: ow.Instance, jobs: Ints) -> dict[str, list[str]]:
+    """The first columns of a printed table of `jobs`: their names, and families with setups."""
+    labels = {"job": instance.job_names}
+    if instance.family and instance._setups is not None:
+        labels["family"] = instance.family
+    return {title: [*map(console.name, names(texts, jobs))] for title, texts in labels.items()}
+
+
+def _runs_back_to_back(args: argparse.Namespace, instance: ow.Instance) -> bool:
+    """Tell whether there is no waiting, no setup and no calendar."""
+    return instance.release is None and instance._setups is None and not args.calendar
 
 
 def status(result: ow.Result, interrupted: bool) -> str:
@@ -192,24 +223,27 @@ def inexact_regret(*results: ow.Result) -> None:
         )
 
 
-def names(instance: ow.Instance, order: Ints) -> list[str]:
-    return [instance.job_names[job] for job in order.tolist()]
+def names(labels: Sequence[str], order: Ints) -> list[str]:
+    """The label of each job in `order`, such as its name or its family."""
+    return [labels[job] for job in order.tolist()]
 
 
 def result_fields(instance: ow.Instance, result: ow.Result) -> dict[str, Any]:
     """The fields of a result and its sequence, for JSON."""
-    fields = result.to_dict() | {"sequence": names(instance, result.order)}
+    fields = result.to_dict() | {"sequence": names(instance.job_names, result.order)}
     if result.guarantee is not None and not math.isfinite(result.guarantee):
         fields["guarantee"] = None
     return fields
 
 
 def time_fields(args: argparse.Namespace, instance: ow.Instance, order: Ints) -> dict[str, Any]:
-    """When the jobs run, by scenario and position, where there is waiting or a calendar."""
-    if instance.release is None and not args.calendar:
+    """When the jobs run, by scenario and position, unless the order says it all."""
+    if _runs_back_to_back(args, instance):
         return {}
     times = Timetable.of(instance, order)._replace(due=None, release=None)
     fields = {"start": times.start.tolist(), "finish": times.finish.tolist()}
+    if times.setup is not None:
+        fields["setup"] = times.setup.tolist()
     for name, dates in times.dates(args.calendar).items() if args.calendar else ():
         fields[f"{name}_date"] = np.array(dates, object).reshape(times.start.shape).tolist()
     return fields
@@ -221,6 +255,7 @@ def request_fields(
     """What was asked, for JSON."""
     return {
         "objective": search.objective(args, instance),
+        "tie_break": search.tie_break(args, instance),
         "scenarios": instance.scenario_names,
         "interrupted": interrupted,
     }

@@ -2,9 +2,9 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 import owasched as ow
 from owasched.criteria import CriterionLike
@@ -16,12 +16,7 @@ CRITERIA = (
 )
 _QUIET_SECONDS = 0.3  # a search that ends sooner shows no progress
 
-
-class Outcome(NamedTuple):
-    """`result` is None only where Ctrl-C came before any schedule."""
-
-    result: ow.Result | None
-    interrupted: bool
+_Found = TypeVar("_Found")
 
 
 def add_arguments(parser: argparse.ArgumentParser, **criterion: Any) -> argparse._ArgumentGroup:
@@ -37,6 +32,13 @@ def add_arguments(parser: argparse.ArgumentParser, **criterion: Any) -> argparse
     flags = ["--criterion", "--criteria"] if criterion else ["--criterion"]
     add(*flags, **(criterion or {"default": "max", "help": f"{CRITERIA} (default: max)"}))
     add("--regret", action="store_true", help="use each cost less that scenario's own optimum")
+    add(
+        "--tie-break",
+        choices=[*OBJECTIVES, "none"],
+        metavar="NAME",
+        help="the objective that chooses among equally good orders, or none (default: "
+        "total_tardiness where there are due dates and the method is auto)",
+    )
     add(
         "--time-limit",
         type=float,
@@ -57,27 +59,47 @@ def add_arguments(parser: argparse.ArgumentParser, **criterion: Any) -> argparse
     return group
 
 
-def objective(args: argparse.Namespace, instance: ow.Instance) -> str:
+def objective(args: argparse.Namespace, jobs: "ow.Instance | ow.Estimates") -> str:
     """The objective that was asked for, or else the one that the data suggest."""
     if args.objective is not None:
         return args.objective
-    return "weighted_completion" if instance.due is None else "max_tardiness"
+    return "weighted_completion" if jobs.due is None else "max_tardiness"
+
+
+def tie_break(args: argparse.Namespace, jobs: "ow.Instance | ow.Estimates") -> str | None:
+    """The objective that chooses among equally good orders, if any does."""
+    if args.tie_break is not None:
+        return None if args.tie_break == "none" else args.tie_break
+    automatic = getattr(args, "method", "auto") == "auto"
+    return "total_tardiness" if automatic and jobs.due is not None else None
+
+
+def options(args: argparse.Namespace, instance: ow.Instance) -> dict[str, Any]:
+    """The options of `solve` that every command has flags for."""
+    names = ("regret", "time_limit", "gap", "threads", "seed")
+    return {name: getattr(args, name) for name in names} | {"tie_break": tie_break(args, instance)}
 
 
 def run(
-    args: argparse.Namespace, instance: ow.Instance, criterion: CriterionLike, **changes: Any
-) -> Outcome:
-    """Solve as the arguments say, but for `changes` to the options of `solve`."""
-    options = {
-        name: getattr(args, name) for name in ("regret", "time_limit", "gap", "threads", "seed")
-    }
+    args: argparse.Namespace, instance: ow.Instance, criterion: CriterionLike, **more: Any
+) -> tuple[ow.Result | None, bool]:
+    """Solve as the arguments say, with `more` options of `solve`. The answer is as in `watched`."""
+    asked = instance, objective(args, instance), criterion
+    return watched(args, ow.solve, *asked, **options(args, instance), **more)
+
+
+def watched(
+    args: argparse.Namespace, search: Callable[..., _Found], *asked: Any, **settings: Any
+) -> tuple[_Found | None, bool]:
+    """Call `search` with progress shown. Return what it found, and whether Ctrl-C ended it.
+
+    What it found is None only where Ctrl-C came before any schedule.
+    """
     try:
         with watching(args) as progress:
-            asked = objective(args, instance), criterion
-            result = ow.solve(instance, *asked, progress=progress, **(options | changes))
+            return search(*asked, progress=progress, **settings), False
     except KeyboardInterrupt as interrupt:
-        return Outcome(getattr(interrupt, "result", None), True)
-    return Outcome(result, False)
+        return getattr(interrupt, "result", None), True
 
 
 @contextmanager
@@ -87,10 +109,8 @@ def watching(args: argparse.Namespace) -> Iterator[Callback]:
     It is wanted even where nothing is shown: with a callback every search runs on a worker thread,
     so that Ctrl-C is seen while its kernels compile.
     """
-    watched = (
-        not (args.no_progress or args.verbose) and sys.stderr is not None and sys.stderr.isatty()
-    )
-    display = Display() if watched else None
+    quiet = args.no_progress or args.verbose or sys.stderr is None or not sys.stderr.isatty()
+    display = None if quiet else Display()
 
     def progress(state: ow.Progress) -> None:
         if display and state.runtime > _QUIET_SECONDS:

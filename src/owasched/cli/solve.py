@@ -4,7 +4,6 @@ import argparse
 
 import owasched as ow
 from owasched.cli import console, estimates, orders, outputs, pictures, report, search, source
-from owasched.cli.scores import Solved
 from owasched.criteria import as_criterion
 
 HELP = "find the best order of the jobs"
@@ -77,9 +76,12 @@ def _summarise(
     objective = search.objective(args, instance)
     report.heading(args, instance)
     console.field("criterion", report.criterion_name(criterion, args.regret))
-    report.sequence("sequence", instance, result.order)
-    columns = {"regret": result.costs} if args.regret else {}
-    columns["cost"] = Solved.of(instance, objective, criterion, result).plain_costs
+    report.ties(args, instance)
+    report.sequence("sequence", instance.job_names, result.order)
+    columns = {"cost": result.costs}
+    if args.regret:
+        plain = ow.evaluate(instance, result.order, objective).costs
+        columns = {"regret": result.costs, "cost": plain}
     report.scenarios(instance, objective, result.order, columns)
     report.timetable(args, instance, result.order, result.costs)
     console.field("value", console.number(result.value))

@@ -12,7 +12,6 @@ from owasched.io import limits
 from owasched.io.formats import jsonfile
 from owasched.io.formats.text import decode
 from owasched.io.names import name_in
-from owasched.io.options import TableOptions
 from owasched.io.tables.table import as_text
 
 CONTENTS = "one job name a line, or what --output or --json wrote"
@@ -39,10 +38,8 @@ def read_order(path: Path, known: Collection[str], notes: list[str]) -> list[Any
             raise InputError("this summary shows only part of the order. Save it with --output")
         return split_names(listed, known)
     for delimiter in ",\t;":
-        header, *rows = [row for row in _rows(text, delimiter) if any(row)] or [[]]
-        header = [cell.strip().lower() for cell in header]
-        if "job" in header and not all(cell in known for cell in header):
-            return _from_records([dict(zip(header, row, strict=False)) for row in rows], known)
+        if (jobs := _from_table(_rows(text, delimiter), known)) is not None:
+            return jobs
     if any(line in known for line in lines):
         return [name for line in lines for name in _in_line(line, known)]
     return split_names(text, known)
@@ -72,16 +69,21 @@ def _rows(text: str, delimiter: str) -> list[list[str]]:
 
 
 def _from_workbook(path: Path, known: Collection[str]) -> list[Any]:
-    from owasched.io.formats import xlsx
+    from owasched.io.formats.xlsx import opened_workbook
 
-    # The reader finds a header by a job and a number. In a schedule, that is the position.
-    with open(path, "rb") as file:
-        table = xlsx.read_table(file, None, TableOptions({"processing": "position"}), [])[1]
-    header = [text.strip().lower() for text in table.headers]
-    if "job" not in header:
-        raise InputError("the workbook has no column with the header 'job'")
-    rows = ([*map(as_text, row)] for row in zip(*table.columns, strict=True))
-    return _from_records([dict(zip(header, row, strict=True)) for row in rows if any(row)], known)
+    with open(path, "rb") as file, opened_workbook(file) as book:
+        rows = [[*map(as_text, row)] for row in book.sheet(book.names[0]).rows]
+    jobs = _from_table(rows, known)
+    return [cell for row in rows for cell in row if cell] if jobs is None else jobs
+
+
+def _from_table(cells: list[list[str]], known: Collection[str]) -> list[Any] | None:
+    """Return the jobs under the header of a schedule or a comparison, or None if there is none."""
+    header, *rows = [row for row in cells if any(row)] or [[]]
+    header = [cell.strip().lower() for cell in header]
+    if {"job", "sequence"}.isdisjoint(header) or all(cell in known for cell in header):
+        return None
+    return _from_records([dict(zip(header, row, strict=False)) for row in rows], known)
 
 
 def _from_json(found: Any, known: Collection[str]) -> list[Any]:
@@ -98,6 +100,8 @@ def _from_records(rows: Sequence[dict[str, Any]], known: Collection[str]) -> lis
 
     Its positions count, as someone may have sorted it by another column since.
     """
+    if rows and "job" not in rows[0] and "sequence" in rows[0]:  # a comparison
+        return split_names(name_in(str(rows[0]["sequence"])), known)
     rows = [row for row in rows if row.get("scenario") == rows[0].get("scenario")]
     if all(re.fullmatch(r"\d{1,9}(\.\d+)?", str(row.get("position"))) for row in rows):
         rows.sort(key=lambda row: float(row["position"]))
