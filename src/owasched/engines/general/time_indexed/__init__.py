@@ -22,6 +22,7 @@ _CELL_SECONDS, _EVALUATION_SECONDS, _PAIR_SECONDS = 2e-7, 1e-9, 4e-7
 # Branch and bound is quicker while there are fewer sets of jobs than this for each tick of time.
 _SETS_PER_TICK = 100
 _QUICK_UP_TO_JOBS = 100  # beyond this the relaxation takes seconds
+_RELEASES_PER_ROUND = 0.75  # the spread of the release dates, over the total time
 
 
 def applies(run: Run) -> bool:
@@ -47,12 +48,18 @@ def rounds_before(run: Run) -> int:
     """How many rounds of annealing and branch and bound should come before `solve`.
 
     Dynasearch sees neither a convex criterion nor moves of whole chains, so those need the
-    annealer's orders. With many arcs there are few sets, so branch and bound may end at once. And
-    with many jobs the relaxation takes seconds, while a short time limit should get a bound too.
+    annealer's orders. Many arcs, or release dates that lie far apart, leave few orders to choose
+    from, so branch and bound may end at once. And with many jobs the relaxation takes seconds,
+    while a short time limit should get a bound too.
     """
-    if len(run.instance.precedence):
+    instance = run.instance
+    if len(instance.precedence):
         return 3
-    return 0 if run.rule.linear and run.instance.n_jobs <= _QUICK_UP_TO_JOBS else 1
+    rounds = 0 if run.rule.linear and instance.n_jobs <= _QUICK_UP_TO_JOBS else 1
+    if instance.release is not None and (total := instance.processing[0].sum()):
+        spread = float(instance.release[0].max() - instance.release[0].min()) / float(total)
+        rounds = max(rounds, int(min(spread / _RELEASES_PER_ROUND, 2)))
+    return rounds
 
 
 def solve(task: Task) -> None:
