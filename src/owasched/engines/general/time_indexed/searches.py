@@ -22,8 +22,8 @@ _RESCALE = 16  # a table's unit is too coarse once the best cost has fallen by t
 _DESCENTS_PER_BATCH = 50  # on the second thread, between two looks at the best order
 _DESCENTS_PER_MIX, _MOST_MIXES = 10, 200
 _WORTHWHILE = 0.01  # the share of the gap that more work on the mixes must promise to close
-# Under a convex criterion that these searches do not prove, annealing finds better orders. So they
-# leave it this share of a time limit.
+# Where these searches end in no proof, annealing finds better orders under a convex criterion, and
+# where there are both arcs and release dates. There they leave it this share of a time limit.
 _ANNEALING_SHARE = 0.3
 _PROOF_SHARE = 0.6  # of their own time, which is kept for the proof of the best mix
 
@@ -41,8 +41,10 @@ class GridState:
         self.run, self.grid, self.goal = task.run, grid, Goal(task)
         self.streams = [new_stream(task.run.seed, thread) for thread in range(2)]
         self.last_mix: tuple[MixProblem, MixGame] | None = None
-        seconds = task.run.timer.remaining
-        self.annealing_seconds = _ANNEALING_SHARE * seconds if math.isfinite(seconds) else 0.0
+        seconds, self.annealing_seconds = task.run.timer.remaining, 0.0
+        arcs_and_releases = len(grid.instance.precedence) and grid.release.any()
+        if math.isfinite(seconds) and (arcs_and_releases or not task.run.rule.linear):
+            self.annealing_seconds = _ANNEALING_SHARE * seconds
 
     @property
     def done(self) -> bool:
@@ -97,16 +99,17 @@ class GridState:
 def _solve_mean(state: GridState) -> None:
     """Prove the one table of a mean, and make it afresh if its first order was far off."""
     run, rule, order = state.run, state.run.rule.data, state.order
-    while True:
-        problem, incumbent = state.pose(rule.v, rule.total, order)
-        too_coarse_below = incumbent.cost / _RESCALE
-        incumbent.search(len(problem.start), state.streams[0], run.timer.flag)
-        if incumbent.cost >= too_coarse_below:
-            state.prove(problem, incumbent, 0.0)
-        if incumbent.cost >= too_coarse_below or run.done:
-            return
-        # Not the run's best order: that may be another, for the sake of a job that takes no time.
-        order = problem.order(incumbent.order)
+    with state.before_annealing():
+        while True:
+            problem, incumbent = state.pose(rule.v, rule.total, order)
+            too_coarse_below = incumbent.cost / _RESCALE
+            incumbent.search(len(problem.start), state.streams[0], run.timer.flag)
+            if incumbent.cost >= too_coarse_below:
+                state.prove(problem, incumbent, 0.0)
+            if incumbent.cost >= too_coarse_below or run.done:
+                return
+            # The run may prefer another order, for the sake of a job that takes no time.
+            order = problem.order(incumbent.order)
 
 
 def _solve_mixes(state: GridState) -> None:
