@@ -1,6 +1,7 @@
 """The rows of the comparison, with their targets, in the order of the performance page."""
 
 from benchmarks.sections import (
+    certain_times,
     files,
     first_call,
     general,
@@ -17,6 +18,7 @@ _MODULES = (
     weighted_completion,
     many_scenarios,
     general,
+    certain_times,
     sampling,
     small_solves,
     first_call,

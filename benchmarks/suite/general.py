@@ -17,6 +17,12 @@ class CertainTimes(_Solve, _Peak):
     case = _case("average", n=40, uncertain="due,weight")
 
 
+class CertainReleases(_Solve):
+    case = _case("average", n=50, K=5, uncertain="due,weight", release_range=0.4)
+    param_names = ("objective",)
+    params = (["total_tardiness", "weighted_completion"],)
+
+
 class Releases(_Solve):
     case = _case("average", n=16, release_range=0.5)
     param_names = ("objective",)
