@@ -58,7 +58,7 @@ print(os.waitpid(child, 0)[1])
     assert run("-c", PRELUDE + code).split() == ["3.0", "0"]
 
 
-@pytest.mark.parametrize("module", MOMENTS[:1])
+@pytest.mark.parametrize("module", MOMENTS[:2])
 def test_ctrl_c_during_a_first_solve_has_a_result_and_spoils_no_later_one(module):
     code = f"""
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"

@@ -4,14 +4,19 @@ import hashlib
 import json
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from owasched.generate.catalog import REQUIRED, defaults
 from owasched.generate.parameters import checked
+
+# The options of `read` that hold a table or a collection, or name a file with one.
+OPTIONS_WITH_FILES = ("setups", "closed")
 
 
 class File(NamedTuple):
@@ -30,7 +35,7 @@ class Block:
     name: str
     generator: str | None
     files: tuple[File, ...]
-    read: dict[str, Any]
+    read: dict[str, Any]  # The options of `read`. One that names a file holds a `File`.
     parameters: dict[str, tuple[Any, ...]]
     seeds: Sequence[int]
     objectives: tuple[str, ...]
@@ -86,7 +91,7 @@ class Plan:
         self.starts = [0, *accumulate(block.size for block in blocks)]
         self._axes = [block.axes[::-1] for block in blocks]
         self.size = self.starts[-1]
-        text = json.dumps([_essence(block) for block in blocks], sort_keys=True, default=str)
+        text = json.dumps([_description(block) for block in blocks], sort_keys=True, default=str)
         # The letter keeps a spreadsheet from reading it as a number.
         self.fingerprint = "p" + hashlib.sha256(text.encode()).hexdigest()[:15]
 
@@ -104,7 +109,24 @@ class Plan:
         )
 
 
-def _essence(block: Block) -> dict[str, Any]:
+def _repeatable(value: Any) -> Any:
+    """Return `value` in a form whose JSON is complete, and the same in every process and folder."""
+    if isinstance(value, File):
+        return value.name, value.digest
+    if isinstance(value, Mapping):
+        return {str(key): _repeatable(each) for key, each in value.items()}
+    if isinstance(value, Set):
+        return sorted(map(str, value))
+    if isinstance(value, (list, tuple)):
+        return [*map(_repeatable, value)]
+    if hasattr(value, "__array__"):  # The text of a large array or data frame leaves most out.
+        labels = [list(axis) for axis in getattr(value, "axes", ())]
+        return labels, np.asarray(value).tolist()
+    return value
+
+
+def _description(block: Block) -> dict[str, Any]:
+    """All that decides the block's runs, for the fingerprint."""
     # Defaults are left out, so that a generator can gain a parameter and old results still match.
     usual = defaults(block.generator) if block.generator else {}
     chosen = [
@@ -112,9 +134,13 @@ def _essence(block: Block) -> dict[str, Any]:
         for name, values in block.parameters.items()
         if usual[name] is REQUIRED or values != (checked(name, usual[name]),)
     ]
+    read = {
+        key: _repeatable(value) if key in OPTIONS_WITH_FILES else value
+        for key, value in block.read.items()
+    }
     return {
         "name": block.name,
-        "source": [block.generator, [(file.name, file.digest) for file in block.files], block.read],
+        "source": [block.generator, _repeatable(block.files), read],
         "parameters": chosen,
         "seeds": len(block.seeds) if isinstance(block.seeds, range) else block.seeds,
         "request": [block.objectives, block.criteria, block.regret, block.methods],

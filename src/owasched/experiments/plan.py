@@ -18,7 +18,7 @@ import numpy as np
 from owasched.criteria import as_criterion
 from owasched.engines.table import find_engine, has_method
 from owasched.errors import InputError, real_number, seconds, whole_number
-from owasched.experiments.grid import Block, File, Plan
+from owasched.experiments.grid import OPTIONS_WITH_FILES, Block, File, Plan
 from owasched.generate.catalog import REQUIRED, defaults
 from owasched.generate.parameters import QUANTITIES, checked, flag
 from owasched.io import read
@@ -92,7 +92,7 @@ def _block(name: str, table: dict[str, Any], folder: Path, output: Path) -> Bloc
         name=name,
         generator=generator,
         files=_files(table["files"], folder, output) if from_files else (),
-        read=_read_options(table.get("read", {})),
+        read=_read_options(table.get("read", {}), folder),
         parameters={
             key: _axis(key, table.get(key, usual[key]), partial(checked, key)) for key in usual
         },
@@ -151,11 +151,30 @@ def _or_forever(seconds: Any) -> Any:
     return np.inf if seconds is None else seconds
 
 
-def _read_options(options: Any) -> dict[str, Any]:
+def _read_options(options: Any, folder: Path) -> dict[str, Any]:
     if not isinstance(options, Mapping):
         raise InputError(f"read must be a table of options for reading files, not {options!r:.60}")
     _check_keys(options, list(inspect.signature(read).parameters)[1:])
-    return dict(options)
+    return {
+        key: _with_files(value, folder) if key in OPTIONS_WITH_FILES else value
+        for key, value in options.items()
+    }
+
+
+def _with_files(value: Any, folder: Path) -> Any:
+    """Return an option's value, with a `File` for each name in it of a file beside the plan."""
+    if isinstance(value, list):
+        return [_with_files(each, folder) for each in value]
+    if isinstance(value, (str, os.PathLike)):
+        name = os.path.expanduser(value)
+        if os.path.isfile(folder / name):
+            return _file(Path(name).as_posix(), folder / name)
+    return value
+
+
+def _file(name: str, path: Path) -> File:
+    with path.open("rb") as file:
+        return File(name, path, hashlib.file_digest(file, "sha256").hexdigest())
 
 
 def _files(patterns: Any, folder: Path, output: Path) -> tuple[File, ...]:
@@ -175,9 +194,7 @@ def _files(patterns: Any, folder: Path, output: Path) -> tuple[File, ...]:
         if not paths:
             besides = f", other than the results file {output}" if names else ""
             raise InputError(f"files: nothing in {folder.resolve()} matches {pattern!r}{besides}")
-        for name, path in paths.items():
-            with path.open("rb") as file:
-                found[name] = File(name, path, hashlib.file_digest(file, "sha256").hexdigest())
+        found |= {name: _file(name, path) for name, path in paths.items()}
     return tuple(found.values())
 
 

@@ -1,4 +1,4 @@
-"""The door: runs what a plan still lacks, and sums up."""
+"""`run_experiment`: does the runs of a plan that have no result yet, and summarises all."""
 
 import os
 import sys
@@ -43,10 +43,27 @@ def run_experiment(
     progress
         Whether to show a bar on standard error. By default it shows on a terminal.
 
+    Returns
+    -------
+    Summary
+        The figures of all rows in the results file, including those of earlier calls.
+
     Raises
     ------
     InputError
-        The plan is wrong, or `output` holds something else. A run that fails is only a row.
+        The plan is wrong, or `output` holds something else. A run that fails raises nothing: its
+        row has the status ``failed``.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import owasched as ow
+    >>> table = {"generator": "standard", "n_jobs": 5, "n_scenarios": 3}
+    >>> plan = {"objectives": "max_tardiness", "seeds": 4, "instances": [table]}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     summary = ow.run_experiment(plan, f"{folder}/results.csv")
+    >>> summary.runs, summary.failed
+    (4, 0)
     """
     source = plan if isinstance(plan, Mapping) else _path("plan", plan)
     if output is not None:
@@ -57,7 +74,7 @@ def run_experiment(
         raise InputError("a plan that is not a file needs an output, such as 'results.csv'")
     if path.suffix.lower() != ".csv":
         raise InputError(f"{path}: results are a CSV, so the name must end in .csv")
-    lanes = checked_threads(threads)
+    n_threads = checked_threads(threads)
     if client is not None:
         checked_client(client)
     if progress is None:
@@ -68,22 +85,22 @@ def run_experiment(
     with Journal(path, grid, trials.columns(grid), tally.add) as journal:
         resumed = int(np.count_nonzero(journal.done))
         with progress_bar(grid.size, resumed, shown=progress) as advance:
-            books = _Books(journal, tally, advance)
+            recorder = _Recorder(journal, tally, advance)
             # Slices come first, so that a run which they leave unproved holds up no easy one.
-            pieces = slices.slices(grid, journal.done, lanes)
+            pieces = slices.slices(grid, journal.done, n_threads)
             tickets = trials.tickets(map(grid.trial, journal.missing()))
             if client is None:
-                run_on_threads(slices.solve, pieces, books.add_slice, lanes, turns=True)
-                run_on_threads(trials.Worker(), tickets, books.add_run, lanes)
+                run_on_threads(slices.solve, pieces, recorder.add_slice, n_threads, turns=True)
+                run_on_threads(trials.Worker(), tickets, recorder.add_run, n_threads)
             else:
-                run_on_cluster(slices.solve, pieces, books.add_slice, client)
-                run_on_cluster(trials.Worker(), tickets, books.add_run, client)
+                run_on_cluster(slices.solve, pieces, recorder.add_slice, client)
+                run_on_cluster(trials.Worker(), tickets, recorder.add_run, client)
     return Summary(path, tally.groups(), resumed)
 
 
 @dataclass
-class _Books:
-    """Enters outcomes in the results file, the summary and the progress bar."""
+class _Recorder:
+    """Records outcomes in the results file, the summary and the progress bar."""
 
     journal: Journal
     tally: Tally

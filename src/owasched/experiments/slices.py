@@ -64,7 +64,8 @@ def slices(plan: Plan, done: np.ndarray, threads: int) -> Iterator[Slice]:
                 continue
             if trial.file != file:
                 file, nominal = trial.file, trials.load(trial)
-            if not isinstance(nominal, Exception):
+            # A slice draws only the tables of its instances, and so would lose their setups.
+            if nominal is None or (isinstance(nominal, Instance) and nominal._setups is None):
                 on_first_seed = [plan.trial(first + at) for at in range(block.n_requests)]
                 yield from _cut(on_first_seed, nominal, finished, threads)
 

@@ -19,12 +19,20 @@ class Group:
 
     Attributes
     ----------
+    instances
+        The table's name.
+    objective, criterion, regret, method
+        The request, as `solve` takes it.
+    runs, failed
+        The number of runs, and of those that ended in an error.
+    mean_value, mean_ratio, worst_ratio, mean_runtime
+        The figures of the runs, with times in seconds.
     optimal
         The number of runs whose ratio is 1.
     guarantee
         The least of the ratios that the method's theorem promised.
     error
-        That of one failed run, or None.
+        The message of one failed run, or None.
     """
 
     instances: str
@@ -51,6 +59,8 @@ class Summary:
     ----------
     path
         The results file.
+    groups
+        A `Group` of figures for each table of the plan and each request.
     resumed
         The number of runs that the file held already.
     """
@@ -61,10 +71,12 @@ class Summary:
 
     @property
     def runs(self) -> int:
+        """The number of rows in the results file."""
         return sum(group.runs for group in self.groups)
 
     @property
     def failed(self) -> int:
+        """The number of runs that ended in an error."""
         return sum(group.failed for group in self.groups)
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from owasched.batch.failures import describe
 from owasched.batch.request import Request
-from owasched.experiments.grid import Plan, Trial
+from owasched.experiments.grid import File, Plan, Trial
 from owasched.generate.catalog import GENERATORS, defaults
 from owasched.host.clock import Timer
 from owasched.host.version import __version__
@@ -111,10 +111,20 @@ def sizes(instance: Instance) -> dict[str, int]:
 
 
 def load(trial: Trial) -> Instance | Exception | None:
+    """The instance in the trial's file, or why it cannot be read, or None if it has no file."""
+    if trial.file is None:
+        return None
+    options = {key: _with_paths(value) for key, value in trial.block.read.items()}
     try:
-        return None if trial.file is None else read(trial.file.path, **trial.block.read)
+        return read(trial.file.path, **options)
     except Exception as error:
         return error
+
+
+def _with_paths(option: Any) -> Any:
+    if isinstance(option, list):
+        return [*map(_with_paths, option)]
+    return option.path if isinstance(option, File) else option
 
 
 def _failure(error: Exception) -> dict[str, Any]:

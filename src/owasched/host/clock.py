@@ -16,12 +16,13 @@ from owasched.model.arrays import Ints
 
 
 class Clock:
-    """Seconds that stand still while one of its threads is compiling or loading a kernel."""
+    """A clock that stands still while one of its threads is compiling or loading a kernel."""
 
     def __init__(self, lost: float = 0.0) -> None:
         self._lock = threading.Lock()
         self._waiting = 0
-        self._state: tuple[float, float | None] = (lost, None)  # seconds lost, stopped since
+        # The seconds spent paused, and when the present pause began. One tuple is read atomically.
+        self._state: tuple[float, float | None] = (lost, None)
 
     def read(self) -> float:
         lost, since = self._state
@@ -40,12 +41,12 @@ class Clock:
                 self._state = (time.perf_counter() - self.read(), None)
 
 
-class _Own(threading.local):
+class _PerThread(threading.local):
     def __init__(self) -> None:
         self.clock = Clock()
 
 
-_own = _Own()
+_own = _PerThread()
 
 
 def now() -> float:
@@ -55,7 +56,7 @@ def now() -> float:
 
 @contextmanager
 def compiling() -> Iterator[None]:
-    """Stop this thread's clock."""
+    """Pause this thread's clock for this block."""
     clock = _own.clock
     clock.pause()
     try:
@@ -76,7 +77,7 @@ def on_this_clock(work: Callable[[], None]) -> Callable[[], None]:
 
 
 def detach() -> None:
-    """Go on from the same reading, on a clock that no earlier worker can stop."""
+    """Give this thread a new clock with the same reading, which no earlier worker can pause."""
     _own.clock = Clock(time.perf_counter() - now())
 
 

@@ -12,9 +12,9 @@ from collections.abc import Callable
 from owasched.host.clock import Timer, detach, now, on_this_clock
 from owasched.host.notice import notice
 
-_TICK = 0.01
+_TICK = 0.01  # All three are in seconds.
 _GRACE = 0.3  # how long a stopped search may take to hand in its last results
-_EXIT_WAIT = 10.0
+_EXIT_WAIT = 10.0  # how long the process waits at exit for a worker that was left running
 
 _winding_down: list[threading.Thread] = []
 

@@ -1,7 +1,8 @@
 """Threads that take turns at Python, and run their kernels side by side.
 
-The GIL alone does this badly. A thread that makes many brief NumPy calls drops it and has it back
-before another can wake, so that one may wait for long with its kernel nearly ready to start.
+The GIL alone does this badly. A thread that makes many brief NumPy calls releases the GIL and takes
+it back before another thread can wake. That other thread may then wait a long time for the few
+lines of Python that would start its kernel.
 """
 
 import threading
@@ -11,7 +12,7 @@ from owasched.host.clock import compiling
 
 
 class _Aside(threading.local):
-    """A block, around a kernel, for which this thread gives up its turn if it has one."""
+    """Put ``with aside:`` around a kernel, and the thread gives up its turn while that runs."""
 
     turn: "threading.Lock | None" = None
 
@@ -21,7 +22,7 @@ class _Aside(threading.local):
 
     def __exit__(self, *_: object) -> None:
         if self.turn:
-            with compiling():  # like the wait for the compiler, this one is no part of a solve
+            with compiling():  # Waiting for a turn does not count towards a time limit.
                 self.turn.acquire()
 
 
@@ -32,11 +33,11 @@ def in_turns(work: Callable[[int], None]) -> Callable[[int], None]:
     """Return `work` for threads that run it one at a time, except where it steps `aside`."""
     turn = threading.Lock()
 
-    def take_turn(lane: int) -> None:
+    def take_turn(thread_number: int) -> None:
         with turn:
             aside.turn = turn
             try:
-                work(lane)
+                work(thread_number)
             finally:
                 aside.turn = None
 
