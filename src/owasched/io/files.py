@@ -238,7 +238,7 @@ def read_with(
     given = {
         name: v
         for name, v in given.items()
-        if v is not None and not (isinstance(v, dict) and not v)
+        if v is not None and not (type(v) is dict and not v)
     }
     name = name_of(source)
     notes: list[str] = []

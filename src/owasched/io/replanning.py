@@ -4,7 +4,6 @@ A table loses the rows of finished jobs before its cells are read, so those rows
 """
 
 import csv
-import difflib
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Integral
@@ -111,6 +110,8 @@ def _names(texts: list[str], known: Collection[str]) -> list[str]:
 
 
 def _unknown(option: str, name: str, known: Iterable[str]) -> InputError:
+    import difflib
+
     spellings = {job.casefold(): job for job in known}
     close = difflib.get_close_matches(name.casefold(), spellings, 1)
     advice = f". Did you mean {spellings[close[0]]!r:.60}?" if close else ""

@@ -144,6 +144,16 @@ def test_closed_in_every_form(load, closed):
     assert load(AFTER_EASTER, closed=closed, **MONDAY).due.tolist() == [[40]]
 
 
+def test_closed_may_fill_itself_on_demand_as_the_holidays_package_does(load):
+    class Holidays(dict):
+        expand = True
+
+        def get(self, date):
+            self[datetime.date(date.year, 3, 26)] = "a holiday"
+
+    assert load(AFTER_EASTER, closed=Holidays(), **MONDAY).due.tolist() == [[48]]
+
+
 def test_closed_from_a_file(load, refusal, tmp_path):
     path = tmp_path / "holidays.csv"
     path.write_text("date,name\n2027-03-26,Good Friday\n\n# and\n29.03.2027\n", "utf-8-sig")

@@ -136,6 +136,7 @@ def test_a_clock_time_beside_a_start_is_doubted(load):
         ("due\na,1,03/04/2027", MONDAY, "row 2, column 'due': '03/04/2027' may have the day or"),
         ("due\na,1,13/04/2027\nb,1,04/14/2027", MONDAY, "row 3, column 'due': '04/14/2027' is no"),
         ("due\na,1,2027-02-30", MONDAY, "no date of the calendar"),
+        ("due\na,1,5 pm", {}, "'5 pm' is a time of day. Say when the schedule starts"),
         ("due\na,1,Feb 3", MONDAY, "no whole date"),
         ("due\na,2027-01-04,1", MONDAY, "column 'p': '2027-01-04' is a calendar date, not a"),
         ("due\na,1,1", {"start": "soon", "unit": "days"}, "the start option: 'soon'"),
@@ -163,6 +164,7 @@ def test_months_have_no_length(refusal):
         ("08:00", "release", ["07:30", "11:00"], [0, 3], "07:30 is before the start"),
         ("22:00", "release", ["21:30", "01:00"], [0, 3], "01:00 is on 2027-03-02"),
         ("22:00", "due", ["02:00", "23:30", "6:00"], [4, 1.5, 8], "02:00 is on 2027-03-02"),
+        ("08:00", "due", ["2:30 PM", "9am"], [6.5, 1], "a time of the first day"),
         ("08:00", "due", ["10:00", "26:00"], [10, 26], None),
         (None, "due", ["11:00", "12:30"], [11, 12.5], "If they are times of day.*start="),
         (None, "due (h:mm)", ["11:00", "12:30"], [11, 12.5], None),
@@ -181,6 +183,8 @@ def test_a_typed_date_at_midnight_is_a_whole_day_even_beside_times(load):
     assert load(workbook(s=rows), "a.xlsx", **OFFICE).due.tolist() == [[8, 12]]
     frame = pd.DataFrame(rows[1:], columns=rows[0])
     assert ow.from_frame(frame, **OFFICE).due.tolist() == [[8, 12]]
+    stamps = frame.assign(due=pd.to_datetime(["2027-01-05T00:00Z", "2027-01-04T23:00Z"]))
+    assert ow.from_frame(stamps, timezone="Europe/Warsaw", **MONDAY).due.tolist() == [[17, 40]]
     text = "job,p,due\na,6,2027-01-05 00:00\nb,6,2027-01-05 12:00"
     assert load(text, **OFFICE).due.tolist() == [[8, 12]]
 

@@ -31,6 +31,7 @@ _FORMS = [
         rf"{_MONTH}\W{{0,2}}{_DAY}\W{{1,2}}{_YEAR}",
     )
 ]
+_TWELVE_HOUR = re.compile(r"(?i)(1[0-2]|0?[1-9])(?:[:.]([0-5]\d)(?::([0-5]\d))?)?\s*([ap])\.?m\.?")
 _RESEMBLES = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d|\d\d?\W{0,2}(?:MONTH)|(?:MONTH)[a-z]*\W{0,2}\d".replace(
         "MONTH", "|".join(_MONTHS)
@@ -48,6 +49,14 @@ def resembles_date(text: str) -> bool:
 
 def is_whole_date(text: str) -> bool:
     return _parts(text) is not None
+
+
+def twelve_hour_time(text: str) -> datetime.time | None:
+    """Return a time of day such as ``2:30 PM`` or ``5pm``, or None for any other text."""
+    if not (found := _TWELVE_HOUR.fullmatch(text)):
+        return None
+    hour, minute, second = (int(part or 0) for part in found.groups()[:3])
+    return datetime.time(hour % 12 + 12 * (found[4] in "pP"), minute, second)
 
 
 def order_shown(texts: Iterable[str]) -> str | None:

@@ -15,6 +15,8 @@ from owasched.io.times.zones import zone_named
 
 TIME_OPTIONS = ("unit", "start", "working_hours", "date_order", "closed", "timezone")
 
+_AROUND_THE_CLOCK = WorkingHours()
+
 
 class TimeOptions:
     def __init__(
@@ -36,7 +38,7 @@ class TimeOptions:
             raise InputError(f"start must be a date such as '2027-01-04 08:00', not {start!r:.60}")
         # Text is read later, as a cell may be needed to tell its day from its month.
         self.start = start.strip() if isinstance(start, str) else start
-        self.hours = WorkingHours(working_hours)
+        self.hours = _AROUND_THE_CLOCK if working_hours is None else WorkingHours(working_hours)
         self.date_order: str | None = date_order
         for name, given in (("closed", closed), ("timezone", timezone)):
             if given is not None and start is None:

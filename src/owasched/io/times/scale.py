@@ -14,7 +14,14 @@ from owasched.io.account import spelled
 from owasched.io.times.calendar import Calendar
 from owasched.io.times.clock_times import doubt_without_start, times_from_start
 from owasched.io.times.closures import closed_spans
-from owasched.io.times.dates import DIGITS, date_in, dates_among, order_shown, resembles_date
+from owasched.io.times.dates import (
+    DIGITS,
+    date_in,
+    dates_among,
+    order_shown,
+    resembles_date,
+    twelve_hour_time,
+)
 from owasched.io.times.options import TimeOptions
 from owasched.io.times.units import CHOICES, DAY, FIXED, is_clock, span_in
 from owasched.io.times.zones import is_fixed, seconds_of
@@ -42,7 +49,8 @@ class CellError(InputError):
 def is_time(cell: Any) -> bool:
     """Tell a span or a date, in text or not, from a number and from other things."""
     if isinstance(cell, str):
-        return resembles_date(cell) or span_in(cell, lambda amount: 0.0) is not None
+        is_span = span_in(cell, lambda amount: 0.0) is not None
+        return is_span or resembles_date(cell) or twelve_hour_time(cell) is not None
     return isinstance(cell, _SPANS + _DATES)
 
 
@@ -83,12 +91,15 @@ class Scale:
         self.explicit.add(role)
         values = np.empty(len(cells))
         dates: dict[int, Any] = {}
-        clocks = []
+        clocks, of_day = [], False
         for at, cell in enumerate(cells):
             try:
                 if isinstance(cell, _DATES) or (isinstance(cell, str) and resembles_date(cell)):
                     dates[at] = self._date(cell, role)
                     continue
+                if isinstance(cell, str) and (time := twelve_hour_time(cell)) is not None:
+                    self._need_start(cell, role, "a time of day")
+                    cell, of_day = time, True
                 values[at] = self._span(cell, unit, number)
             except InputError as error:
                 raise CellError(str(error), at) from None
@@ -100,7 +111,7 @@ class Scale:
             self._durations_are_clocks = True
         elif clocks and unit != "mm:ss":
             examples = [cells[at] for at in clocks]
-            values[clocks] = self._clock_times(values[clocks], role, unit, examples)
+            values[clocks] = self._clock_times(values[clocks], role, unit, examples, of_day)
         return values
 
     def array(self, array: np.ndarray, role: str) -> Floats:
@@ -172,6 +183,10 @@ class Scale:
             )
         if self._options.start is not None:
             entry.calendar = self.calendar
+            if hours.has_nights and self.calendar.closed:
+                entry.remarks.append(
+                    "a closed date runs from midnight to midnight, even in a shift"
+                )
         elif self._converted - FIXED.keys():
             why = hours.text or "the machine runs around the clock"
             entry.remarks.append(f"a day is {self._seconds_in('days') / 3600:g} hours: {why}")
@@ -279,13 +294,16 @@ class Scale:
                 f"has, such as {spelled(unit=self.unit if self.unit in CHOICES else 'minutes')}"
             )
 
+    def _need_start(self, cell: Any, role: str, what: str) -> None:
+        if role not in MOMENTS:
+            raise InputError(f"{str(cell)!r:.60} is {what}, not a number")
+        if self._options.start is None:
+            raise InputError(f"{str(cell)!r:.60} is {what}. {advice_on_start(self.unit)}")
+
     def _date(self, cell: Any, role: str) -> Any:
         """Return the date in a cell, after checking that there can be one here."""
         shown = f"{str(cell)!r:.60}"
-        if role not in MOMENTS:
-            raise InputError(f"{shown} is a calendar date, not a number")
-        if self._options.start is None:
-            raise InputError(f"{shown} is a calendar date. {advice_on_start(self.unit)}")
+        self._need_start(cell, role, "a calendar date")
         date: Any = date_in(cell, self.date_order) if isinstance(cell, str) else cell
         if getattr(date, "tzinfo", None) is None:
             return date
@@ -309,7 +327,9 @@ class Scale:
 
     def _dates(self, cells: list[Any], dates: list[Any], role: str) -> Floats:
         """Convert the `dates` in `cells`. Only text can tell midnight from no time of day."""
-        moments = np.array([_without_zone(date) for date in dates], "M8[us]")
+        zoned = {at: date for at, date in enumerate(dates) if getattr(date, "tzinfo", None)}
+        local = {at: d.astimezone(self._zone).replace(tzinfo=None) for at, d in zoned.items()}
+        moments = np.array([local.get(at, date) for at, date in enumerate(dates)], "M8[us]")
         written = np.array([isinstance(cell, str) for cell in cells])
         timeless = np.array([type(date) is datetime.date for date in dates])
         midnight = _at_midnight(moments)
@@ -318,7 +338,6 @@ class Scale:
                 "all due dates have the time 00:00, which is the beginning of their day. "
                 "Leave the time out to mean its end"
             )
-        zoned = {at: date for at, date in enumerate(dates) if getattr(date, "tzinfo", None)}
         return self._moments(moments, role, timeless | (midnight & ~written), cells, zoned)
 
     def _moments(
@@ -329,12 +348,15 @@ class Scale:
         cells: Iterable[Any] = (),
         zoned: dict[int, datetime.datetime] | None = None,
     ) -> Floats:
-        """Convert local dates, but for those that are `zoned`. A `timeless` due is a whole day."""
+        """Convert local dates. A `timeless` due date is the end of its day.
+
+        Those that came `zoned` keep their own instant, which matters in an hour that repeats.
+        """
         self.explicit.add(role)
         calendar, whole_day = self.calendar, timeless & (role == "due")
         instants = calendar.clock.instants(seconds_of(moments) + DAY * whole_day)
         for at, date in (zoned or {}).items():
-            instants[at] = (date + datetime.timedelta(int(whole_day[at]))).timestamp()
+            instants[at] = instants[at] if whole_day[at] else date.timestamp()
         if role == "due" and account.is_kept():
             known = ~np.isnan(instants)
             calendar.keep_deadlines([None] * known.sum(), instants[known], whole_day[known])
@@ -342,8 +364,13 @@ class Scale:
             self._deadlines.update(zip(cells, typed, strict=False))
         return calendar.times_at(instants)
 
-    def _clock_times(self, spans: Floats, role: str, unit: str | None, cells: list[Any]) -> Floats:
-        """Read cells such as ``14:30`` as times of day where they seem to be, and say so."""
+    def _clock_times(
+        self, spans: Floats, role: str, unit: str | None, cells: list[Any], of_day: bool
+    ) -> Floats:
+        """Read cells such as ``14:30`` as times of day where they seem to be, and say so.
+
+        `of_day` says that some have am or pm, which leaves no doubt.
+        """
         if not spans.any() and self.unit is None:
             return spans
         seconds = np.rint(spans * self._seconds_in(self.unit or "seconds"))
@@ -351,6 +378,7 @@ class Scale:
         times = doubt = None
         if self._options.start is not None:
             like_spans |= role == "due" and any(re.match(r"\d:", str(cell)) for cell in cells)
+            like_spans &= not of_day
             times, doubt = times_from_start(self.calendar, seconds, role, cells[0], like_spans)
         elif unit != "h:mm":
             doubt = doubt_without_start(seconds, role, cells[0], like_spans)
@@ -382,7 +410,3 @@ def _as_datetime(date: Any) -> datetime.datetime:
     if isinstance(date, datetime.datetime):
         return date
     return np.datetime64(date, "s").item()
-
-
-def _without_zone(date: Any) -> Any:
-    return date.replace(tzinfo=None) if getattr(date, "tzinfo", None) else date
