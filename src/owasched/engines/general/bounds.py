@@ -61,8 +61,7 @@ def _least_makespans(task: Task) -> Floats:
     Only the family that runs first is spared that, and has its first setup instead.
     """
     setups = task.problem.setups
-    change = (task.relaxed.jobs[0, :, P] - task.problem.jobs[0, :, P]) + setups.entry[setups.family]
-    spared = (change - setups.first[setups.family]).max()
+    spared = (setups.least + setups.entry - setups.first).max()
     busy = task.field(P)[:, : task.k].sum(axis=0) + setups.entry.sum()
     rounding = 0.0 if task.exact else (task.n + 4) * EPSILON
     return busy * (1 - rounding) - spared

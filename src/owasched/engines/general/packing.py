@@ -11,6 +11,7 @@ from owasched.kernels.general.problem import BITS, D, P, PackedSetups, R, W
 from owasched.kernels.general.tree.state import AFTER, BEFORE
 from owasched.kernels.precision import EPSILON
 from owasched.model.arrays import Floats, Ints
+from owasched.model.rule import Rule
 from owasched.model.setups import Setups
 from owasched.runtime.precision import is_whole
 
@@ -54,15 +55,12 @@ class Packed(NamedTuple):
     jobs, setups
         As in `PackedProblem`. `jobs` and the setups' `family` and `relaxed` have the instance as
         their first index.
-    spare_time
-        The most that the setups of an order can take beyond the jobs' least setups.
     exact, whole
         For each instance, whether all its times are whole numbers, and whether all its costs are.
     """
 
     jobs: Floats
     setups: PackedSetups | None
-    spare_time: float
     labels: Ints
     exact: np.ndarray
     whole: np.ndarray
@@ -91,7 +89,7 @@ def searched_due(cost: Cost, arrays: Arrays, other_time: float = 0.0) -> tuple[F
     return d, exact
 
 
-def pack(cost: Cost, arrays: Arrays) -> Packed:
+def pack(cost: Cost, arrays: Arrays, rule: Rule) -> Packed:
     """Sort each instance's jobs by mean release, and lay its scenarios out in blocks."""
     (count, k, n), setups = arrays.p.shape, arrays.setups
     labels = np.tile(np.arange(n), (count, 1))
@@ -117,14 +115,16 @@ def pack(cost: Cost, arrays: Arrays) -> Packed:
                 lanes = table.reshape(count, -1, WIDTH, n).swapaxes(2, 3)
                 jobs[:, block : block + step, :, field : field + WIDTH] = lanes
     if setups is None:
-        return Packed(jobs, None, 0.0, labels, exact, whole)
-    return Packed(jobs, *_pack_setups(setups, jobs, labels, exact), labels, exact, whole)
+        return Packed(jobs, None, labels, exact, whole)
+    # Where only the worst scenario counts, Lawler's rule makes a search from the front faster.
+    from_back = cost.kind == TARDINESS and not cost.summed and k > 1 and rule.rank != 1
+    from_back = from_back and not jobs[..., R:].any()
+    return Packed(jobs, _pack_setups(setups, jobs, labels, exact, from_back), labels, exact, whole)
 
 
 def _pack_setups(
-    setups: Setups, jobs: Floats, labels: Ints, exact: np.ndarray
-) -> tuple[PackedSetups, float]:
-    """The `setups` and the `spare_time` of `Packed`."""
+    setups: Setups, jobs: Floats, labels: Ints, exact: np.ndarray, from_back: bool
+) -> PackedSetups:
     table, first = setups.table, setups.first
     families, sizes = len(first), np.bincount(setups.family)
     # For each family: the setup within it, and the shortest and longest change into it.
@@ -145,8 +145,9 @@ def _pack_setups(
     # Taking a least setup off and adding it again must not make a job late by rounding.
     rounding = 4 * EPSILON * ~exact[:, None, None, None]
     relaxed[..., R : R + WIDTH] = release - own_least * (1 + rounding)
-    packed = PackedSetups(family, table, setups.change, first, relaxed, shortest - least, typical)
-    return packed, float(sizes @ (longest - least).clip(0) + first.max())
+    spare_time = float(sizes @ (longest - least).clip(0) + first.max() + least.max())
+    derived = relaxed, least, shortest - least, spare_time, from_back, typical
+    return PackedSetups(family, table, setups.change, first, *derived)
 
 
 def arc_sets(arcs: Ints, labels: Ints) -> Ints:

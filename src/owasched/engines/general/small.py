@@ -98,12 +98,13 @@ def search_all(
     `floors` are B×K lower bounds on the costs. Where no order is found, the costs are ``inf``.
     """
     count, k, n = arrays.p.shape
-    jobs, setups, spare_time, labels, exact, whole = pack(cost, arrays)
+    jobs, setups, labels, exact, whole = pack(cost, arrays, rule)
     offsets = padded(np.zeros((count, k)) if floors is None else floors)
     steps = whole * unit_step(criterion_unit(rule))
     values, bounds = np.full(count, np.inf), np.zeros(count)
     orders = np.tile(np.arange(n), (count, 1))
-    relaxed, released = jobs if setups is None else setups.relaxed, arrays.r is not None
+    relaxed, spare_time = (jobs, 0.0) if setups is None else (setups.relaxed, setups.spare_time)
+    released = arrays.r is not None
     stack = ProblemStack(
         jobs,
         setups,

@@ -43,8 +43,9 @@ class Task:
         self.run = run
         self.cost = cost = COSTS[run.objective.name]
         self.k, self.n = instance.processing.shape
-        jobs, setups, self.spare_time, labels, exact, whole = pack(cost, Arrays.of(instance))
+        jobs, setups, labels, exact, whole = pack(cost, Arrays.of(instance), run.rule)
         self.problem = self.relaxed = PackedProblem(cost.kind, cost.summed, jobs[0], None)
+        self.spare_time = 0.0 if setups is None else setups.spare_time
         if setups is not None:
             setups = setups._replace(family=setups.family[0], relaxed=setups.relaxed[0])
             self.problem = self.problem._replace(setups=setups)
@@ -57,7 +58,6 @@ class Task:
         self.released = instance.release is not None and bool(instance.release.any())
         self.exact, self.whole = bool(exact[0]), bool(whole[0])
         self.unit = criterion_unit(run.rule) if self.whole and not (run.offset % 1).any() else 0.0
-        self.granule = self.unit
         self.floors: Floats = np.maximum(run.offset - run.doubt, 0.0)
         self.mix: Floats = np.array(run.rule.probability)
         self.prices: Prices | None = None

@@ -17,7 +17,11 @@ from owasched.kernels.general.problem import BITS
 from owasched.kernels.general.tree import state
 from owasched.kernels.general.tree.memory import NodeMemory, rechain
 from owasched.kernels.general.tree.search import cutoff_below, restart, search
-from owasched.kernels.general.tree.setup_table import MOST_TABLED
+from owasched.kernels.general.tree.setup_table import (
+    MOST_ROWS_BY_SCENARIO,
+    MOST_TABLED,
+    SHARE_BEFORE,
+)
 from owasched.kernels.precision import EPSILON, TIE
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import MEAN, RANKED, Rule
@@ -29,6 +33,9 @@ MOST_BYTES, DEEPENING_BYTES = 1750 * 10**6, 200 * 10**6
 _MOST_JOBS = 2000
 _WORK_BETWEEN_REPORTS = 5 * 10**6  # a thread then offers its best order, and hears of better ones
 _WORK_PER_ENTRY = 400  # a search seldom stores nodes faster than this
+# With setups the root's table all but ends a search, so it is made after this share of its work.
+_EARLY_ROOT_TABLE = 0.02
+_MOST_FOR_ROOT_TABLES = 0.85  # of the bytes
 _MOST_NODES_LIKE = 12  # a memory has room for all nodes of up to this many jobs
 
 
@@ -71,7 +78,7 @@ def new_path(n: int, k: int, has_setups: bool, table_bytes: float) -> state.Tree
         jobs=np.zeros((state.JOB_ROWS, n), np.int64),
         ranking=np.arange(k),
         counts=np.zeros(state.COUNT_CELLS, np.int64),
-        values=np.zeros(2),
+        values=np.full(state.VALUE_CELLS, _EARLY_ROOT_TABLE),
     )
 
 
@@ -97,6 +104,14 @@ def _path_bytes(task: Task) -> int:
     return 8 * ((n + 1) * (node_rows * width + by_job + state.FRAME_CELLS + state.JOB_ROWS) + width)
 
 
+def _root_table_bytes(task: Task) -> float:
+    """With setups, the room that a path needs for tables if its root is to have one."""
+    if task.problem.setups is None or not task.cost.summed or task.n > MOST_TABLED:
+        return math.inf
+    rows = len(task.problem.setups.first) << task.n + 1
+    return 8 * WIDTH * (rows + min(rows / 3, 2 * MOST_ROWS_BY_SCENARIO))
+
+
 def can_search(task: Task, size: float = MOST_BYTES) -> bool:
     """Whether one path through the tree leaves half of `size` bytes for anything else."""
     return task.n <= _MOST_JOBS and _path_bytes(task) <= size / 2
@@ -112,15 +127,23 @@ class Tree:
         self.task, self.cutoff = task, cutoff
         run, has_setups = task.run, task.problem.setups is not None
         threads = int(np.clip(size / 2 / _path_bytes(task), 1, run.threads))
-        half = max(size - threads * _path_bytes(task), 0) / 2
-        self.paths = [new_path(task.n, task.k, has_setups, half / threads) for _ in range(threads)]
+        free = max(size - threads * _path_bytes(task), 0)
+        table_bytes = free / 2 / threads
+        if (needed := _root_table_bytes(task)) <= _MOST_FOR_ROOT_TABLES * free:
+            threads = min(threads, int(_MOST_FOR_ROOT_TABLES * free / needed))
+            table_bytes = max(table_bytes, needed)
+        self.paths = [new_path(task.n, task.k, has_setups, table_bytes) for _ in range(threads)]
         timed = task.released or has_setups
-        self.memory = new_memory(self.paths[0], run.rule, task.cost.summed, timed, half, 1)
+        self.memory = new_memory(
+            self.paths[0], run.rule, task.cost.summed, timed, free - threads * table_bytes, 1
+        )
         vectors = np.array([padded(run.offset), padded(task.floors), padded(task.mix, 0.0)])
         no_prices = empty_prices(0, 0, 0)[0]
         self.guide = new_guide(run.rule, vectors, task.search_arcs, no_prices, unit_step(task.unit))
         for path in self.paths:
             restart(self.guide, path, task.cost.summed)
+            if cutoff < math.inf:  # one of many short searches
+                path.values[state.ROOT_TABLE_SHARE] = SHARE_BEFORE
 
     def advance(self, work: float) -> bool:
         """Search for `work` steps on each thread. At the end, report the bound and return True."""

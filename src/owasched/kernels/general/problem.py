@@ -22,8 +22,12 @@ class PackedSetups(NamedTuple):
         The jobs of an instance without setups in which no order costs more. Each job's time has
         grown by its *least setup*, the shortest from any other job, and its release has moved
         back by as much. Such a release can be negative, for a job that has less to do if first.
-    entry
-        For each family, how much longer than the least setup it takes to come from another one.
+    least, entry
+        For each family, the least setup, and how much longer it takes to come from another family.
+    spare_time
+        A bound on how much later any job ends under an order than it does in `relaxed`.
+    from_back
+        Whether the tree builds orders from the back, as in `tree.setup_back`.
     typical
         The mean setup between two different families. It only steers the searches.
     """
@@ -33,7 +37,10 @@ class PackedSetups(NamedTuple):
     change: float
     first: Floats
     relaxed: Floats
+    least: Floats
     entry: Floats
+    spare_time: float
+    from_back: bool
     typical: float
 
 

@@ -14,7 +14,8 @@ from owasched.kernels.general.lanes import WIDTH, exceeds, larger, load, repeate
 from owasched.kernels.general.primitives import compact, publish, receive
 from owasched.kernels.general.problem import PackedProblem
 from owasched.kernels.general.setups import needs_setups
-from owasched.kernels.general.tree.state import COST, LEAST_RATE, MOST_RATE, START
+from owasched.kernels.general.tree.setup_back import builds_from_back
+from owasched.kernels.general.tree.state import COST, DELAY_LIMIT, LEAST_RATE, MOST_RATE, START
 from owasched.kernels.support.atomic import claim
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped
 from owasched.model.arrays import Floats, Ints
@@ -54,17 +55,26 @@ def _chain(heads: Ints, sets: Ints, row: int, first: int, words: int) -> int:
 
 
 @needs_setups(otherwise=False)
-def _beats_with_time(
+def _beats_with_setups(
     problem: PackedProblem, entry: Floats, averaged: bool, node: Floats, mix: Floats
 ) -> bool:
-    """Whether an entry is as good as a node once their difference in time is turned into cost.
+    """Whether an entry beats a node by what is known of the cost of setup time.
 
-    `entry` has the stored start times, followed by the costs. This holds for sums of tardiness.
+    At the front, a difference in time is turned into one in cost. That holds for sums of
+    tardiness. At the back, the entry's chord must be below the node's tangent, as `setup_back`
+    explains. `entry` has the stored start times or the slopes of the chords, and then the costs.
     """
     compact()
+    width, excess = len(mix), repeated(0.0)
+    if builds_from_back(problem):
+        for i in range(0, width, WIDTH):
+            steeper = larger(load(entry, (i,)) - load(node, (LEAST_RATE, i)), 0.0)
+            lead = load(node, (COST, i)) - load(entry, (width + i,))
+            if exceeds(steeper * node[DELAY_LIMIT, 0], lead):
+                return False
+        return True
     if not (problem.summed and problem.kind == TARDINESS):
         return False
-    width, excess = len(mix), repeated(0.0)
     for i in range(0, width, WIDTH):
         later = load(entry, (i,)) - load(node, (START, i))
         credited = larger(later, -CREDITED_SETUPS * problem.setups.typical)
@@ -89,7 +99,7 @@ def is_dominated(
     """Whether a stored node beats this one. If none does, store it among the first `room` rows."""
     compact()
     links, numbers, words, width = memory.links, memory.numbers, keys.shape[1], len(mix)
-    times = 1 + words
+    times, from_back = 1 + words, builds_from_back(problem)
     costs = times + (width if memory.timed else 0)
     mixed = repeated(0.0)
     for i in range(0, width if memory.averaged else 0, WIDTH):
@@ -102,10 +112,11 @@ def is_dominated(
         beats = True
         for word in range(words):
             beats = beats and links[row, 1 + word] == keys[depth, word]
-        if beats and _beats_with_time(
+        if beats and _beats_with_setups(
             problem, numbers[row, times:], memory.averaged, vectors[depth], mix
         ):
             return True
+        beats = beats and not from_back
         if beats and memory.averaged and numbers[row, costs] > mean:
             if not memory.timed:  # this node beats the entry, so it takes its place
                 numbers[row, costs] = mean
@@ -132,7 +143,8 @@ def is_dominated(
             links[row, 1 + word] = keys[depth, word]
         for i in range(0, width, WIDTH):
             if memory.timed:
-                store(numbers, (row, times + i), load(vectors, (depth, START, i)))
+                timing = load(vectors, (depth, MOST_RATE if from_back else START, i))
+                store(numbers, (row, times + i), timing)
             if not memory.averaged:
                 store(numbers, (row, costs + i), load(vectors, (depth, COST, i)))
         publish(memory.heads, chain, row)

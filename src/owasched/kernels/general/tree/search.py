@@ -3,7 +3,7 @@
 A node is a set of remaining jobs, the K times at which they can start, and the K costs of the jobs
 placed. While a job may have to wait for its release, children extend the front. After that the
 rest ends at a time that does not depend on its order, so children extend the back, where regular
-costs are largest and bounds rise fastest. With setups, children always extend the front.
+costs are largest and bounds rise fastest. With setups, see `setup_front` and `setup_back`.
 
 No optimum below the cutoff is missed. Of the optimal orders that keep the search's arcs, call
 those *best* whose K costs have the least sum. Under a mean, all of them are best. Suppose that a
@@ -31,7 +31,8 @@ from owasched.kernels.general.primitives import compact
 from owasched.kernels.general.problem import BITS, PackedProblem, cost_at, finish_after
 from owasched.kernels.general.setups import has_setups
 from owasched.kernels.general.tree.memory import NodeMemory, is_dominated
-from owasched.kernels.general.tree.setup_node import expand_node, extend_front
+from owasched.kernels.general.tree.setup_back import builds_from_back, extend_back
+from owasched.kernels.general.tree.setup_front import expand_node, extend_front
 from owasched.kernels.general.tree.setup_table import tend_node_tables
 from owasched.kernels.general.tree.state import (
     BACKWARD,
@@ -94,7 +95,7 @@ def restart(guide: Guide, path: TreePath, summed: bool) -> None:
 
 
 @inline_kernel
-def _place(problem: PackedProblem, path: TreePath, depth: int, j: int) -> None:
+def _place(problem: PackedProblem, guide: Guide, path: TreePath, depth: int, j: int) -> None:
     """Make the child that places `j` the node at the next depth."""
     compact()
     vectors, frames = path.vectors, path.frames
@@ -105,6 +106,9 @@ def _place(problem: PackedProblem, path: TreePath, depth: int, j: int) -> None:
     for word in range(path.keys.shape[1]):
         path.keys[depth + 1, word] = path.keys[depth, word]
     path.keys[depth + 1, j // BITS] ^= 1 << (j % BITS)
+    if builds_from_back(problem):
+        extend_back(problem, guide, path, depth + 1, j)
+        return
     if has_setups(problem.setups) and not backward:
         extend_front(problem, path, depth, j)
         return
@@ -160,7 +164,7 @@ def search(
             counts[PROBE], counts[NEW] = -1, 1
             continue
         bounds[depth, j] = math.inf
-        _place(problem, path, depth, j)
+        _place(problem, guide, path, depth, j)
         if depth + 1 == n:  # a complete order, whose bound is its value
             values[BEST_VALUE], values[CUTOFF] = bound, cutoff_below(bound, guide.step, guide.tie)
             for at in range(n):

@@ -40,6 +40,7 @@ from owasched.kernels.general.tree.state import (
     LOW,
     MIX,
     REST,
+    ROOT_TABLE_SHARE,
     START,
     TABLE,
     TABLE_DUE,
@@ -61,8 +62,8 @@ LEAST_SETUP, ON_TIME, DELAYED, SLOPE = range(4)
 
 TABLE_ROUNDING = 1 - 64 * EPSILON  # takes off what rounding can add along 30 jobs
 MOST_TABLED = 30  # jobs
-_MOST_ROWS_BY_SCENARIO = 2**21  # a table that would be larger bounds only the mix
-_SHARE_BEFORE = 0.5  # a table is made once its subtree has taken this share of the table's work
+MOST_ROWS_BY_SCENARIO = 2**21  # a table that would be larger bounds only the mix
+SHARE_BEFORE = 1.5  # a table is made once its subtree has taken this share of the table's work
 _DELAY_PER_JOB = 0.25  # in typical setups
 
 
@@ -91,36 +92,40 @@ def scenario_bounds(tables: Floats, entry: int, b: int, delay: Lanes) -> Lanes:
 def tend_node_tables(
     problem: PackedProblem, guide: Guide, path: TreePath, depth: int, flag: Ints
 ) -> int:
-    """Plan a table for the new node at `depth`, make those that are due, and return their work."""
+    """Plan a table for the new node at `depth`, and make those that are due.
+
+    It returns the work that it has not yet added to the path's count, as `tend_tables` does.
+    """
     compact()
     frames, n, blocks = path.frames, path.jobs.shape[1], len(problem.jobs)
-    families, work = len(problem.setups.first), 0
+    families = len(problem.setups.first)
 
     # The nodes of a path have different numbers of jobs, and each number has rows of its own.
     first_row, rows, entry_rows = 0, 0, 1
     for m in range(1, min(n - depth, MOST_TABLED) + 1):
         first_row += rows
         entries = min(families, m) << m
-        small = entries * (1 + 2 * blocks) <= min(_MOST_ROWS_BY_SCENARIO, len(path.tables) // 3)
+        small = entries * (1 + 2 * blocks) <= min(MOST_ROWS_BY_SCENARIO, len(path.tables) // 8)
         entry_rows = 1 + 2 * blocks if small and not guide.linear else 1
         rows = entries * entry_rows
     frames[depth, TABLE_ROW], frames[depth, ENTRY_ROWS] = first_row, entry_rows
     frames[depth, COVERED], frames[depth, TABLE_DUE] = n - depth, NEVER
     fits = FEWEST_JOBS <= n - depth <= MOST_TABLED and first_row + rows <= len(path.tables)
     if fits and (guide.convex or entry_rows > 1):
-        wait = int(_SHARE_BEFORE * _table_work(n - depth, families, blocks))
+        share = SHARE_BEFORE if depth else path.values[ROOT_TABLE_SHARE]
+        wait = int(share * _table_work(n - depth, families, blocks))
         frames[depth, TABLE_DUE] = path.counts[WORK] + wait
 
     for at in range(depth):
         if path.counts[WORK] >= frames[at, TABLE_DUE]:
             frames[at, TABLE_DUE] = NEVER
-            work += _table_work(n - at, families, blocks)
+            path.counts[WORK] += _table_work(n - at, families, blocks)
             count = _list_jobs(problem, guide, path, at)
             filled = _fill_setups(problem, path, at, count, flag)
             filled = filled and _fill_costs(problem, guide, path, at, count, flag)
             for below in range(at, depth + 1 if filled else at):
                 frames[below, TABLE] = max(frames[below, TABLE], at)
-    return work
+    return 0
 
 
 @inline_kernel

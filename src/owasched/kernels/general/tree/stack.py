@@ -60,8 +60,10 @@ class ProblemStack(NamedTuple):
 @needs_setups(otherwise=None)
 def setups_of(stacked: Any, b: int) -> PackedSetups:
     """The setups of instance `b` of a stack."""
-    family, table, change, first, relaxed, entry, typical = stacked
-    return PackedSetups(family[b], table, change, first, relaxed[b], entry, typical)
+    family, table, change, first, relaxed, least, entry, spare, from_back, typical = stacked
+    return PackedSetups(
+        family[b], table, change, first, relaxed[b], least, entry, spare, from_back, typical
+    )
 
 
 @kernel

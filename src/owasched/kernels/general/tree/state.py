@@ -57,11 +57,12 @@ ALONE = 3  # what they would cost if each of them came next
 PAY = 4  # what they pay under the prices
 LOW = 5  # scratch for the bounds on a child's costs
 NODE_ROWS = 6
-# With setups there are three more.
+# With setups there are four more.
 IDLE = 6  # the time before START that went to setups and waiting
-MOST_RATE = 7  # the most that a delay of START adds to the cost, for each unit of time
-LEAST_RATE = 8  # the least that an earlier START saves, likewise
-NODE_ROWS_WITH_SETUPS = 9
+MOST_RATE = 7  # an upper bound on what each unit of further setup time adds to the cost
+LEAST_RATE = 8  # a lower bound on the same
+DELAY_LIMIT = 9  # one number: more setup time than this would take the node past the cutoff
+NODE_ROWS_WITH_SETUPS = 10
 
 # The cells of a node's frame.
 SIDE = 0  # FORWARD if its children extend the front of the order, and BACKWARD if the back
@@ -84,7 +85,11 @@ PROBE_UNTIL = 3  # the count of work at which the probe is given up
 NEW = 4  # 1 if the deepest node is still to be expanded
 COUNT_CELLS = 5
 
-CUTOFF, BEST_VALUE = range(2)  # the cells of `values`
+# The cells of a path's `values`.
+CUTOFF = 0  # nodes whose bound has reached this are dropped
+BEST_VALUE = 1  # the value of the best order found
+ROOT_TABLE_SHARE = 2  # with setups, the root gets its table after this share of the table's work
+VALUE_CELLS = 3
 
 # The rows of `jobs`.
 ORDER = 0  # the jobs that are placed, at their positions
@@ -101,7 +106,8 @@ class TreePath(NamedTuple):
     Attributes
     ----------
     keys
-        The set of jobs that remain. With setups, one more word has the last job's family plus 1.
+        The set of jobs that remain. With setups, one more word has the family of the job that
+        was placed last, plus 1.
     bounds
         By job, a lower bound for each child that is still to be searched, and ``inf`` for the
         other jobs. The last row is scratch.

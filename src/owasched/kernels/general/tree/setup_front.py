@@ -1,7 +1,9 @@
-"""The children of a node where there are setups.
+"""Nodes that extend the front where there are setups.
 
-A set of jobs no longer fixes the time at which it ends, so children always extend the front. And
-without the triangle inequality, taking a job out from between two others can lengthen a schedule.
+A set of jobs no longer fixes the time at which it ends, so the times of the last jobs are not known
+until the first are placed. Only `setup_back` gets round that.
+
+Without the triangle inequality, taking a job out from between two others can lengthen a schedule.
 So none of the rules of `node` that move a job far is used here. The only rule reorders the last
 few jobs of the front, and scores the result with its true setups.
 """
@@ -41,6 +43,7 @@ from owasched.kernels.general.tree.node import (
     survey,
     worth_until,
 )
+from owasched.kernels.general.tree.setup_back import builds_from_back, expand_back
 from owasched.kernels.general.tree.setup_table import (
     LEAST_SETUP,
     TABLE_ROUNDING,
@@ -207,11 +210,13 @@ def expand_node(
 ) -> tuple[int, bool]:
     """As `node.expand`, with setups.
 
-    Only a probe asks for the back, and it gets the nodes of the relaxed problem. That problem
+    A probe, which asks for the back, gets the nodes of the relaxed problem. That problem
     gives every job its least setup, which is too much for the very first. So the root has no
     probe, and takes no bound from what its child's own job would cost alone.
     """
     compact()
+    if builds_from_back(problem):
+        return expand_back(problem, rule, guide, path, depth), False
     vectors, jobs, frames, prices = path.vectors, path.jobs, path.frames, guide.prices
     setups, relaxed, n = problem.setups, _relaxed(problem), path.jobs.shape[1]
     m, k, blocks = list_rest(path, depth), len(path.ranking), len(problem.jobs)
