@@ -26,7 +26,9 @@ from owasched.model.arrays import Floats
 # up to 1% more than the bound, so that there are far fewer sets.
 _MOST_LAWLER_STEPS, _QUICK_LAWLER_GROWTH = 10**7, 1.01
 
-_FEWEST_CELLS, _MOST_CELLS = 16, 512  # in the grid of prices
+# The cells in the grid of prices. One that is long beside a job loses much of the bound, so the
+# finest grid has a number of cells for each job, within these limits.
+_FEWEST_CELLS, _CELLS_PER_JOB, _FINEST_GRID = 16, 32, (512, 8192)
 _FEWEST_PRICE_STEPS, _MOST_PRICE_STEPS = 2, 150  # for each scenario
 _FEWEST_STEPS_FROM_ZERO = 30  # for a scenario that has no other's prices to start from
 _MOST_KEPT_PRICES = 2**22  # numbers. With more, only their bounds are kept, and the tree gets none.
@@ -88,7 +90,9 @@ class Pricing:
         task, run = self.task, self.task.run
         # One step takes about one unit of work for each job and every two cells.
         effort = 2 * work * run.threads / (task.n * task.k)
-        cells = int(np.clip(2 * effort**0.5, _FEWEST_CELLS, _MOST_CELLS))
+        finest = np.clip(_CELLS_PER_JOB * task.n, *_FINEST_GRID)
+        cells = max(2 * effort**0.5, effort / _MOST_PRICE_STEPS)
+        cells = int(np.clip(cells, _FEWEST_CELLS, finest))
         steps = int(np.clip(effort / cells, _FEWEST_PRICE_STEPS, _MOST_PRICE_STEPS))
         if not task.cost.summed or cells * steps <= 2 * self.effort or run.done:
             return

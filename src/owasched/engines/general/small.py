@@ -69,8 +69,7 @@ def solve(run: Run) -> None:
 
 def solve_stack(objective: str, batch: Batch, answers: Answers) -> None:
     """Fill `answers` for a batch that `fits`."""
-    (p, d, w, r, graph, rule, regret, flag), (orders, costs, proved) = batch[:8], answers
-    setups = getattr(batch, "setups", None)
+    (p, d, w, r, graph, rule, regret, flag, setups), (orders, costs, proved) = batch, answers
     cost, (count, k, n) = COSTS[objective], p.shape
     arcs = np.stack((np.repeat(np.arange(n), np.diff(graph.succ_start)), graph.succ), axis=1)
     proved[:] = False
