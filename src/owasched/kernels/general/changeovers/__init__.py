@@ -1,0 +1,1 @@
+"""Kernels for sums of costs with setups, on one list of times."""
