@@ -6,7 +6,11 @@ Iterated descent finds orders, and a time-indexed Lagrangian relaxation bounds t
 This module decides where they apply, and loads no kernel.
 """
 
-from owasched.engines.general.changeovers.averaging import has_certain_times, is_certain, is_single_problem
+from owasched.engines.general.changeovers.averaging import (
+    has_certain_times,
+    is_certain,
+    is_single_problem,
+)
 from owasched.engines.general.rounds import State
 from owasched.host.imports import load
 from owasched.kernels.general.costs import LATE, TARDINESS
@@ -69,7 +73,7 @@ def descent_delay(state: State) -> float:
 
 
 def relaxation_delay(state: State) -> float:
-    """The relaxation needs a good order, and under most criteria the mix of a round of annealing."""
+    """The relaxation needs a good order, and unless the criterion is a mean, annealing's mix."""
     return descent_delay(state) + state.work_in(1 if state.run.rule.linear else 2)
 
 

@@ -71,17 +71,19 @@ def around(task: Task, mix: Floats, order: Ints) -> AveragedJobs:
     instance = task.run.instance
     if has_certain_times(instance):
         return below_the_mix(task, mix)
-    p, due = mix @ instance.processing, np.array(_due_dates(task))
+    p, due = mix @ instance.processing, _due_dates(task)
     if task.cost.needs_due:
         due[:, order] -= np.cumsum((instance.processing - p)[:, order], axis=1)
     return _jobs(task, p, due, mix[:, None] * instance.weight)
 
 
 def _due_dates(task: Task) -> Floats:
-    instance = task.run.instance
-    if task.cost.needs_due and instance.due is not None:
-        return instance.due
-    return np.zeros(instance.processing.shape)
+    """A new K×n table, in which a date that no job can miss is finite."""
+    instance, setups = task.run.instance, task.run.instance._setups
+    if not task.cost.needs_due or instance.due is None or setups is None:
+        return np.zeros(instance.processing.shape)
+    horizon = instance.processing.sum(axis=1).max() + instance.n_jobs * setups.longest()
+    return np.minimum(instance.due, 2 * horizon)
 
 
 def _jobs(task: Task, p: Floats, due: Floats, weight: Floats) -> AveragedJobs:

@@ -24,14 +24,16 @@ _LONGEST_SETUP = 2
 
 
 class Layout(NamedTuple):
-    """A network, whose job x is the job ``kept[x]``. `omitted` is the least that the others cost."""
+    """A network, whose job x is the job ``kept[x]``. The others cost `omitted` or more."""
 
     network: Network
     kept: Ints
     omitted: float
 
 
-def lay_out(jobs: AveragedJobs, order: Ints, unit_cost: float) -> Layout | None:
+def lay_out(
+    jobs: AveragedJobs, order: Ints, unit_cost: float, ticks_per_job: int = _MOST_TICKS_PER_JOB
+) -> Layout | None:
     """The network, or None if it would have no job. `order` is a good order of the jobs.
 
     Costs are in multiples of `unit_cost`, and are cut down to 2.
@@ -40,7 +42,7 @@ def lay_out(jobs: AveragedJobs, order: Ints, unit_cost: float) -> Layout | None:
     used = jobs.setup[np.append(n, order[:-1]), order]
     longest = _LONGEST_SETUP * max(used.max(), used.mean() + jobs.p.mean())
     times = np.minimum(jobs.setup[:, :n], longest) + jobs.p
-    tick = _tick(times)
+    tick = _tick(times, ticks_per_job)
     if not tick:
         return None
     # A multiple of the tick may be computed a hair too low, so it is raised before it is rounded
@@ -55,17 +57,17 @@ def lay_out(jobs: AveragedJobs, order: Ints, unit_cost: float) -> Layout | None:
     for j in omitted:  # an arc may now stand for a detour through j
         length = np.minimum(length, length[:, j, None] + length[j])
     length = length[np.append(kept, n)][:, kept].T
-    network = _all_bundles(length)
+    network = all_bundles(length)
     finish = tick * np.arange(network.cost.shape[1])
     for row, j in zip(network.cost, kept, strict=True):
         row[:] = np.minimum(jobs.costs(j, finish), 2 * unit_cost) / unit_cost
     return Layout(network, kept, sum(jobs.costs(j, finish[:1])[0] for j in omitted) / unit_cost)
 
 
-def _tick(times: Floats) -> float:
+def _tick(times: Floats, ticks_per_job: int) -> float:
     """The unit of the arcs' `times` if the network can afford it, and otherwise a longer time."""
     n = times.shape[1]
-    ticks = min(_MOST_BUNDLES * TICKS / n**2, _MOST_TICKS_PER_JOB * n)
+    ticks = min(_MOST_BUNDLES * TICKS / n**2, ticks_per_job * n)
     finest = float(times.max(axis=0).sum()) / ticks
     unit = search_unit(times.ravel(), 4 * EPSILON)
     if not unit:
@@ -73,7 +75,7 @@ def _tick(times: Floats) -> float:
     return unit * math.ceil(finest / unit)
 
 
-def _all_bundles(length: Floats) -> Network:
+def all_bundles(length: Floats) -> Network:
     """The network with these lengths, by the job run and the job before it, and costs of 0."""
     n = len(length)
     np.fill_diagonal(length, math.inf)

@@ -22,7 +22,7 @@ _LONGEST_KICK = 15  # jobs in each of the three blocks of a kick
 _LEAST_GAIN = 1e-9  # as a share of the cost, so that rounding cannot make a descent cycle
 
 # The limit on the setup time that a move may add is learned. One descent in so many has no limit,
-# and moves the limit towards this quantile of what its moves add, in steps of this share of a setup.
+# and draws the limit to this quantile of what its moves add, in steps of this share of a setup.
 _UNSCREENED_EVERY, _KEPT_SHARE, _LIMIT_STEP = 64, 0.9, 0.02
 _MEMORY = 0.01  # the weight of the latest kick in the running mean of what kicks lose
 _PRICING_WORK, _MOVE_WORK = 16, 8  # of pricing a move, and for each job of making one
