@@ -17,6 +17,7 @@ _PACKAGES = (
     "engines.weighted_completion",
     "sampling",
     "engines.general.time_indexed",
+    "engines.general.changeovers",
     "engines.general",
 )
 
