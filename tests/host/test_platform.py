@@ -6,6 +6,8 @@
 import pytest
 
 import owasched as ow
+from owasched.engines.highs import Program
+from owasched.solver import new_run
 from tests import naive
 
 
@@ -15,7 +17,6 @@ from tests import naive
         ("max_tardiness", "auto"),
         ("max_tardiness", "thresholds"),
         ("weighted_completion", "auto"),
-        ("weighted_completion", "mip"),
         ("total_tardiness", "auto"),
     ],
 )
@@ -24,6 +25,16 @@ def test_each_engine_compiles_and_agrees_with_enumeration(objective, method):
     criterion = "owa:3,2,1"
     result = ow.solve(instance, objective, criterion, method=method, threads=2)
     naive.check(instance, objective, criterion, result)
+
+
+def test_highs_solves_an_integer_program():
+    # The method `mip` would also compile most of its engine.
+    program = Program(new_run(ow.Instance([1]), "weighted_completion", "max", False, None))
+    columns = program.columns(2, 0, 10, cost=[3, 2])
+    program.rows(columns, [[2, 1]], 2.5, 100)
+    program.make_whole(columns)
+    assert program.solve()
+    assert list(program.solution().col_value) == pytest.approx([1, 1])
 
 
 def test_a_plot_can_be_saved(tmp_path):
