@@ -24,7 +24,7 @@ ZEROS = ow.Instance([3, 1, 2], release=[0, 0, 0])
 TABLES = {
     "wide.csv": "job,processing normal,processing rush,ready time,due\ncut,4,5,0,6\nweld,3,4,2,9\n",
     "week.csv": "job,duration,due,not before\n"
-    "cut,1:30,08/01/2027 09:00,08/01/2027\nweld,2 days,09/01/2027 12:00,08/01/2027 10:00\n",
+    "cut,1:30,08/01/2027 09:00,08/01/2027\nweld,2 days,11/01/2027 12:00,08/01/2027 10:00\n",
     "totals.csv": "job,processing,weight\ncut,14,3\nweld,23,4\npaint,8,2\nTotal,45,9\n",
 }
 ESTIMATES = {
