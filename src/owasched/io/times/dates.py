@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ _FORMS = [
     )
 ]
 _TWELVE_HOUR = re.compile(r"(?i)(1[0-2]|0?[1-9])(?:[:.]([0-5]\d)(?::([0-5]\d))?)?\s*([ap])\.?m\.?")
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?")
 _RESEMBLES = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d|\d\d?\W{0,2}(?:MONTH)|(?:MONTH)[a-z]*\W{0,2}\d".replace(
         "MONTH", "|".join(_MONTHS)
@@ -71,6 +73,10 @@ def order_shown(texts: Iterable[str]) -> str | None:
 
 def date_in(text: str, order: str | None) -> datetime.date:
     """Return a date, which is a `datetime` if `text` has a time of day."""
+    if _PLAIN_ISO.fullmatch(text):  # the usual form, by a faster way
+        with suppress(ValueError):
+            kind = datetime.datetime if ":" in text else datetime.date
+            return kind.fromisoformat(text)
     shown = f"{text!r:.60}"
     if not (parts := _parts(text)):
         raise InputError(f"{shown} is no whole date. Write it as 2027-01-31 or 2027-01-31 14:30")

@@ -49,8 +49,9 @@ class CellError(InputError):
 def is_time(cell: Any) -> bool:
     """Tell a span or a date, in text or not, from a number and from other things."""
     if isinstance(cell, str):
-        is_span = span_in(cell, lambda amount: 0.0) is not None
-        return is_span or resembles_date(cell) or twelve_hour_time(cell) is not None
+        if resembles_date(cell) or twelve_hour_time(cell) is not None:
+            return True
+        return span_in(cell, lambda amount: 0.0) is not None
     return isinstance(cell, _SPANS + _DATES)
 
 
@@ -302,12 +303,11 @@ class Scale:
 
     def _date(self, cell: Any, role: str) -> Any:
         """Return the date in a cell, after checking that there can be one here."""
-        shown = f"{str(cell)!r:.60}"
         self._need_start(cell, role, "a calendar date")
         date: Any = date_in(cell, self.date_order) if isinstance(cell, str) else cell
         if getattr(date, "tzinfo", None) is None:
             return date
-        name = getattr(date.tzinfo, "key", "Europe/Warsaw")
+        shown, name = f"{str(cell)!r:.60}", getattr(date.tzinfo, "key", "Europe/Warsaw")
         if self._zone is None:
             example = self._start.replace(tzinfo=date.tzinfo).isoformat(" ", "minutes")
             raise InputError(
