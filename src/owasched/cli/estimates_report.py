@@ -30,7 +30,7 @@ _ASSUMED = {
 _MOMENTS = ("finish_50", "finish_90", "due")
 # The title of each printed column, and how a number in it is spelled.
 _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
-    "setup": ("setup", console.number),
+    "setup": ("setup", rounded),
     "finish_50": ("50% done by", rounded),
     "finish_90": ("promise (90%)", rounded),
     "due": ("due", console.number),
