@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from importlib import import_module
 
 from owasched.errors import InputError
-from owasched.host import clock
+from owasched.host.imports import load
 from owasched.instance import Instance
 from owasched.kernels.general.costs import COSTS
 from owasched.runtime.engine import Engine, Method
@@ -59,16 +58,13 @@ def has_method(objective: str, name: object) -> bool:
     )
 
 
-@cache
 def _dedicated(objective: str) -> Engine:
-    with clock.compiling():
-        return import_module(_DEDICATED[objective]).ENGINE
+    return load(_DEDICATED[objective]).ENGINE
 
 
 @cache
 def _general(objective: str) -> Engine:
-    with clock.compiling():
-        engine = import_module(_GENERAL).engine(objective)
+    engine = load(_GENERAL).engine(objective)
     if objective not in _DEDICATED:
         return engine
     others = [name for name in _dedicated(objective).methods if name not in engine.methods]
@@ -80,6 +76,5 @@ def _general(objective: str) -> Engine:
 def find_small(objective: str, released: bool) -> tuple[Callable[..., bool], Callable[..., None]]:
     """Return `fits` and `solve_stack` of the engine's compiled path for small instances."""
     home = _GENERAL if released else OBJECTIVES[objective]
-    with clock.compiling():
-        small = import_module("..small", home)
+    small = load(f"{home.rpartition('.')[0]}.small")
     return small.fits, partial(small.solve_stack, *[objective] * (home == _GENERAL))

@@ -4,14 +4,12 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
-from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from owasched.host.clock import Timer, compiling
+from owasched.host.clock import Timer
+from owasched.host.imports import load
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import MEAN, RANKED, Rule
@@ -20,12 +18,6 @@ from owasched.runtime.objective import Objective
 
 _FEW_SCENARIOS = 16  # up to here Python is as quick as calling the kernel, and needs no compiler
 _MANY_SCENARIOS = 256  # from here NumPy's vectorised sort beats the kernel
-
-
-@cache
-def _kernels() -> ModuleType:
-    with compiling():
-        return import_module("owasched.kernels.criterion")
 
 
 def value_of(rule: Rule, costs: Floats) -> float:
@@ -42,7 +34,9 @@ def value_of(rule: Rule, costs: Floats) -> float:
         for weight, cost in zip(rule.data.v.tolist(), terms, strict=True):
             value += weight * cost  # in the kernel's order, which gives the same digits
         return value / rule.data.total
-    return _kernels().criterion_value(rule.data, np.array(costs), np.arange(k))
+    return load("owasched.kernels.criterion").criterion_value(
+        rule.data, np.array(costs), np.arange(k)
+    )
 
 
 def values_of(rule: Rule, costs: Floats) -> Floats:
@@ -113,7 +107,6 @@ class Run:
         self.value = math.inf
         self.bound = 0.0
         self.guarantee: float | None = None
-        self.opened = False
         self.method_name = self.last_search = ""
         self.nested = 0
         self.lock = threading.Lock()

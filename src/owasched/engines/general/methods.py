@@ -1,22 +1,20 @@
 """The table of methods, which is the same for every cost."""
 
 from collections.abc import Iterator
-from importlib import import_module
 
 from owasched.engines.general.scoring import objective_of
-from owasched.host import clock
+from owasched.host.imports import load
 from owasched.model.arrays import Floats
 from owasched.runtime.engine import Engine, Method
 from owasched.runtime.run import Run
 
 
 def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
-    with clock.compiling():
-        return import_module(f"{__package__}.optima").scenario_optima(run)
+    return load(f"{__package__}.optima").scenario_optima(run)
 
 
 def _ahead(run: Run) -> list[str]:
-    return import_module(f"{__package__}.warmup").ahead(run)
+    return load(f"{__package__}.warmup").ahead(run)
 
 
 _METHODS = {
