@@ -140,6 +140,11 @@ def quantile(level: float, probability: Floats) -> Rule:
     return Rule(RuleData(QUANTILE, probability, 1.0, step, _NONE, tail), None, probability)
 
 
+def reweighted(rule: Rule, probability: Floats) -> Rule:
+    """The curve of weights of a `rule` that is no quantile, over other scenarios."""
+    return _distorted(rule.data.x, rule.data.y, probability, rule.convex)
+
+
 def _distorted(x: Floats, y: Floats, probability: Floats, convex: bool) -> Rule:
     return Rule(RuleData(DISTORTED, probability, 1.0, x, y, 0.0), None, probability, convex=convex)
 

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 
-from owasched.engines.general import time_indexed
 from owasched.engines.general.annealing import Annealer
 from owasched.engines.general.bounds import Pairing, Pricing, first_floors
 from owasched.engines.general.dispatch import offer_starts
 from owasched.engines.general.task import Task
 from owasched.engines.general.tree import DEEPENING_BYTES, Tree, can_search
 from owasched.host.clock import now
+from owasched.kernels.precision import EPSILON
 from owasched.runtime.deepening import deepen
 from owasched.runtime.run import Run
 from owasched.runtime.searches import SearchTable, Turns, growing
@@ -26,8 +26,6 @@ BOUND_SHARE = 1 / 4  # of annealing's work, for each bound that needs no search
 _LIKELY_PROVED, _SELDOM_PROVED = 40, 50
 # The first bound by prices gets no more work than this, so that a huge instance soon anneals.
 _MOST_FIRST_PRICING = 5 * 10**7
-# Where a proof is likely, branch and bound gets this much work before deepening begins.
-_WORK_BEFORE_DEEPENING = 10**7
 
 
 class State:
@@ -37,13 +35,21 @@ class State:
     ----------
     table
         The table of searches, which also serves the smaller problems that some of them solve.
+    reduced
+        Whether the run is such a problem. It begins with a good order, and is solved for its bound.
     fruitless_rounds
         How many rounds of annealing in a row have found no better order.
     """
 
-    def __init__(self, run: Run, table: SearchTable["State"]) -> None:
-        self.run, self.table = run, table
+    def __init__(self, run: Run, table: SearchTable["State"], reduced: bool = False) -> None:
+        self.run, self.table, self.reduced = run, table, reduced
         self.fruitless_rounds = 0
+
+    def turns_of(self, reduced: Run) -> Turns:
+        """Solve a smaller problem by the same table. The last turn comes after its end."""
+        yield from self.table.turns(reduced, State(reduced, self.table, reduced=True))
+        yield 0.0
+        return False
 
     @property
     def done(self) -> bool:
@@ -64,6 +70,11 @@ class State:
     def work_in(self, rounds: int) -> float:
         """The work of that many rounds together."""
         return sum(islice(self.rounds(), rounds))
+
+    @property
+    def rounding(self) -> float:
+        """The relative error of a weighted sum over all jobs and scenarios, at most."""
+        return 4 * (self.task.k + 4 * self.task.n) * EPSILON
 
     @property
     def size(self) -> float:
@@ -113,7 +124,7 @@ def annealing(state: State, rounds: int | None = None, alone: bool = False) -> T
         others = BOUND_SHARE + (0 if alone else tree_share(state))
         seconds, began = state.run.timer.remaining / (1 + others), now()
         # A round that the time limit would cut short is stretched to be the last.
-        is_last = 2 * GROWTH * took > seconds
+        is_last = 2 * GROWTH * took > seconds and not state.reduced
         improved = state.annealer.round(math.inf if is_last else work, seconds)
         state.fruitless_rounds = 0 if improved else state.fruitless_rounds + 1
         took = now() - began
@@ -134,6 +145,8 @@ def tree_share(state: State) -> float:
     needs_proof = math.isinf(run.timer.remaining) and not run.gap
     if state.proof_is_likely:
         least, most = 4.0, 16.0
+    elif state.reduced:
+        least, most = 2.0, 8.0
     else:
         least, most = 1 / 16, (2.0 if needs_proof or state.size <= _SELDOM_PROVED else 1 / 4)
     return min(least * 2 ** min(state.fruitless_rounds, 8), most)
@@ -154,11 +167,9 @@ def deepening_fits(state: State) -> bool:
 
 
 def deepening_share(state: State) -> float:
+    if state.reduced:
+        return tree_share(state)
     return max(tree_share(state), 1) / 8
-
-
-def deepening_delay(state: State) -> float:
-    return _WORK_BEFORE_DEEPENING * state.proof_is_likely
 
 
 def deepening(state: State) -> Turns:
@@ -175,7 +186,3 @@ def deepening(state: State) -> Turns:
         return False
 
     return deepen(state.run, search_below, patience=8 * first_work)
-
-
-def time_indexed_delay(state: State) -> float:
-    return state.work_in(time_indexed.rounds_before(state.run))

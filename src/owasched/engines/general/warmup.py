@@ -1,12 +1,16 @@
 """Calls that reach every kernel of the engine, apart from those of `time_indexed`."""
 
+from collections.abc import Callable
+from itertools import islice
+
 import numpy as np
 
-from owasched.engines.general import late_jobs, small, time_indexed
+from owasched.engines.general import labels, late_jobs, small, time_indexed
 from owasched.engines.general.annealing import Annealer
 from owasched.engines.general.bounds import Pairing, Pricing
+from owasched.engines.general.many_scenarios import normal, over_sets
 from owasched.engines.general.packing import arc_sets
-from owasched.engines.general.rounds import begin
+from owasched.engines.general.rounds import State, begin
 from owasched.engines.general.scoring import objective_of
 from owasched.engines.general.task import Task
 from owasched.engines.general.time_indexed.warmup import step_for
@@ -17,6 +21,7 @@ from owasched.instance import Instance
 from owasched.kernels.criterion import criterion_value
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
+from owasched.runtime.searches import SearchTable, Turns
 
 _WORK = 10**6
 
@@ -65,7 +70,37 @@ def one_scenario() -> None:
     late_jobs.solve(_run("late_jobs", 1))
 
 
-STEPS = (criterion, annealing, pricing, pairing, tree, small_search, one_scenario)
+def _first_turns(search: Callable[[State], Turns], release: list[int] | None = None) -> None:
+    run = _run("total_tardiness", 1)
+    run.instance = run.instance.replace(release=release)
+    run.offer(np.arange(3))
+    list(islice(search(State(run, SearchTable())), 2))
+
+
+def normal_annealing() -> None:
+    _first_turns(normal.search)
+
+
+def search_over_sets() -> None:
+    _first_turns(over_sets.search)
+
+
+def label_setting() -> None:
+    _first_turns(labels.search, release=[1, 0, 0])
+
+
+STEPS = (
+    criterion,
+    annealing,
+    pricing,
+    pairing,
+    tree,
+    small_search,
+    one_scenario,
+    normal_annealing,
+    search_over_sets,
+    label_setting,
+)
 
 
 def ahead(run: Run) -> list[str]:

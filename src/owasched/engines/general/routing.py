@@ -1,0 +1,86 @@
+"""The conditions and delays in the table of `auto`, with every threshold that they use."""
+
+from owasched.engines.general import labels, late_jobs, time_indexed
+from owasched.engines.general.many_scenarios import merging
+from owasched.engines.general.rounds import State
+
+# Up to this size, even trying every order takes only some milliseconds.
+_TINY_JOBS, _TINY_SCENARIOS = 7, 16
+_MANY_SCENARIOS = 32
+# From here on, a round on all scenarios takes longer than the first merged problems do.
+_MERGE_FIRST_SCENARIOS = 512
+_OVER_SETS_LIKELY_JOBS = 35  # with more, the search over sets seldom ends
+# Where a proof is likely, branch and bound gets this much work before deepening begins.
+_WORK_BEFORE_DEEPENING = 10**7
+
+
+def tiny(state: State) -> bool:
+    instance = state.run.instance
+    return instance.n_jobs <= _TINY_JOBS and instance.n_scenarios <= _TINY_SCENARIOS
+
+
+def late_jobs_in_one_scenario(state: State) -> bool:
+    return state.run.instance.n_scenarios == 1 and late_jobs.applies(state.run)
+
+
+def certain_times(state: State) -> bool:
+    return time_indexed.applies(state.run)
+
+
+def summed_cost(state: State) -> bool:
+    return state.task.cost.summed
+
+
+def convex_criterion(state: State) -> bool:
+    return state.run.rule.convex
+
+
+def many_scenarios(state: State) -> bool:
+    """A problem that is itself a reduced one is not reduced again."""
+    return state.run.instance.n_scenarios >= _MANY_SCENARIOS and not state.reduced
+
+
+def many_uncertain_times(state: State) -> bool:
+    return many_scenarios(state) and not certain_times(state)
+
+
+def many_that_cannot_merge(state: State) -> bool:
+    return many_uncertain_times(state) and not merging.applies(state)
+
+
+def time_indexed_delay(state: State) -> float:
+    return state.work_in(time_indexed.rounds_before(state.run))
+
+
+def over_sets_delay(state: State) -> float:
+    """Its graph is smaller under a better order, so that comes first."""
+    return state.work_in(1) / 4
+
+
+def splitting_delay(state: State) -> float:
+    return state.work_in(2)
+
+
+def delay_if_merging(state: State) -> float:
+    merges_first = state.run.instance.n_scenarios >= _MERGE_FIRST_SCENARIOS
+    return state.work_in(2) * (
+        merges_first and merging.applies(state) and many_uncertain_times(state)
+    )
+
+
+def labels_delay(state: State) -> float:
+    """Branch and bound first gets about as much work as the table of label setting will take."""
+    return 0.0 if state.reduced else delay_if_merging(state) + labels.table_work(state) / 32
+
+
+def tree_delay(state: State) -> float:
+    """Merged scenarios differ little, which label setting exploits far better."""
+    return delay_if_merging(state) + state.work_in(2) * (state.reduced and labels.applies(state))
+
+
+def over_sets_share(state: State) -> float:
+    return 32 if state.task.n <= _OVER_SETS_LIKELY_JOBS else 2
+
+
+def deepening_delay(state: State) -> float:
+    return tree_delay(state) + _WORK_BEFORE_DEEPENING * state.proof_is_likely

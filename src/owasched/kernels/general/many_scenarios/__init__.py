@@ -1,0 +1,1 @@
+"""Kernels of the searches that serve many scenarios."""
