@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owasched.host import clock
+from owasched.host.imports import load
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.run import Run
 
@@ -27,9 +27,7 @@ class Program:
     """A linear or mixed-integer program to minimise."""
 
     def __init__(self, run: Run) -> None:
-        with clock.compiling():
-            import highspy
-
+        highspy = load("highspy")
         self.highspy, self.run = highspy, run
         self.highs = highs = highspy.Highs()
         for option, value in _OPTIONS.items():

@@ -6,14 +6,17 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.criteria import as_criterion, bind
-from owasched.engines.weighted_completion.bounds.floors import raise_floor
+from owasched.engines.weighted_completion.auto import SEARCHES
+from owasched.engines.weighted_completion.bounds.oracles import oracles
 from owasched.engines.weighted_completion.exact import best_first, piece_search
 from owasched.engines.weighted_completion.exact import branch_and_cut as branching
 from owasched.engines.weighted_completion.objective import OBJECTIVE
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.host.clock import Timer
 from owasched.runtime.run import Run
+from owasched.runtime.searches import Search, SearchTable
 from tests import naive, strategies
+from tests.searches import solve_by
 
 NAME = "weighted_completion"
 
@@ -22,11 +25,24 @@ def solve(instance, criterion="max", **options):
     return ow.solve(instance, NAME, criterion, **options)
 
 
+def solve_with(rows, instance, criterion="max", **options):
+    """Solve by just these rows of the table, from the first order."""
+    table = SEARCHES.only("first_order", *rows.split())
+    return solve_by(table, instance, NAME, criterion, **options)
+
+
+def follow(problem, turns):
+    """Run one search until it ends or the problem is done."""
+    SearchTable(Search("alone", lambda _: turns)).solve(problem.run, problem)
+
+
 def problem_of(instance, criterion="max", regret=False):
     """A problem with a first schedule, for driving one engine on its own."""
     offset = naive.scenario_optima(instance, NAME) if regret else None
     rule = bind(as_criterion(criterion), instance)
-    problem = Problem(Run(instance, OBJECTIVE, rule, Timer(), offset=offset, regret=regret))
+    problem = CompletionProblem(
+        Run(instance, OBJECTIVE, rule, Timer(), offset=offset, regret=regret)
+    )
     problem.start()
     return problem
 
@@ -99,15 +115,14 @@ def branch_and_cut(instance, criterion, regret, through_dual=False):
     with pytest.MonkeyPatch.context() as patch:
         for module in (piece_search, branching):
             patch.setattr(module, "polish", offer_only)
-        patch.setattr(piece_search, "_DIRECT", -1 if through_dual else 10**9)
-        floor = None if problem.run.rule.convex else raise_floor(problem)
-        problem.follow(best_first.search_pieces(problem, floor))
+        sources = [*oracles(problem)] if through_dual else []
+        follow(problem, best_first.search_pieces(problem, sources))
     return problem.run
 
 
 def offer_only(problem, order, *_):
     problem.offer(order)
-    yield
+    yield 0.0
 
 
 def assert_proved(value, bound, instance, criterion, regret):

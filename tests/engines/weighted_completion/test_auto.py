@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.engines.weighted_completion import auto
-from tests import naive
+from tests import naive, strategies
 from tests.engines.weighted_completion.cases import (
     NAME,
     assert_proved,
@@ -15,6 +15,7 @@ from tests.engines.weighted_completion.cases import (
     problem_of,
     requests,
     solve,
+    solve_with,
     standard,
 )
 
@@ -58,17 +59,70 @@ def test_auto_and_mip_agree(criterion, density, regret):
     instance = standard(18, 4, density=density, probability=[1, 2, 3, 2])
     ours, theirs = (solve(instance, criterion, method=m, regret=regret) for m in ("auto", "mip"))
     assert ours.status == theirs.status == "optimal"
-    assert (ours.method, theirs.method) == ("branch_and_cut", "mip")
+    assert theirs.method == "mip"
     assert ours.value == naive.close(theirs.value)
 
 
 @pytest.mark.parametrize("criterion", ["cvar:0.9", "median"])
 def test_few_jobs_and_many_scenarios_have_a_bound_before_the_proof(criterion):
     p, w = np.random.default_rng(0).integers(1, 100, (2, 500, 8))
-    problem, share = problem_of(ow.Instance(p, weight=w), criterion), []
-    problem.on_progress = lambda: share.append(problem.run.bound / problem.run.value)
-    auto.close(problem)
-    assert 0.5 < share[0] < 1
+    problem = problem_of(ow.Instance(p, weight=w), criterion)
+    next(work for work in auto.SEARCHES.turns(problem.run, problem) if work)
+    assert 0.5 < problem.run.bound / problem.run.value < 1
+
+
+@pytest.mark.parametrize(
+    "row", sorted({row.name for row in auto.SEARCHES.rows} - {"annealing", "set_search"})
+)
+@settings(max_examples=25)
+@given(requests())
+def test_each_row_agrees_with_enumeration(row, request_):
+    instance, criterion, regret = request_
+    result = solve_with(row, instance, criterion, regret=regret)
+    exact = row in ("enumeration", "branch_and_cut")
+    naive.check(instance, NAME, criterion, result, regret, exact)
+
+
+@pytest.mark.parametrize("rows", ["set_search", "annealing branch_and_cut"])
+@settings(max_examples=25)
+@given(strategies.instances(probabilities=True), st.data())
+def test_rows_that_never_end_by_themselves(rows, instance, data):
+    criterion = data.draw(strategies.criteria(instance.n_scenarios))
+    result = solve_with(rows, instance, criterion, time_limit=0.5)
+    naive.check(instance, NAME, criterion, result, exact=False)
+
+
+@pytest.mark.parametrize(
+    ("search", "criterion", "n", "k", "options"),
+    [
+        ("smith", "average", 30, 4, {"uncertain": "weight"}),
+        ("lawler", "average", 30, 4, {"uncertain": "weight", "precedence": "out_tree"}),
+        ("sidney", "average", 90, 4, {"uncertain": "weight", "precedence": "random:0.03"}),
+        ("enumeration", "max", 7, 4, {}),
+        ("enumeration", "median", 9, 300, {}),
+        ("smith", "min", 30, 4, {}),
+        ("scenario_generation", "max", 30, 1000, {}),
+        ("set_search", "max", 20, 4, {}),
+        ("branch_and_cut", "max", 70, 4, {}),
+    ],
+)
+def test_the_result_names_the_search_that_ended_the_run(search, criterion, n, k, options):
+    instance = ow.generate.standard(n, k, **{"uncertain": ("processing", "weight")} | options)
+    result = solve(instance, criterion)
+    assert (result.status, result.method) == ("optimal", search)
+
+
+@pytest.mark.parametrize(
+    ("file", "criterion", "regret", "value"),
+    [
+        ("nine_jobs", [1, 1, 2] + [0] * 253, False, 1492742790000),
+        ("regret_with_arcs", "cvar:0.9", True, 4606781.815135761),
+        ("uneven_weights", "owa:0,3,2,0,1,1,2,2,3,2,3,3,0", False, 127268.18181818182),
+    ],
+)
+def test_small_instances_that_defeat_the_relaxation(data_dir, file, criterion, regret, value):
+    result = solve(ow.read(data_dir / "hard" / f"{file}.json"), criterion, regret=regret)
+    assert (result.status, result.value) == ("optimal", naive.close(value))
 
 
 def test_weights_that_rise_and_then_fall(data_dir):

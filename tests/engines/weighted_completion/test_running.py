@@ -70,7 +70,8 @@ def test_threads_solve_side_by_side(capfd):
 HOST = """
 import os, sys
 import owasched as ow
-from owasched.engines.weighted_completion import auto
+from owasched.engines.weighted_completion.paper.model13_mip import SEARCHES
+from owasched.solver import carry_out, new_attempt
 instance = ow.generate.standard(12, 4)
 best = ow.solve(instance, "weighted_completion").value
 assert "highspy" not in sys.modules
@@ -82,9 +83,10 @@ host.setOptionValue("threads", 3)
 x = host.addIntegral(0, 5)
 host.maximize(x)
 
-auto.close = lambda problem: None  # HiGHS alone must prove it
 def solved():
-    result = ow.solve(instance, "weighted_completion", method="mip")
+    attempt = new_attempt(instance, "weighted_completion", "max")
+    attempt.searches = SEARCHES.only("first_order", "highs")  # HiGHS alone must prove it
+    result = carry_out(attempt, 1, False)
     return (result.status, result.value) == ("optimal", best)
 
 assert solved()

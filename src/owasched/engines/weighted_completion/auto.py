@@ -1,111 +1,191 @@
-"""A schedule and a bound at once, then better ones, until the gap closes."""
+"""The searches that `auto` runs, in order, and when each of them does."""
 
 import math
-from functools import partial
+from collections.abc import Iterator
 
+from owasched.engines.enumeration import MOST_ENUMERATED_JOBS, has_few_orders
 from owasched.engines.weighted_completion.annealing import anneal, polish
-from owasched.engines.weighted_completion.bounds.floors import raise_crude_floor, raise_floor
-from owasched.engines.weighted_completion.bounds.oracles import MATRIX_JOBS
+from owasched.engines.weighted_completion.bounds.floors import bound_by_own_times, wait_and_see
 from owasched.engines.weighted_completion.exact.best_first import search_pieces
-from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
-from owasched.engines.weighted_completion.exact.quick import is_shop, retry_sets, try_sets
-from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS
+from owasched.engines.weighted_completion.exact.enumeration import enumerate_orders
+from owasched.engines.weighted_completion.exact.set_search import (
+    fits_a_set,
+    mostly_identical_jobs,
+    retry_sets,
+    sets_may_pay,
+    try_sets,
+)
+from owasched.engines.weighted_completion.limits import MATRIX_JOBS
 from owasched.engines.weighted_completion.many_scenarios.reduce import (
-    close_by_reduction,
     has_many_scenarios,
+    has_reduction,
+    search_reduced,
 )
 from owasched.engines.weighted_completion.many_scenarios.smoothing import descend_smoothly
 from owasched.engines.weighted_completion.one_scenario.orders import cost, cost_of_ties
-from owasched.engines.weighted_completion.problem import Problem
-from owasched.engines.weighted_completion.tolerances import mixing_rounding
-from owasched.engines.weighted_completion.under_arcs.sidney import close_by_blocks
-from owasched.model.arrays import Floats
-from owasched.runtime.run import Run
+from owasched.engines.weighted_completion.precision import mixing_rounding
+from owasched.engines.weighted_completion.problem import CompletionProblem
+from owasched.engines.weighted_completion.under_arcs.sidney import search_blocks
+from owasched.runtime.searches import Search, SearchTable, Turns
 
-_RACED_JOBS = 16  # up to here, trying orders may beat many chains or an ill-scaled model
-_SMALL = 20_000  # K·n up to which a descent costs less than the first steps of the dual
-_FIRST_SWEEPS = 3  # of that descent
-_LARGE = 1_000_000  # K·n from which any good bound takes a noticeable time
-_ANNEALING_SHARE = 0.2  # of the work that the exact search gets
-_SHOP_SHARE = 0.5  # the same, for the search over sets where most jobs are copies
-
-
-def solve(run: Run) -> None:
-    run.method_name = close(Problem(run))
+_FEW_JOBS = 8  # up to here, trying the orders beats setting up any relaxation
+_FEW_SCENARIOS = 20  # up to here, trying the orders of few jobs takes only a moment
+_SMALL_SIZE = 20_000  # K·n up to which a sort or a descent takes only a moment
+_LARGE_SIZE = 1_000_000  # K·n from which any good bound takes a noticeable time
+_FIRST_SWEEPS = 3  # of the first descent
+_HEAD_START = 3e6  # the work that the first of the searches that take turns gets alone
 
 
-def _solve_mixture(problem: Problem) -> None:
-    """Solve a mean as one scenario, under arcs that `sequence` handles exactly."""
+def _is_one_mean(problem: CompletionProblem) -> bool:
+    """Whether the criterion is the cost in one scenario: the mean of them all."""
+    return problem.run.rule.linear and problem.one_certain
+
+
+def _smith_applies(problem: CompletionProblem) -> bool:
+    return not problem.has_arcs and _is_one_mean(problem)
+
+
+def _lawler_applies(problem: CompletionProblem) -> bool:
+    return problem.has_arcs and _is_one_mean(problem) and problem.polynomial
+
+
+def _sidney_applies(problem: CompletionProblem) -> bool:
+    return _is_one_mean(problem) and not problem.polynomial
+
+
+def _is_min_without_arcs(problem: CompletionProblem) -> bool:
+    """For `min`, the best of the scenarios' own optimal orders is optimal."""
+    return problem.run.rule.alpha == 0 and not problem.has_arcs
+
+
+def _is_min_series_parallel(problem: CompletionProblem) -> bool:
+    return problem.run.rule.alpha == 0 and problem.has_arcs and problem.polynomial
+
+
+def _is_small(problem: CompletionProblem) -> bool:
+    return problem.p.size <= _SMALL_SIZE
+
+
+def _is_tiny(problem: CompletionProblem) -> bool:
+    return problem.n <= _FEW_JOBS and problem.k <= _FEW_SCENARIOS
+
+
+def _enumeration_is_best(problem: CompletionProblem) -> bool:
+    """Whether jobs are few, or the orders are few while the criterion has very many pieces."""
+    rule = problem.run.rule
+    many_pieces = not rule.convex and rule.alpha is None and problem.k > _FEW_SCENARIOS
+    return problem.n <= _FEW_JOBS or (many_pieces and has_few_orders(problem.instance))
+
+
+def _enumeration_may_win(problem: CompletionProblem) -> bool:
+    return problem.n <= MOST_ENUMERATED_JOBS
+
+
+def _few_orders_many_scenarios(problem: CompletionProblem) -> bool:
+    return has_many_scenarios(problem) and has_few_orders(problem.instance)
+
+
+def _needs_early_bound(problem: CompletionProblem) -> bool:
+    """Whether the branch and cut needs the floors, or its own first bound may come too late."""
+    run = problem.run
+    slow = has_many_scenarios(problem) or problem.n > MATRIX_JOBS
+    return slow or not run.rule.convex or math.isfinite(run.timer.remaining)
+
+
+def _descent_pays(problem: CompletionProblem) -> bool:
+    """Whether a descent is cheap, or neither the dual nor smoothing will give a good order soon."""
+    well_served = problem.run.rule.convex and (problem.one_certain or has_many_scenarios(problem))
+    return _is_small(problem) or not well_served
+
+
+def _annealing_share(problem: CompletionProblem) -> float:
+    """With too many pieces to search, the schedule is all that can improve."""
+    return 5.0 if has_many_scenarios(problem) and not problem.run.rule.convex else 0.2
+
+
+def _enumeration_share(problem: CompletionProblem) -> float:
+    return max(_annealing_share(problem), 1.0)
+
+
+def _first_order(problem: CompletionProblem) -> None:
+    problem.start()
+    if problem.p.size > _LARGE_SIZE:
+        bound_by_own_times(problem)
+
+
+def _solve_mean(problem: CompletionProblem) -> bool:
+    """Solve a mean as one scenario, and return whether nothing is left to search."""
     run = problem.run
     p, w = problem.mixed(run.rule.probability)
     order = problem.sequence(p, w)[0]
     run.offer(order)
     if not run.regret or problem.k == 1:
-        return run.prove()
-    # The mixture is rounded. That is nothing beside a cost, but may be much beside a regret.
+        run.prove()
+        return True
+    # The mean is rounded. That is nothing beside a cost, but may be much beside a regret.
     error = mixing_rounding(problem.k)
     exposed = cost(p, w, order) if problem.has_arcs else cost_of_ties(p, w, order, error)
     problem.raise_bound(run.value - error * exposed)
+    return problem.n > MATRIX_JOBS
 
 
-def _search(problem: Problem, floor: Floats | None) -> None:
-    """Share the work among the exact searches and annealing."""
-    convex, many = problem.run.rule.convex, has_many_scenarios(problem)
-    if many:
-        problem.follow(descend_smoothly(problem))
-    if not (convex and (problem.one_certain or many)) or problem.p.size <= _SMALL:
-        problem.follow(polish(problem, problem.best, _FIRST_SWEEPS))
-    # With many scenarios the chains are too many to close, and the schedule is what can improve.
-    share = _ANNEALING_SHARE if convex or not many else 1 / _ANNEALING_SHARE
-    searches = {search_pieces(problem, floor): 1.0, anneal(problem): share}
-    if problem.n <= _RACED_JOBS:
-        searches[enumerate_orders(problem)] = max(share, 1.0)
-    if is_shop(problem):
-        searches[retry_sets(problem)] = _SHOP_SHARE
-    problem.share(searches)
+def _enumerate(problem: CompletionProblem) -> Turns:
+    """Try the orders, on several threads where the scenarios are many."""
+    many = has_many_scenarios(problem)
+    if many and not problem.run.rule.convex:  # the search itself bounds a convex rule at once
+        wait_and_see(problem)
+    return enumerate_orders(problem, problem.run.threads if many else 1)
 
 
-def close(problem: Problem, *, is_block: bool = False) -> str:
-    """Work until the problem is done, and return the name of the search that got there."""
-    run, rule, many = problem.run, problem.run.rule, has_many_scenarios(problem)
-    problem.start()
-    exact = "lawler" if problem.has_arcs else "smith"
-    one_scenario = rule.linear and problem.one_certain
-    if one_scenario and problem.polynomial:
-        _solve_mixture(problem)
-        if run.bound >= run.value or problem.done or problem.n > MATRIX_JOBS:
-            return exact
-    if problem.p.size > _LARGE:
-        raise_crude_floor(problem)
-    if problem.n <= ENUMERATED_JOBS and not run.stopped:
-        if many and not rule.convex:  # the search itself bounds a convex rule at once
-            raise_floor(problem)
-        problem.follow(enumerate_orders(problem, run.threads if many else 1))
-        return "enumeration"
-    if many:
-        run.method_name = "scenario_generation"
-        close_by_reduction(problem, close)
-        if problem.done:
-            return exact if rule.alpha == 0 and problem.polynomial else run.method_name
-    elif one_scenario and not (problem.polynomial or is_block):
-        run.method_name = "sidney"
-        close_by_blocks(problem, partial(close, is_block=True))
-        if problem.done:
-            return run.method_name
+def _descend(problem: CompletionProblem) -> Iterator[float]:
+    return polish(problem, problem.best, _FIRST_SWEEPS)
 
-    if rule.alpha != 0:  # the floors are all that `min` needs
-        run.method_name = "branch_and_cut"
-        try_sets(problem)
-        if problem.done:
-            return run.method_name
 
-    floor = None
-    if not rule.convex:
-        floor = raise_floor(problem)
-        if problem.done and problem.polynomial:
-            return exact
-    elif many or math.isfinite(run.timer.remaining) or problem.n > MATRIX_JOBS:
-        raise_floor(problem)  # the first bound of the search may be some time in coming
-    run.method_name = "branch_and_cut"
-    _search(problem, floor)
-    return run.method_name
+def _generate_scenarios(problem: CompletionProblem) -> Iterator[float]:
+    return search_reduced(problem, _FOR_FEW_SCENARIOS)
+
+
+def _split_into_blocks(problem: CompletionProblem) -> Iterator[float]:
+    return search_blocks(problem, _FOR_ONE_BLOCK)
+
+
+# fmt: off
+SEARCHES = SearchTable[CompletionProblem](
+    Search("smith", _solve_mean, applies=_smith_applies, brief=_is_small),
+    Search("first_order", _first_order, brief=_is_tiny),
+    Search("lawler", _solve_mean, applies=_lawler_applies, brief=_is_tiny),
+    Search("enumeration", _enumerate, when=_enumeration_is_best, brief=_is_tiny),
+    Search("smith", wait_and_see, applies=_is_min_without_arcs),
+    Search("lawler", wait_and_see, applies=_is_min_series_parallel),
+
+    # These two take turns.
+    Search("scenario_generation", _generate_scenarios, applies=has_reduction,
+           when=has_many_scenarios, share=1),
+    Search("enumeration", _enumerate, when=_few_orders_many_scenarios,
+           share=8, delay=10 * _HEAD_START),
+
+    Search("sidney", _split_into_blocks, applies=_sidney_applies),
+    Search("set_search", try_sets, applies=fits_a_set, when=sets_may_pay),
+    Search("wait_and_see", wait_and_see, when=_needs_early_bound),
+    Search("smoothing", descend_smoothly, when=has_many_scenarios),
+    Search("descent", _descend, when=_descent_pays),
+
+    # These take turns until the run is done.
+    Search("branch_and_cut", search_pieces, share=1),
+    Search("annealing", anneal, share=_annealing_share, delay=_HEAD_START),
+    Search("enumeration", enumerate_orders, when=_enumeration_may_win,
+           share=_enumeration_share, delay=2 * _HEAD_START),
+    Search("set_search", retry_sets, applies=fits_a_set, when=mostly_identical_jobs,
+           share=0.5, delay=2 * _HEAD_START),
+    new_state=CompletionProblem,
+)
+# fmt: on
+
+
+def _without(*names: str) -> SearchTable[CompletionProblem]:
+    return SearchTable(*(row for row in SEARCHES.rows if row.name not in names))
+
+
+# Two searches solve smaller problems on their way. Those get the table without that search.
+_FOR_FEW_SCENARIOS = _without("scenario_generation")
+_FOR_ONE_BLOCK = _without("scenario_generation", "sidney")

@@ -2,7 +2,7 @@
 
 from owasched.runtime.run import Run
 
-ENUMERATED_JOBS = 8  # up to here, trying the orders beats setting up any relaxation
+MATRIX_JOBS = 3000  # n×n arrays are made up to here
 MANY_SCENARIOS = 200  # from here, a search keeps only the scenarios that matter
 _LARGEST_MIP = 5_000_000  # coefficients; HiGHS takes a few hundred bytes for each
 

@@ -1,35 +1,41 @@
 """Seeded local search for any criterion, from the initial order if there is one."""
 
 import math
+from collections.abc import Iterator
 
 from owasched.engines.weighted_completion.annealing import anneal, polish
-from owasched.engines.weighted_completion.bounds.floors import raise_floor
-from owasched.engines.weighted_completion.problem import Problem
-from owasched.runtime.run import Run
+from owasched.engines.weighted_completion.bounds.floors import wait_and_see
+from owasched.engines.weighted_completion.problem import CompletionProblem
+from owasched.runtime.searches import Search, SearchTable
 
+_FIRST_SWEEPS = 20
 _CYCLES = 24  # of annealing, where no time limit says when to stop
-_WARM_CYCLES = 8
-_FULL_REACH = 2000  # up to this many jobs, the last descent tries every place for every job
+_MOST_JOB_CYCLES = 10**5  # with many jobs there are fewer cycles
+_FULL_REACH_JOBS = 2000  # up to here, the last descent tries every place for every job
 
 
-def solve(run: Run) -> None:
-    problem = Problem(run)
-    if run.order is None:
+def _first_descent(problem: CompletionProblem) -> Iterator[float]:
+    if problem.run.order is None:
         problem.start()
     start = problem.best
-    raise_floor(problem)
-    problem.follow(polish(problem, start, 20))
-    cycles = (
-        None if math.isfinite(run.timer.remaining) else max(1, min(_CYCLES, 10**5 // problem.n))
-    )
-    problem.follow(anneal(problem, cycles))
-    if problem.n <= _FULL_REACH:
-        problem.follow(polish(problem, problem.best, problem.n + 100, problem.n))
+    wait_and_see(problem)
+    yield 0.0
+    yield from polish(problem, start, _FIRST_SWEEPS)
 
 
-def warm_start(problem: Problem) -> None:
-    """Find a good schedule and a first bound, for an exact method to start from."""
-    problem.start()
-    raise_floor(problem)
-    problem.follow(polish(problem, problem.best))
-    problem.follow(anneal(problem, _WARM_CYCLES))
+def _anneal(problem: CompletionProblem) -> Iterator[float]:
+    if math.isfinite(problem.run.timer.remaining):
+        return anneal(problem)
+    return anneal(problem, max(1, min(_CYCLES, _MOST_JOB_CYCLES // problem.n)))
+
+
+def _last_descent(problem: CompletionProblem) -> Iterator[float]:
+    return polish(problem, problem.best, sweeps=problem.n + 100, reach=problem.n)
+
+
+SEARCHES = SearchTable[CompletionProblem](
+    Search("descent", _first_descent),
+    Search("annealing", _anneal),
+    Search("descent", _last_descent, when=lambda problem: problem.n <= _FULL_REACH_JOBS),
+    new_state=CompletionProblem,
+)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from owasched.engines.weighted_completion.limits import ENUMERATED_JOBS, model_objection
+from owasched.engines.weighted_completion.limits import model_objection
 from owasched.engines.weighted_completion.objective import OBJECTIVE
 from owasched.engines.weighted_completion.tables import is_certain
 from owasched.model.arrays import Floats
@@ -16,16 +16,6 @@ def _scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
     from owasched.engines.weighted_completion import optima
 
     return optima.scenario_optima(run)
-
-
-def _takes_a_moment(run: Run) -> bool:
-    instance = run.instance
-    if instance.processing.size > 20_000:
-        return False
-    if instance.n_jobs <= ENUMERATED_JOBS:
-        return instance.n_scenarios <= 20
-    plain = run.rule.linear and not len(instance.precedence)
-    return plain and (is_certain(instance.processing) or is_certain(instance.weight))
 
 
 def _ahead(run: Run) -> list[str]:
@@ -61,12 +51,9 @@ def _unless_theorem_12_or_13(run: Run) -> str | None:
 ENGINE = Engine(
     OBJECTIVE,
     methods={
-        "auto": Method(f"{__package__}.auto", instant=_takes_a_moment, ahead=_ahead),
+        "auto": Method(f"{__package__}.auto", ahead=_ahead),
         "aggregate": Method(f"{_PAPER}.theorem11_aggregate", _unless_theorem_11),
-        "lp_rounding": Method(
-            f"{_PAPER}.theorems12_13_lp_rounding",
-            _unless_theorem_12_or_13,
-        ),
+        "lp_rounding": Method(f"{_PAPER}.theorems12_13_lp_rounding", _unless_theorem_12_or_13),
         "mip": Method(f"{_PAPER}.model13_mip", model_objection),
         "local_search": Method(f"{__package__}.local_search"),
     },

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from owasched.engines.weighted_completion.tolerances import TIED_COSTS
 from owasched.instance import Instance
+from owasched.kernels.precision import REORDERING
 from owasched.kernels.weighted_completion.orders import order_costs
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.objective import Objective
@@ -15,4 +15,4 @@ def _costs(instance: Instance, order: Ints) -> Floats:
     return costs
 
 
-OBJECTIVE = Objective("weighted_completion", _costs, rounding=TIED_COSTS)
+OBJECTIVE = Objective("weighted_completion", _costs, rounding=REORDERING)

@@ -6,10 +6,12 @@ import numpy as np
 
 from owasched.engines.weighted_completion import auto
 from owasched.engines.weighted_completion.bounds.floors import scenario_bounds
-from owasched.engines.weighted_completion.problem import Problem
-from owasched.engines.weighted_completion.tolerances import OPTIMUM_ROUNDINGS
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.engines.weighted_completion.under_arcs.ideals import solve_scenarios
-from owasched.engines.weighted_completion.under_arcs.subproblem import Subproblem
+from owasched.engines.weighted_completion.under_arcs.subproblem import (
+    OPTIMUM_ROUNDINGS,
+    SingleScenario,
+)
 from owasched.host.threads import thread_map
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
@@ -21,7 +23,7 @@ _BATCH = 256
 
 def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
     """Yield a bound and a schedule's cost for each scenario, as `Engine` describes."""
-    problem = Problem(run)
+    problem = CompletionProblem(run)
     low, high, _ = scenario_bounds(problem)
     if (low < high).any():
         problem.start()
@@ -35,16 +37,16 @@ def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
             low[solved] = high[solved] = np.minimum(optima, high[solved])
             untried[solved if run.stopped else rows] = False
 
-    started: dict[int, Subproblem] = {}
+    started: dict[int, SingleScenario] = {}
 
     def improve(i: int, turns_left: int) -> None:
         if run.stopped:
             return
         if i not in started:
             alone = Instance(problem.p[i], weight=problem.w[i], precedence=run.instance.precedence)
-            started[i] = Subproblem(alone, low[i], problem.best, OPTIMUM_ROUNDINGS)
+            started[i] = SingleScenario(alone, low[i], problem.best, OPTIMUM_ROUNDINGS)
         scenario = started[i]
-        scenario.improve(run, auto.close, run.timer.remaining / turns_left, slack=0.0)
+        scenario.improve(run, auto.SEARCHES, run.timer.remaining / turns_left, slack=0.0)
         high[i] = min(high[i], scenario.high)
         low[i] = high[i] if scenario.settled else min(scenario.low, high[i])
         if scenario.settled:

@@ -1,12 +1,10 @@
-"""A run, with what the searches derive from it and the level at which a bound settles it."""
+"""A run, with what the searches derive from it and the cutoff at which a bound ends it."""
 
 import math
-from collections.abc import Callable, Generator, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 
-from owasched.engines.weighted_completion import tolerances
 from owasched.engines.weighted_completion.copies import Copies
 from owasched.engines.weighted_completion.one_scenario.orders import (
     feasible_by,
@@ -16,17 +14,18 @@ from owasched.engines.weighted_completion.one_scenario.orders import (
     smith,
 )
 from owasched.engines.weighted_completion.one_scenario.series_parallel import decompose
-from owasched.engines.weighted_completion.precision import Precision
+from owasched.engines.weighted_completion.precision import CompletionPrecision
 from owasched.engines.weighted_completion.tables import is_certain, mix
 from owasched.model.arrays import Floats, Ints
+from owasched.runtime.precision import round_up
 from owasched.runtime.run import Run
 
-_TURN = 50_000  # the work of the Python around one slice
-_HEAD_START = 3e6  # the first search often needs no help
+TURN_WORK = 50_000  # a search adds this to the work of each turn, for the Python around it
+_LAST_UNIT_JOBS = 12  # up to here, a search can afford to go past the tolerance, to the last unit
 
 
-class Problem:
-    """What the searches share. A search is a generator that yields between slices of work.
+class CompletionProblem:
+    """What the searches share. They count their work in steps of about a nanosecond.
 
     Attributes
     ----------
@@ -34,11 +33,8 @@ class Problem:
         If set, the bound may end this far below the value, in place of the run's gap.
     rounding
         The relative error that a computed cost may carry.
-    work
-        The steps taken so far, of about a nanosecond each. Searches share time by this count and
-        not by the clock, so that a run can be repeated.
-    on_progress
-        Called after each slice of work and each bound, for a caller that follows the search.
+    floors
+        Each scenario's own bound less its offset, once `wait_and_see` has found them.
     """
 
     def __init__(self, run: Run) -> None:
@@ -47,16 +43,15 @@ class Problem:
         self.p, self.w = instance.processing, instance.weight
         self.k, self.n = self.p.shape
         self.has_arcs = bool(len(instance.precedence))
-        self.precision = Precision(run)
+        self.precision = CompletionPrecision(run)
         self.rounding = self.precision.rounding
         self.slack: float | None = None
-        self.work = 0
-        self.on_progress: Callable[[], None] = lambda: None
+        self.floors: Floats | None = None
         self._highest_cutoff = math.inf
 
     @cached_property
     def one_certain(self) -> bool:
-        """Whether a mixture of scenarios is itself a deterministic problem."""
+        """Whether times or weights are certain, so that a mean of scenarios is one scenario."""
         return is_certain(self.p) or is_certain(self.w)
 
     @cached_property
@@ -111,16 +106,12 @@ class Problem:
         return self.run.order
 
     @property
-    def grain(self) -> float:
-        return self.precision.grain
-
-    @property
     def cutoff(self) -> float:
         """Orders of this value or more need not be found. It never rises: see `offer`."""
         run = self.run
         below = run.value - max(self.precision.resolution, self.slack or 0.0)
-        to_last_grain = self.n <= tolerances.LAST_GRAIN_JOBS and not run.gap and self.grain
-        if not (below < run.value and (to_last_grain or self.slack is not None)):
+        to_last_unit = self.n <= _LAST_UNIT_JOBS and not run.gap and self.precision.unit
+        if not (below < run.value and (to_last_unit or self.slack is not None)):
             below = min(below, run.target)
         return min(below, self._highest_cutoff)
 
@@ -143,33 +134,10 @@ class Problem:
         return self.run.bound >= self.cutoff or self.run.stopped
 
     def raise_bound(self, bound: float) -> None:
-        """Record that no order is below both `bound` and the best value, raised to the grain."""
-        value, grain = self.run.value, self.grain
-        if grain and 0 < bound < value:
-            multiple = math.ceil(bound / grain - tolerances.GRAIN_ERROR) * grain
-            bound = max(bound, multiple * tolerances.BELOW_MULTIPLE)
-        same_as_value = bound >= value - (grain / 2 or self.precision.noise)
-        self.run.raise_bound(value if same_as_value else bound)
-        self.on_progress()
-
-    def share(self, searches: Mapping[Iterator[None], float]) -> None:
-        """Give searches work in these proportions, until one ends or the problem is done."""
-        spent = {search: _HEAD_START * at for at, search in enumerate(searches)}
-        try:
-            while not self.done:
-                search, before = min(spent, key=spent.__getitem__), self.work
-                if next(search, True):
-                    return
-                spent[search] += (self.work - before + _TURN) / searches[search]
-                self.on_progress()
-        finally:
-            for search in searches:
-                if isinstance(search, Generator):
-                    search.close()  # it hands in its best order
-
-    def follow(self, search: Iterator[None]) -> None:
-        """Run one search until it ends or the problem is done."""
-        self.share({search: 1.0})
-
-
-Close = Callable[[Problem], object]  # works on a problem until it is done
+        """Record that no order is below both `bound` and the best value, rounded up to the unit."""
+        value = self.run.value
+        if unit := self.precision.unit:
+            bound = round_up(bound, unit, value)
+        elif bound >= value - self.precision.noise:
+            bound = value
+        self.run.raise_bound(bound)

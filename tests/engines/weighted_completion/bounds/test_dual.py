@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from owasched.engines.weighted_completion.bounds import groups
-from owasched.engines.weighted_completion.bounds.dual import Dual
+from owasched.engines.weighted_completion.bounds.dual import BundleMethod
 from owasched.engines.weighted_completion.bounds.oracles import PairMatrix, PairStream, oracles
 from owasched.engines.weighted_completion.bounds.pieces import Chains
 from tests import naive, strategies
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.kernels
 def test_every_step_of_the_dual_is_a_bound(data, instance, regret):
     v = data.draw(strategies.owa_weights(instance.n_scenarios, nonincreasing=True))
     problem, best = problem_of(instance, v, regret), naive.optimum(instance, NAME, v, regret)
-    dual = Dual(problem, Chains(problem.run.rule).piece(()))
+    dual = BundleMethod(problem, Chains(problem.run.rule).piece(()))
     for oracle in [*oracles(problem), PairStream(problem), PairMatrix(problem)]:
         for _ in range(5):
             dual.step(oracle)

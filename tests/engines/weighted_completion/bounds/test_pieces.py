@@ -12,7 +12,7 @@ from owasched.engines.weighted_completion.exact import piece_search
 from owasched.kernels.weighted_completion.bounds.piece import project
 from owasched.runtime.run import value_of
 from tests import naive, strategies
-from tests.engines.weighted_completion.cases import offer_only, problem_of, solve, standard
+from tests.engines.weighted_completion.cases import follow, offer_only, problem_of, solve, standard
 
 pytestmark = pytest.mark.kernels
 
@@ -92,7 +92,7 @@ def test_a_cutoff_below_the_optimum_leaves_the_bound_true(criterion, seed, monke
     search = piece_search.PieceSearch(
         problem, Chains(problem.run.rule).piece(()), [*oracles(problem)]
     )
-    problem.follow(search.relax())
+    follow(problem, search.relax())
     problem.run.gap = (1 - search.bound / problem.run.value) * 0.99
-    problem.follow(search.close())
+    follow(problem, search.close())
     assert search.bound <= solve(problem.instance, criterion).value * (1 + 1e-12)

@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 
 from owasched.engines.weighted_completion.exact import best_first
 from owasched.engines.weighted_completion.exact import branch_and_cut as branching
-from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
+from owasched.engines.weighted_completion.exact.enumeration import enumerate_orders
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import (
     assert_proved,
     badly_scaled_requests,
     branch_and_cut,
+    follow,
     problem_of,
     requests,
     solve,
@@ -36,7 +37,7 @@ def test_branch_and_cut_agrees_with_prefix_search(seed, criterion, unequal, thro
     instance = standard(10, 5, seed, density=rng.choice([0, 0.15]), processing=p, weight=w)
     instance = instance.replace(probability=rng.integers(1, 6, 5) if unequal else None)
     problem = problem_of(instance, criterion)
-    problem.follow(enumerate_orders(problem))
+    follow(problem, enumerate_orders(problem))
     run = branch_and_cut(instance, criterion, False, through_dual)
     assert run.value == naive.close(problem.run.value)
     assert run.bound == naive.close(run.value)

@@ -9,14 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from owasched.engines.weighted_completion.exact import branch_and_cut as branching
-from owasched.engines.weighted_completion.exact import piece_search, team
+from owasched.engines.weighted_completion.exact import parallel, piece_search
 from owasched.engines.weighted_completion.exact.best_first import search_pieces
-from owasched.engines.weighted_completion.exact.prefixes import enumerate_orders
-from owasched.engines.weighted_completion.exact.searcher import Searcher
+from owasched.engines.weighted_completion.exact.enumeration import enumerate_orders
+from owasched.engines.weighted_completion.exact.worker import TreeWorker
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import (
     assert_proved,
     branch_and_cut,
+    follow,
     offer_only,
     problem_of,
     random_arcs,
@@ -45,18 +46,17 @@ def test_the_simplex_method_and_the_tree_run_as_python(criterion, through_dual):
 def test_copies_agree_with_prefix_search(seed, criterion, chains, through_dual):
     instance = products(3, 3, 3, seed) if chains else random_shop(9, 3, 3, 0.12, seed)
     problem = problem_of(instance, criterion)
-    problem.follow(enumerate_orders(problem))
+    follow(problem, enumerate_orders(problem))
     run = branch_and_cut(instance, criterion, False, through_dual)
     assert run.value == naive.close(problem.run.value)
     assert run.bound == naive.close(run.value)
 
 
 def test_a_model_that_gave_no_bound_is_built_again(monkeypatch):
-    monkeypatch.setattr(Searcher, "relax", lambda *_: (-np.inf, True))
-    monkeypatch.setattr(branching.Brancher, "stale", True)
-    monkeypatch.setattr(branching, "_SLICE", 1)
+    monkeypatch.setattr(TreeWorker, "relax", lambda *_: (-np.inf, True))
+    monkeypatch.setattr(branching.BranchAndCut, "needs_new_reference", True)
     problem = problem_of(unrelated(7, 4, seed=1))
-    problem.follow(itertools.islice(search_pieces(problem, None), 100_000))
+    follow(problem, itertools.islice(search_pieces(problem), 100_000))
     assert_proved(problem.run.value, problem.run.bound, problem.instance, "max", False)
 
 
@@ -65,12 +65,12 @@ def eager_team(monkeypatch):
     """Threads join at once and look at each other often. Lists the hand-overs."""
     for module in (piece_search, branching):
         monkeypatch.setattr(module, "polish", offer_only)
-    monkeypatch.setattr(branching, "_ALONE", 0)
+    monkeypatch.setattr(branching, "_WORK_BEFORE_THREADS", 0)
     for name, work in (("_TURN", 300_000), ("_STEP", 10_000), ("_SHORT_STEP", 1_000)):
-        monkeypatch.setattr(team, name, work)
-    handed, hand_over = [], Searcher.hand_over
+        monkeypatch.setattr(parallel, name, work)
+    handed, hand_over = [], TreeWorker.hand_over
     monkeypatch.setattr(
-        Searcher, "hand_over", lambda *pair: handed.append(done := hand_over(*pair)) or done
+        TreeWorker, "hand_over", lambda *pair: handed.append(done := hand_over(*pair)) or done
     )
     return handed
 
@@ -78,7 +78,7 @@ def eager_team(monkeypatch):
 def search(instance, threads):
     problem = problem_of(instance)
     problem.run.threads = threads
-    problem.follow(search_pieces(problem, None))
+    follow(problem, search_pieces(problem))
     return problem.run
 
 
@@ -100,7 +100,7 @@ def test_an_error_in_one_thread_ends_all(eager_team, monkeypatch):
     def fail(*_):
         raise MemoryError
 
-    monkeypatch.setattr(Searcher, "hand_over", fail)
+    monkeypatch.setattr(TreeWorker, "hand_over", fail)
     before = threading.active_count()
     with pytest.raises(MemoryError):
         search(unrelated(14, 6, 0), 3)

@@ -1,23 +1,23 @@
 """The search over sets on its own, with no schedule to start from, and its place in `auto`."""
 
-import itertools
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.engines.weighted_completion import auto
-from owasched.engines.weighted_completion.exact import by_sets, quick
+from owasched.engines.weighted_completion.exact import by_sets
+from owasched.engines.weighted_completion.exact.set_search import retry_sets
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import (
     NAME,
     badly_scaled_requests,
     branch_and_cut,
+    follow,
     problem_of,
     requests,
     solve,
+    solve_with,
     standard,
 )
 from tests.engines.weighted_completion.exact.shops import products, random_shop
@@ -78,7 +78,7 @@ def test_the_bound_is_true_wherever_the_search_gives_up(criterion, monkeypatch):
         bounds.add(search(instance, criterion, budget=int(budget))[1])
     for table, rows in [("_NODES", 30), ("_NODES", 200), ("_CHAINS", 3), ("_CHAINS", 12)]:
         with monkeypatch.context() as patch:
-            patch.setattr(by_sets, table, (rows, 1, rows))
+            patch.setattr(by_sets, table, getattr(by_sets, table)._replace(most=rows))
             bounds.add(search(instance, criterion)[1])
     for options in [{"gap": 0.01}, {"margin": 300.0}, {"cutoff": best - 20}]:
         bounds.add(search(instance, criterion, **options)[1])
@@ -105,46 +105,39 @@ def test_runs_as_python(criterion):
 
 @pytest.mark.parametrize("criterion", ["max", "average", "median", "hurwicz:0.5", "cvar:0.75"])
 @pytest.mark.parametrize(("gap", "regret"), [(0, False), (0.01, False), (0.05, True)])
-def test_thirty_jobs_need_no_other_search(monkeypatch, criterion, gap, regret):
-    monkeypatch.setattr(auto, "search_pieces", None)
+def test_thirty_jobs_need_no_other_search(criterion, gap, regret):
     result = solve(standard(30, 8, seed=1), criterion, gap=gap, regret=regret)
     assert result.gap <= max(gap, 1e-9)
+    assert result.method == "set_search"
 
 
 @pytest.mark.parametrize(
-    ("spread", "seed", "criterion", "searches", "proved"),
-    [(0.3, 0, "max", 1, True), (0.3, 14, "max", 2, True), (1, 0, "hurwicz:0.5", 1, False)],
+    ("spread", "seed", "criterion", "search"),
+    [(0.3, 14, "max", "set_search"), (1, 0, "hurwicz:0.5", "branch_and_cut")],
 )
-def test_only_a_narrow_gap_earns_more_work(monkeypatch, spread, seed, criterion, searches, proved):
-    budgets, once = [], quick._search
-    monkeypatch.setattr(quick, "_search", lambda *args: budgets.append(args[1]) or once(*args))
-    problem = problem_of(ow.generate.standard(30, 8, seed=seed, spread=spread), criterion)
-    quick.try_sets(problem)
-    assert (len(budgets), problem.done) == (searches, proved)
-    assert budgets[0] < by_sets.budget_for(8, 30, problem.run.rule, arcs=False)
+def test_only_a_narrow_gap_earns_more_work(spread, seed, criterion, search):
+    assert solve(ow.generate.standard(30, 8, seed=seed, spread=spread), criterion).method == search
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_shop_needs_no_branch_and_cut(monkeypatch, seed):
-    monkeypatch.setattr(auto, "search_pieces", lambda *_: itertools.repeat(None))
-    assert solve(random_shop(26, 4, 6, 0.015, seed), time_limit=60).status == "optimal"
+def test_identical_jobs_need_no_branch_and_cut(seed):
+    instance = random_shop(26, 4, 6, 0.015, seed)
+    assert solve_with("set_search annealing", instance, time_limit=60).status == "optimal"
 
 
 @given(st.integers(0, 2**32), strategies.criteria(3), st.sampled_from([(3, 2), (2, 3)]))
 def test_twins_in_order_keep_the_optimum(seed, criterion, shape):
-    problem = problem_of(products(*shape, 3, seed), criterion)
-    quick.try_sets(problem)
-    best = naive.optimum(problem.instance, NAME, criterion)
-    assert (problem.run.value, problem.run.bound) == (naive.close(best), naive.close(best))
+    instance = products(*shape, 3, seed)
+    naive.check(
+        instance, NAME, criterion, solve_with("set_search", instance, criterion, time_limit=60)
+    )
 
 
-def test_a_shop_is_searched_again_with_more_work(monkeypatch):
+def test_the_search_is_repeated_with_more_work():
     instance = random_shop(30, 4, 6, 0.012, seed=1)
-    expected = solve(instance).value
-    monkeypatch.setattr(quick, "_SHOP_BUDGET", 10)
     problem = problem_of(instance)
-    problem.follow(quick.retry_sets(problem))
-    assert problem.run.value == problem.run.bound == expected
+    follow(problem, retry_sets(problem))
+    assert problem.run.value == problem.run.bound == solve(instance).value
 
 
 def test_the_shop_of_four_job_types(data_dir):

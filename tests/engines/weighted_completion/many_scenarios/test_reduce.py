@@ -6,11 +6,16 @@ import numpy as np
 import pytest
 
 import owasched as ow
-from owasched.engines.weighted_completion import auto
-from owasched.engines.weighted_completion.many_scenarios import reduce
-from owasched.engines.weighted_completion.many_scenarios.reduce import close_by_reduction
+from owasched.engines.weighted_completion.auto import SEARCHES
 from tests import naive
-from tests.engines.weighted_completion.cases import NAME, problem_of, random_arcs, solve, standard
+from tests.engines.weighted_completion.cases import (
+    NAME,
+    problem_of,
+    random_arcs,
+    solve,
+    solve_with,
+    standard,
+)
 
 pytestmark = pytest.mark.kernels
 
@@ -82,29 +87,25 @@ def test_auto_agrees_with_enumeration(name):
 def test_a_reduction_agrees_with_enumeration(name):
     for seed in SEEDS:
         instance, regret = sample(seed), seed % 4 in (1, 2)
+        best = optimum(instance, CRITERIA[name], regret)
         problem = problem_of(instance, CRITERIA[name], regret)
-        run, best, bounds = problem.run, optimum(instance, CRITERIA[name], regret), []
-        problem.raise_bound = lambda bound, real=problem.raise_bound, seen=bounds: (
-            seen.append(bound),
-            real(bound),
-        )
-        close_by_reduction(problem, auto.close)
-        assert max(bounds, default=0) <= best * (1 + 1e-12) + 1e-12
-        if run.rule.convex or name in ("max", "min", "hurwicz", "kth"):
-            assert (run.value, run.bound) == (naive.close(best), naive.close(best))
+        SEARCHES.only("scenario_generation").solve(problem.run, problem)
+        assert problem.run.bound <= best * (1 + 1e-12) + 1e-12
+        if problem.run.rule.convex or name in ("max", "min", "hurwicz", "kth"):
+            assert (problem.run.value, problem.run.bound) == (naive.close(best), naive.close(best))
 
 
 @pytest.mark.parametrize("criterion", ["max", "average", "cvar:0.8", "linear", "hurwicz:0.6"])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_reduction_agrees_with_the_search_on_all_scenarios(criterion, seed, monkeypatch):
+def test_a_reduction_agrees_with_the_search_on_all_scenarios(criterion, seed):
     uncertain = [["processing"], ["weight"], ["processing"], ["processing", "weight"]][seed]
     instance = standard(18, 210, seed, uncertain, 0.1 * (seed == 2))
-    monkeypatch.setattr(reduce, "_CUT_SCENARIOS", 0)
-    ours, near = (solve(instance, criterion, regret=seed == 1, gap=gap) for gap in (0, 0.02))
-    monkeypatch.setattr(reduce, "MANY_SCENARIOS", 10**9)
-    direct = solve(instance, criterion, regret=seed == 1)
+    ours, near = (
+        solve_with("scenario_generation", instance, criterion, regret=seed == 1, gap=gap)
+        for gap in (0, 0.02)
+    )
+    direct = solve_with("descent branch_and_cut", instance, criterion, regret=seed == 1)
     assert (ours.status, ours.value) == ("optimal", naive.close(direct.value))
-    assert ours.method in ("smith", "scenario_generation")
     assert near.gap <= 0.02
     assert near.lower_bound <= direct.value * (1 + 1e-12)
 
@@ -115,7 +116,7 @@ def test_mixing_does_not_lose_a_small_regret_beside_huge_costs(unit):
     p[:, 0] += 1e7
     instance = ow.Instance(p * unit, weight=[1e7, 2, 2, 2, 2])
     problem = problem_of(instance, "cvar:0.9", regret=True)
-    close_by_reduction(problem, auto.close)
+    SEARCHES.only("scenario_generation").solve(problem.run, problem)
     exact = optimum(instance.replace(processing=p), "cvar:0.9", True) * unit
     assert problem.run.bound <= exact * (1 + 1e-12)
 
@@ -127,7 +128,7 @@ def test_huge_times_and_huge_weights_of_different_scenarios_do_not_overflow(crit
     w[1::2] *= 1e80
     instance = ow.Instance(p, weight=w)
     problem, best = problem_of(instance, criterion), optimum(instance, criterion, False)
-    close_by_reduction(problem, auto.close)
+    SEARCHES.only("scenario_generation").solve(problem.run, problem)
     assert (problem.run.value, problem.run.bound) == (naive.close(best), naive.close(best))
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.engines.weighted_completion.paper import relaxation as relaxation_solver
+from owasched.engines.weighted_completion.paper import theorems12_13_lp_rounding as rounding
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import (
     NAME,
@@ -65,7 +65,7 @@ def test_theorems_12_and_13(certain, data):
 @pytest.mark.parametrize("density", [0, 0.2])
 def test_the_bound_is_the_value_of_the_relaxation(v, uncertain, density, monkeypatch):
     if not density:
-        monkeypatch.setattr(relaxation_solver, "Model", None)  # the dual must get there alone
+        monkeypatch.setattr(rounding, "Model13", None)  # the dual must get there alone
     instance = standard(12, 4, uncertain=[uncertain], density=density)
     rng = np.random.default_rng(1)
     instance = instance.replace(**{uncertain: rng.permuted(getattr(instance, uncertain), axis=1)})

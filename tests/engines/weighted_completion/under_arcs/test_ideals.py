@@ -24,10 +24,9 @@ def test_agrees_with_enumeration(instance):
 
 
 @pytest.mark.parametrize("room", [2**15, 12])
-def test_agrees_with_the_search_or_says_that_it_had_no_room(room, monkeypatch):
-    monkeypatch.setattr(ideals, "_MOST_IDEALS", room)
+def test_agrees_with_the_search_or_says_that_it_had_no_room(room):
     instance = standard(26, 20, density=0.1, seed=1)
-    solved, optima = optima_of(instance)
+    solved, optima = ideals.solve_scenarios(problem_of(instance), np.arange(20), room)
     assert len(solved) == 20 if room > 12 else 0 < len(solved) < 20
     for i, optimum in zip(solved, optima, strict=True):
         alone = ow.Instance(instance.processing[i], None, instance.weight[i], instance.precedence)

@@ -9,13 +9,14 @@ from hypothesis import strategies as st
 
 import owasched as ow
 from owasched.engines.weighted_completion import auto
-from owasched.engines.weighted_completion.under_arcs.sidney import close_by_blocks, find_blocks
+from owasched.engines.weighted_completion.under_arcs.sidney import find_blocks
 from tests import naive, strategies
 from tests.engines.weighted_completion.cases import (
     NAME,
     problem_of,
     random_arcs,
     solve,
+    solve_with,
     standard,
 )
 
@@ -66,9 +67,7 @@ def test_agrees_with_branch_and_cut(seed, values, uncertain, k, gap, regret):
     arcs = random_arcs(22, rng.choice([0.1, 0.25]), seed)
     instance = ow.Instance(**data, precedence=arcs, probability=rng.integers(1, 3, k))
     ours = solve(instance, "average", gap=gap, regret=regret)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(auto, "close_by_blocks", lambda *args: None)
-        best = solve(instance, "average", regret=regret)
+    best = solve_with("descent branch_and_cut", instance, "average", regret=regret)
     assert best.status == "optimal"
     assert ours.gap <= max(gap, 1e-9)
     assert ours.lower_bound <= best.value * (1 + 1e-12) + 1e-9
@@ -82,7 +81,7 @@ def test_blocks_alone_prove_an_instance_too_large_for_the_model(scale):
     instance = ow.generate.standard(4000, 1, precedence="random:0.0002")
     problem = problem_of(instance.replace(processing=instance.processing * scale))
     assert not problem.polynomial
-    close_by_blocks(problem, auto.close)
+    auto.SEARCHES.only("sidney").solve(problem.run, problem)
     assert problem.run.value * (1 - 1e-9) <= problem.run.bound <= problem.run.value
     assert problem.run.value <= solve(problem.instance, method="local_search").value
 
@@ -96,5 +95,5 @@ def test_a_stopped_decomposition_gives_no_blocks():
 def test_a_single_block_still_gives_its_bound():
     arcs = [(a, a + step) for a in range(4997) for step in (2, 3)]
     problem = problem_of(ow.Instance(np.ones(5000), weight=np.arange(5000), precedence=arcs))
-    close_by_blocks(problem, auto.close)
+    auto.SEARCHES.only("sidney").solve(problem.run, problem)
     assert problem.run.bound >= 0.74 * problem.run.value

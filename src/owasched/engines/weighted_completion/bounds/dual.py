@@ -7,22 +7,26 @@ import numpy as np
 from owasched.engines.weighted_completion.bounds.oracles import Oracle
 from owasched.engines.weighted_completion.bounds.pieces import tangent
 from owasched.engines.weighted_completion.one_scenario.orders import feasible_by, ratios
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.engines.weighted_completion.tables import mix
 from owasched.kernels.weighted_completion.bounds.bundle import Bundle, proximal_step
 from owasched.kernels.weighted_completion.bounds.piece import Piece
 from owasched.model.arrays import Floats, Ints, frozen
 
 _MOST_STORED = 20_000_000  # completion times or costs, over all planes
-_STEP_WORK = 4_000_000
-# With these shares of the gain that a step promised, the centre moves, and the next step is longer.
-_SERIOUS, _TRUSTED = 0.1, 0.6
-_LONGER, _SHORTER = 2.5, 0.8
-_LONGEST, _SHORTEST = 1e4, 1e-2  # of the first reach
+_STEP_WORK = 4_000_000  # for the quadratic program of one step
+# A step that gains this share of what it promised is a serious step, which moves the centre.
+_SERIOUS = 0.1
+_TRUSTED = 0.6  # after gaining this share, the next step may reach further
+_LONGER, _SHORTER = 2.5, 0.8  # factors by which the reach changes
+_LONGEST, _SHORTEST = 1e4, 1e-2  # limits on the reach, as multiples of the first
 
 
-class Dual:
+class BundleMethod:
     """A proximal bundle method. Every step gives a true bound, however far from converged.
+
+    The bound is a concave function of λ. Each answer of the oracle is a *plane* above it. A step
+    maximises the lowest plane within about `reach` of the *centre*, the last λ that did well.
 
     Attributes
     ----------
@@ -32,7 +36,7 @@ class Dual:
         The piece's value at a mixture of the oracle's answers. No λ can beat it.
     """
 
-    def __init__(self, problem: Problem, piece: Piece) -> None:
+    def __init__(self, problem: CompletionProblem, piece: Piece) -> None:
         self.problem, self.piece = problem, piece
         k, members = problem.k, len(piece.scenario)
         room = max(4, min(k + 20, 100, _MOST_STORED // max(problem.n, k)))

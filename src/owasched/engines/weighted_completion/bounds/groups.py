@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.model.arrays import Floats, Ints
 
 _GROUPS = 200
 _MOST_MOMENTS = 4_000_000
 
 
-def group_count(problem: Problem) -> int:
+def group_count(problem: CompletionProblem) -> int:
     return max(1, min(_GROUPS, problem.n, _MOST_MOMENTS // (4 * problem.k**2)))
 
 
-def grouped_bound(problem: Problem, weights: Floats, order: Ints) -> float:
+def grouped_bound(problem: CompletionProblem, weights: Floats, order: Ints) -> float:
     """Bound ``weights @ costs`` in O(K²·(n + groups²)), best where `order` sorts by mean p/w.
 
     The cheaper side of a pair is (c_ab + c_ba − |d_ab|) / 2, where d_ab = c_ab − c_ba. Between two

@@ -7,31 +7,31 @@ import numpy as np
 
 from owasched.engines.weighted_completion.annealing import descend_on_mean
 from owasched.engines.weighted_completion.bounds.groups import group_count, grouped_bound
+from owasched.engines.weighted_completion.limits import MATRIX_JOBS
 from owasched.engines.weighted_completion.one_scenario.orders import feasible_by, smith
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.host.threads import thread_map
 from owasched.kernels.weighted_completion.bounds import pairs
 from owasched.model.arrays import Floats, Ints
 
-MATRIX_JOBS = 3000  # n×n arrays are made up to here
-_GROUPED_JOBS = 4000
-_MOST_FLOWS = 20_000_000
-_SWEEP_STEPS = 2_000_000
+_GROUPED_JOBS = 4000  # from here, visiting every pair is slow enough for groups to come first
+_MOST_FLOWS = 20_000_000  # multipliers, one for each arc and job
+_SWEEP_STEPS = 2_000_000  # in one call, after which the flows get no further round
 
 
-class Answer(NamedTuple):
+class OracleAnswer(NamedTuple):
     bound: float
     costs: Floats  # of the relaxed solution or of `order`
     order: Ints | None
 
 
 class Oracle(Protocol):
-    work: int  # roughly, the steps of one call
+    work: int  # roughly, the steps of the last call
 
-    def __call__(self, weights: Floats) -> Answer: ...
+    def __call__(self, weights: Floats) -> OracleAnswer: ...
 
 
-def oracles(problem: Problem) -> Iterator[Oracle]:
+def oracles(problem: CompletionProblem) -> Iterator[Oracle]:
     """The oracles that suit a problem, the cheapest first."""
     if problem.one_certain:
         yield Sequencing(problem)
@@ -48,16 +48,16 @@ def oracles(problem: Problem) -> Iterator[Oracle]:
 class Sequencing:
     """With certain times or weights, λ gives one deterministic problem."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CompletionProblem) -> None:
         self.problem = problem
         self.moved = np.zeros(len(problem.instance.precedence))
         self.work = problem.n * (4 * problem.k + 50) + 100 * len(self.moved)
 
-    def __call__(self, weights: Floats) -> Answer:
+    def __call__(self, weights: Floats) -> OracleAnswer:
         problem = self.problem
         order, bound = problem.sequence(*problem.mixed(weights), self.moved)
         costs = problem.costs(order)
-        return Answer(
+        return OracleAnswer(
             float(weights @ costs) if bound is None else bound * weights.sum(), costs, order
         )
 
@@ -65,25 +65,25 @@ class Sequencing:
 class PairGroups:
     """A little less than `PairStream` gives, in time linear in n."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CompletionProblem) -> None:
         self.problem = problem
         self.work = 2 * problem.k**2 * (problem.n + group_count(problem) ** 2)
 
-    def __call__(self, weights: Floats) -> Answer:
+    def __call__(self, weights: Floats) -> OracleAnswer:
         order = smith(*self.problem.mixed(weights))
         bound, costs = grouped_bound(self.problem, weights, order), self.problem.costs(order)
-        return Answer(bound, costs, None if self.problem.has_arcs else order)
+        return OracleAnswer(bound, costs, None if self.problem.has_arcs else order)
 
 
 class PairStream:
     """Each pair on its cheaper side, in O(Kn²) time and O(Kn) memory. Arcs are ignored."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CompletionProblem) -> None:
         self.problem = problem
         self.work = problem.k * problem.n**2 // 2
         self.own = np.einsum("ij,ij->i", problem.p, problem.w)
 
-    def __call__(self, weights: Floats) -> Answer:
+    def __call__(self, weights: Floats) -> OracleAnswer:
         problem, run = self.problem, self.problem.run
 
         def tile(start: int) -> Floats:
@@ -93,13 +93,13 @@ class PairStream:
 
         # A sum that the timer cut short is still a bound.
         costs = self.own + sum(thread_map(tile, range(0, problem.n, pairs.TILE)[::-1], run.threads))
-        return Answer(weights @ costs, costs, None)
+        return OracleAnswer(weights @ costs, costs, None)
 
 
-class Closure:
+class TransitiveClosure:
     """The transitive closure of the arcs, and those that no others imply."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CompletionProblem) -> None:
         n, instance = problem.n, problem.instance
         self.precedes = np.zeros((n, n), bool)
         self.covers = np.empty(instance.precedence.shape, np.int64)
@@ -112,10 +112,10 @@ class Closure:
 
 
 class PairMatrix:
-    """Each pair on its cheaper side, after pricing the triangles that hold an arc."""
+    """Each pair on its cheaper side, with multipliers for the triangles that contain an arc."""
 
-    def __init__(self, problem: Problem) -> None:
-        n, closure = problem.n, Closure(problem)
+    def __init__(self, problem: CompletionProblem) -> None:
+        n, closure = problem.n, TransitiveClosure(problem)
         self.problem, self.precedes = problem, closure.precedes
         self.related = self.precedes | self.precedes.T
         np.fill_diagonal(self.related, True)
@@ -123,7 +123,7 @@ class PairMatrix:
         self.flow = np.zeros((len(self.covers), n))
         self.active = np.empty(self.flow.size + 1, np.int64)
         self.rounds = min(3, 1 + _SWEEP_STEPS // (self.flow.size + 1))
-        self.work = 10 * self.rounds * self.flow.size + n * n * (problem.k + 20)
+        self.work = self.pricing_work = 10 * self.rounds * self.flow.size + n * n * (problem.k + 20)
         self.matrix = np.empty((n, n))
         self.lateness = np.empty(n)
 
@@ -140,9 +140,11 @@ class PairMatrix:
         bound = pairs.pair_bound(self.matrix, self.precedes, p, w, self.lateness)
         return bound - self.rounds * pairs.ACTIVE_SWEEPS * problem.rounding * self.flow.sum()
 
-    def __call__(self, weights: Floats) -> Answer:
+    def __call__(self, weights: Floats) -> OracleAnswer:
         problem, bound = self.problem, self.price(weights)
         order = problem.best
         if bound > -np.inf:
-            order = descend_on_mean(problem, weights, feasible_by(problem.instance, self.lateness))
-        return Answer(bound, problem.costs(order), order)
+            start = feasible_by(problem.instance, self.lateness)
+            order, descent_work = descend_on_mean(problem, weights, start)
+            self.work = self.pricing_work + descent_work
+        return OracleAnswer(bound, problem.costs(order), order)

@@ -1,22 +1,25 @@
 """Any criterion as the least of several convex ones, called pieces.
 
-Lay the scenarios out from the dearest to the cheapest, each as wide as its probability. The weights
-along that line are cut where they rise, so that within a *stretch* they only fall. A stretch
-together with all that is cheaper is its *level*. If the set of scenarios in a level is known, the
-stretch puts falling weights on the worst of that set, which is convex. With any other set of that
-mass in its place the result can only be larger. So a piece is a guess at every level.
+Take the median of five costs. It is the largest cost among the three cheapest scenarios. We do not
+know which three those are, but the largest among any other three is no smaller. So the median is
+the least of ten convex criteria, one for each guess at the three.
+
+In general, lay the scenarios out from the costliest to the cheapest, each as wide as its
+probability. Cut this line wherever the weights rise, so that between two cuts they only fall. The
+scenarios on the cheap side of a cut are a *level*. Falling weights on the worst of a known set are
+convex, and a wrong set of the same mass can only give more. So a piece is a guess at every level.
 
 A *chain* makes those guesses one scenario at a time, from the cheapest level up. The order within
-a level does not matter, so it is fixed. Only a scenario that straddles a rise must come last.
-Each order has a right chain. At that order, the piece of the right chain equals the criterion, and
-the piece of any start of it is no larger.
+a level does not matter, so it is fixed, except that a scenario that straddles a cut comes last.
+Each order of the jobs has a right chain. At that order, the piece of the right chain equals the
+criterion, and the piece of any start of that chain is no larger.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from owasched.engines.weighted_completion.tolerances import negligible_mass
+from owasched.engines.enumeration import negligible_mass
 from owasched.kernels.weighted_completion.bounds.piece import Piece, support
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import QUANTILE, Rule
@@ -60,11 +63,11 @@ def _falling(scenarios: Chain | Ints, mass: Floats, x: Floats, weights: Floats) 
 class Chains:
     """The tree of chains for one rule.
 
-    Positions on the line are masses, counted from its dear end.
+    Positions on the line are masses, counted from its costly end.
 
     Attributes
     ----------
-    turn
+    sequence
         The order of scenarios within a level: highest floor first, so that bounds rise early.
     rises
         The knots at which the weights rise, from the cheap end.
@@ -75,7 +78,7 @@ class Chains:
         if rule.convex:
             return
         self.floor = np.zeros(len(self.mass)) if floor is None else floor
-        self.turn = np.argsort(-self.floor, kind="stable")
+        self.sequence = np.argsort(-self.floor, kind="stable")
         self.negligible = negligible_mass(len(self.mass))
         self.quantile = data.kind == QUANTILE
         if self.quantile:  # its tail allows for rounding already
@@ -138,11 +141,13 @@ class Chains:
         return [*terms, _largest(chain, rest.sum())]
 
     def _unused(self, chain: Chain, begun: bool) -> tuple[Ints, int]:
-        """The other scenarios by turn, and how many of them a level that is begun has passed."""
+        """The other scenarios in `sequence`, and how many of them a begun level has skipped."""
         free = np.ones(len(self.mass), bool)
         free[list(chain)] = False
-        free = free[self.turn]
-        return self.turn[free], int(free[: (self.turn == chain[-1]).argmax()].sum()) if begun else 0
+        free = free[self.sequence]
+        return self.sequence[free], int(
+            free[: (self.sequence == chain[-1]).argmax()].sum()
+        ) if begun else 0
 
     def children(self, chain: Chain) -> Iterator[Chain]:
         """The chains one longer that can still fill their level."""
@@ -153,8 +158,8 @@ class Chains:
         within_reach = np.cumsum(mass[::-1])[::-1] + self.negligible
         if self.rule.weights is None and not self.quantile:
             within_reach += mass.max()  # one that was passed may yet straddle
-        in_turn = (np.arange(len(unused)) >= passed) & (within_reach >= missing)
-        return ((*chain, i) for i in unused[in_turn | straddles].tolist())
+        in_sequence = (np.arange(len(unused)) >= passed) & (within_reach >= missing)
+        return ((*chain, i) for i in unused[in_sequence | straddles].tolist())
 
     def floors(self, chain: Chain) -> Floats:
         """The floors of the orders for which the chain is right: none is below a cheaper level."""

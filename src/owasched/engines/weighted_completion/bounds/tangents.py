@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from owasched.engines.weighted_completion.problem import Problem
-from owasched.engines.weighted_completion.tolerances import MIXED_ROWS
+from owasched.engines.weighted_completion.precision import MIXED_ROWS
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.kernels.criterion import criterion_weights
 from owasched.kernels.weighted_completion.bounds.pairs import pair_costs
 from owasched.model.arrays import Floats
@@ -17,7 +17,7 @@ def weights_at(rule: Rule, costs: Floats) -> Floats:
     return weights
 
 
-def pair_matrix(problem: Problem, weights: Floats) -> Floats:
+def pair_matrix(problem: CompletionProblem, weights: Floats) -> Floats:
     """What a before b adds to λ·f, with each job's own cost on the diagonal. O(Kn²).
 
     If the run stops meanwhile, entries fall short, and so still give a bound.

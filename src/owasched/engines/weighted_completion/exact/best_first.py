@@ -5,12 +5,15 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from owasched.engines.weighted_completion.bounds.floors import floors_of
+from owasched.engines.weighted_completion.bounds.oracles import Oracle
 from owasched.engines.weighted_completion.bounds.pieces import Chain, Chains
+from owasched.engines.weighted_completion.exact.branch_and_cut import BranchAndCut
 from owasched.engines.weighted_completion.exact.piece_search import PieceSearch, dual_sources
 from owasched.engines.weighted_completion.limits import MANY_SCENARIOS
-from owasched.engines.weighted_completion.problem import Problem
-from owasched.model.arrays import Floats
+from owasched.engines.weighted_completion.problem import TURN_WORK, CompletionProblem
 from owasched.runtime.run import value_of
+from owasched.runtime.searches import Turns
 
 _MOST_WAITING = 200_000
 
@@ -51,47 +54,46 @@ class _Frontier:
 
 
 class _ChainSearch:
-    """Every order below the cutoff belongs to the node in hand or to one on the frontier."""
+    """Every order below the cutoff belongs to the current node or to one on the frontier."""
 
-    def __init__(self, problem: Problem, floor: Floats) -> None:
-        self.problem, self.chains = problem, Chains(problem.run.rule, floor)
-        self.sources, self.frontier = dual_sources(problem), _Frontier()
+    def __init__(self, problem: CompletionProblem, sources: list[Oracle]) -> None:
+        self.problem, self.chains = problem, Chains(problem.run.rule, floors_of(problem))
+        self.sources, self.frontier = sources, _Frontier()
 
     def _piece_search(self, chain: Chain) -> PieceSearch:
         return PieceSearch(self.problem, self.chains.piece(chain), self.sources)
 
-    def improve(self) -> Iterator[None]:
-        """Round the piece that touches the best schedule, until that schedule is its own best."""
+    def improve(self) -> Iterator[float]:
+        """Round the relaxation of the best order's own piece, for as long as that piece is new."""
         run, touched = self.problem.run, set[Chain]()
         while run.costs is not None and (chain := self.chains.of(run.costs)) not in touched:
             touched.add(chain)
             yield from self._piece_search(chain).relax()
 
-    def _report(self, in_hand: float, others: float) -> None:
-        self.problem.raise_bound(min(in_hand, others, self.problem.cutoff))
+    def _report(self, current: float, others: float) -> None:
+        self.problem.raise_bound(min(current, others, self.problem.cutoff))
 
-    def _branch(self, node: _Node) -> Iterator[None]:
+    def _branch(self, node: _Node) -> Iterator[float]:
         problem, chains = self.problem, self.chains
         for child in chains.children(node.chain):
             least = value_of(problem.run.rule, chains.floors(child))
             bound = max(node.bound, least - problem.rounding * abs(least))
             if bound < problem.cutoff:
                 self.frontier.push(bound, child, relaxed=not chains.has_piece(child))
-            problem.work += 40 * problem.k
-            yield
+            yield 40 * problem.k
 
-    def _bound(self, node: _Node, others: float) -> Iterator[None]:
+    def _bound(self, node: _Node, others: float) -> Iterator[float]:
         """Relax the node's piece and put it back, or on its second visit search it to the end."""
         search = self._piece_search(node.chain)
         for stage in (search.relax, search.close) if node.relaxed else (search.relax,):
-            for _ in stage():
+            for work in stage():
                 self._report(max(node.bound, search.bound), others)
-                yield
+                yield work
         if not node.relaxed:
             self.frontier.push(max(node.bound, search.bound), node.chain, relaxed=True)
-        yield
+        yield 0.0
 
-    def close(self) -> Iterator[None]:
+    def close(self) -> Iterator[float]:
         self.frontier.push(-math.inf, (), relaxed=True)
         while node := self.frontier.pop():
             others = self.frontier.bound
@@ -105,17 +107,30 @@ class _ChainSearch:
         self._report(math.inf, math.inf)
 
 
-def search_pieces(problem: Problem, floor: Floats | None) -> Iterator[None]:
-    """Raise the bound to the cutoff. A convex rule has one piece, and takes None for `floor`."""
-    if floor is not None:
-        tree = _ChainSearch(problem, floor)
-        if problem.k < MANY_SCENARIOS:  # a piece may have K²/2 members
-            yield from tree.improve()
-        yield from tree.close()
-        return
-    search = PieceSearch(problem, Chains(problem.run.rule).piece(()), dual_sources(problem))
+def follow_bound(problem: CompletionProblem, search: PieceSearch | BranchAndCut) -> Turns:
+    """Run the search of a criterion's only piece, whose bound is then the problem's."""
     for stage in (search.relax, search.close):
-        for _ in stage():
+        for work in stage():
             problem.raise_bound(search.bound)
-            yield
+            yield work + TURN_WORK
     problem.raise_bound(search.bound)
+    return True
+
+
+def search_pieces(problem: CompletionProblem, sources: list[Oracle] | None = None) -> Turns:
+    """Raise the bound to the cutoff, by branch and cut on each piece that may hold the optimum.
+
+    `sources` are the oracles of the dual. By default they are chosen by the size of the model.
+    """
+    rule = problem.run.rule
+    sources = dual_sources(problem) if sources is None else sources
+    if rule.convex:
+        search = PieceSearch(problem, Chains(rule).piece(()), sources)
+        return (yield from follow_bound(problem, search))
+    chains = _ChainSearch(problem, sources)
+    # A piece may have K²/2 members, so with many scenarios none is built just to find an order.
+    stages = (chains.improve, chains.close) if problem.k < MANY_SCENARIOS else (chains.close,)
+    for stage in stages:
+        for work in stage():
+            yield work + TURN_WORK
+    return True

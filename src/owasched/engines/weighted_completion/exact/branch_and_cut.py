@@ -7,34 +7,26 @@ import numpy as np
 
 from owasched.engines.weighted_completion.annealing import polish
 from owasched.engines.weighted_completion.exact.ordering import Ordering
-from owasched.engines.weighted_completion.exact.searcher import Searcher
-from owasched.engines.weighted_completion.exact.team import Team
+from owasched.engines.weighted_completion.exact.parallel import ParallelTree
+from owasched.engines.weighted_completion.exact.worker import TreeWorker
 from owasched.engines.weighted_completion.one_scenario.orders import feasible_by
-from owasched.engines.weighted_completion.problem import Problem
-from owasched.engines.weighted_completion.tolerances import GRAIN_STEP
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.kernels.weighted_completion.bounds.piece import Piece
 from owasched.kernels.weighted_completion.exact.branch_and_cut import EXHAUSTED, FOUND
 from owasched.kernels.weighted_completion.exact.branching import new_pseudocosts
 from owasched.model.arrays import Ints
+from owasched.runtime.deepening import deepen_to_the_end
+from owasched.runtime.searches import Turns
 
-_MOST_ROWS = 2500
-_SLICE = 8_000_000  # work between yields
-_ALONE = 24_000_000  # work in the tree before other threads join
+_MOST_ROWS = 2500  # in the basis
+_TURN = 8_000_000
+_WORK_BEFORE_THREADS = 24_000_000  # a smaller tree is searched by one thread
 _MOST_THREADS = 16  # each has its own basis, and all share the interpreter
 _SWEEPS = 2  # of local search, from each order found
-
-_FIRST_STRIDE = 1 / 8  # of the gap at the root
-_GROWTH = 5.0  # of the tree, from one aim to the next
-_FEW_NODES = 30  # added to each tree, since the growth of a tiny one says little
+_FIRST_STEP = 1 / 8  # of the gap at the root, for the first cutoff
 
 
-def _next_stride(stride: float, nodes: int, nodes_before: int) -> float:
-    """The stride that would make a tree grow by `_GROWTH`, within a factor 2 of the last."""
-    growth = math.log((nodes + _FEW_NODES) / (nodes_before + _FEW_NODES), _GROWTH)
-    return stride / min(max(growth, 0.5), 2.0)
-
-
-class Brancher:
+class BranchAndCut:
     """The search of one piece over the open pairs.
 
     Attributes
@@ -45,94 +37,88 @@ class Brancher:
         The order nearest to the relaxation's solution.
     """
 
-    def __init__(self, problem: Problem, piece: Piece, ordering: Ordering, left_out: float) -> None:
+    def __init__(
+        self, problem: CompletionProblem, piece: Piece, ordering: Ordering, left_out: float
+    ) -> None:
         """`left_out` bounds the orders that fixing by cost has taken from the pairs."""
         self.problem, self.bound, self.left_out = problem, -math.inf, left_out
         history = new_pseudocosts(ordering.change[:, np.unique(piece.scenario)])
-        self.first = Searcher(ordering, piece, history, _MOST_ROWS)
-        self.team = Team(self.first)
+        self.first = TreeWorker(ordering, piece, history, _MOST_ROWS)
+        self.team = ParallelTree(self.first)
         self.rounded, self.root_work, self.misplaced = ordering.reference, 0, 0
 
     @property
-    def stale(self) -> bool:
+    def needs_new_reference(self) -> bool:
         """Whether the search is long, and slowed by a reference that is far from the solutions."""
-        return self._work > 4 * self.root_work + _SLICE and self.misplaced > self.problem.n
+        return self._work > 4 * self.root_work + _TURN and self.misplaced > self.problem.n
 
     @property
     def _work(self) -> int:
         return sum(member.work for member in self.team.members)
 
-    @property
-    def _nodes(self) -> int:
-        return sum(member.nodes for member in self.team.members)
+    def _order(self, worker: TreeWorker) -> Ints:
+        return feasible_by(self.problem.instance, worker.places().astype(float))
 
-    def _order(self, searcher: Searcher) -> Ints:
-        return feasible_by(self.problem.instance, searcher.places().astype(float))
-
-    def relax(self) -> Iterator[None]:
+    def relax(self) -> Iterator[float]:
         """Solve the relaxation, and round it."""
         problem, first = self.problem, self.first
         while True:
-            bound, finished = first.relax(problem.cutoff, _SLICE, problem.run.timer.flag)
+            bound, finished = first.relax(problem.cutoff, _TURN, problem.run.timer.flag)
             self.bound = max(self.bound, min(bound, self.left_out))
-            problem.work += first.work - self.root_work
-            self.root_work = first.work
+            work, self.root_work = first.work - self.root_work, first.work
+            yield work
             if finished:
                 break
-            yield
         if self.bound < problem.cutoff:
             self.rounded, self.misplaced = self._order(first), int(first.lp.y.sum())
             yield from polish(problem, self.rounded, _SWEEPS)
 
-    def close(self) -> Iterator[None]:
-        """Search below a rising aim until it reaches the cutoff.
+    @property
+    def value(self) -> float:
+        """The level that the bound has to reach."""
+        return self.problem.cutoff
 
-        A low aim fixes far more pairs than a poor first schedule would, and each search that ends
-        raises the bound. The aims are spaced so that each tree is a few times the one before.
+    def close(self) -> Iterator[float]:
+        """Raise the bound to the problem's cutoff, by iterative deepening.
+
+        A low cutoff fixes far more pairs than a poor first schedule would.
         """
-        problem = self.problem
-        stride, last_tree = (problem.cutoff - self.bound) * _FIRST_STRIDE, 0
-        while self.bound < problem.cutoff:
-            aim, before = self._aim(stride), self._nodes
-            yield from self._exhaust(aim)
-            self.bound = min(aim, problem.cutoff)
-            tree = self._nodes - before
-            stride, last_tree = _next_stride(stride, tree, last_tree), tree
-            yield
+        return deepen_to_the_end(self, self._search_below, _FIRST_STEP, self.problem.precision.unit)
 
-    def _aim(self, stride: float) -> float:
-        aim, cutoff = self.bound + stride, self.problem.cutoff
-        if grain := self.problem.grain:  # just above a value that an order can have
-            aim = (max(aim // grain, self.bound // grain + 1) + 1 - GRAIN_STEP) * grain
-        return aim if self.bound < aim and aim + stride / 2 < cutoff else cutoff
-
-    def _exhaust(self, aim: float) -> Iterator[None]:
-        """Offer orders until none is left below both `aim` and the cutoff."""
+    def _search_below(self, level: float) -> Turns:
+        """Offer orders until none is left below both `level` and the problem's cutoff."""
         problem, first, team = self.problem, self.first, self.team
         threads = min(problem.run.threads, _MOST_THREADS)
 
         def cutoff() -> float:
-            return min(aim, problem.cutoff)
+            return min(level, problem.cutoff)
 
-        def score(searcher: Searcher) -> None:
-            for _ in polish(problem, self._order(searcher), _SWEEPS):
+        def score(worker: TreeWorker) -> None:
+            for _ in polish(problem, self._order(worker), _SWEEPS):
                 pass
 
-        while threads == 1 or first.work < self.root_work + _ALONE:
+        outcome = None
+        while outcome != EXHAUSTED and (
+            threads == 1 or first.work < self.root_work + _WORK_BEFORE_THREADS
+        ):
             before = first.work
-            outcome = first.explore(cutoff(), _SLICE, problem.run.timer.flag)
-            problem.work += first.work - before
-            if outcome == EXHAUSTED:
-                return
+            outcome = first.explore(cutoff(), _TURN, problem.run.timer.flag)
             if outcome == FOUND:
                 yield from polish(problem, self._order(first), _SWEEPS)
-            yield
+            elif outcome == EXHAUSTED:
+                self.bound = cutoff()
+            yield first.work - before
+        if outcome == EXHAUSTED:
+            return None
 
         team.grow(threads)
         team.busy.add(first)
         while team.busy:
             before = self._work
             team.take_turn(problem.run, cutoff, score)
-            # While another search has its share, all threads but one stand idle. So it gets less.
-            problem.work += (self._work - before) // (2 * threads)
-            yield
+            if not team.busy:
+                self.bound = cutoff()
+            # While another search has its turn, all threads but one stand idle. Counting less
+            # work here gives the others fewer turns.
+            yield (self._work - before) / (2 * threads)
+        return None

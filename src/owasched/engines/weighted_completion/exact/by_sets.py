@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owasched.engines.weighted_completion import tolerances
 from owasched.host.turns import aside
+from owasched.kernels.precision import EPSILON, UNDERFLOW
 from owasched.kernels.weighted_completion.small import paths
-from owasched.kernels.weighted_completion.small.chains import Chains, Criterion
-from owasched.kernels.weighted_completion.small.dual import STEPS, Dual
-from owasched.kernels.weighted_completion.small.pairs import Contested
-from owasched.kernels.weighted_completion.small.sets import SLOTS, Sets
-from owasched.kernels.weighted_completion.small.solve import Stack, solve_all
+from owasched.kernels.weighted_completion.small.chains import ChainTable, WeightCurve
+from owasched.kernels.weighted_completion.small.dual import STEPS, FrankWolfe
+from owasched.kernels.weighted_completion.small.pairs import ContestedPairs
+from owasched.kernels.weighted_completion.small.sets import SLOTS, SetGraph
+from owasched.kernels.weighted_completion.small.solve import CompletionStack, solve_all
 from owasched.model.arrays import Floats, Ints, frozen
 from owasched.model.precedence import Graph
 from owasched.model.rule import QUANTILE, Rule
@@ -22,20 +22,30 @@ _MOST_SCENARIOS = 32
 
 # The budgets, in steps of about a nanosecond. The long one is for the sizes at which the search
 # nearly always wins, and the short one costs little beside setting up the branch and cut.
-_LONG, _SHORT = 20_000_000, 1_200_000
-_EASY_JOBS, _EASY_SCENARIOS = 32, 10
-_FAIR_JOBS, _FAIR_JOBS_WITH_ARCS = 44, 22  # the floor knows little of arcs
-_LOOSE_GAP = 0.002  # the floor and the greedy order are often this close
-PIECES = 4  # times the budget where there are several, as the other search is slow to set each up
-
-# The rows of each table: so many, one more for each so much of the budget, and at most so many.
-_CHAINS = 500, 8_000, 10_000
-_NODES = 2_000, 4_000, 300_000
-_SEEN = 1_000, 4_000, 300_000
-_EDGES_EACH = 5
+_LONG_BUDGET, _SHORT_BUDGET = 20_000_000, 1_200_000
+_LONG_BUDGET_JOBS, _LONG_BUDGET_SCENARIOS = 32, 10
+_SHORT_BUDGET_JOBS = 44
+_SHORT_BUDGET_JOBS_WITH_ARCS = 22  # the pair bound knows little of arcs
+_LOOSE_GAP = 0.002  # the pair bound and the greedy order are often this close at any size
+NONCONVEX_FACTOR = 4  # on the budget, as the branch and cut is slow to set up each of many pieces
 
 
-class Outcome(NamedTuple):
+class _TableSize(NamedTuple):
+    least: int
+    work_per_row: int
+    most: int
+
+    def rows(self, budget: int) -> int:
+        return min(self.least + budget // self.work_per_row, self.most)
+
+
+_CHAINS = _TableSize(least=500, work_per_row=8_000, most=10_000)
+_NODES = _TableSize(least=2_000, work_per_row=4_000, most=300_000)
+_SEEN = _TableSize(least=1_000, work_per_row=4_000, most=300_000)
+_EDGES_PER_NODE = 5
+
+
+class SetSearchOutcome(NamedTuple):
     """By instance. An order means something only where its value is finite."""
 
     orders: Ints
@@ -47,12 +57,16 @@ def budget_for(k: int, n: int, rule: Rule, *, arcs: bool, gap: float = 0.0) -> i
     """The work that an instance deserves before it goes to the branch and cut. It may be none."""
     if n > MOST_JOBS or k > _MOST_SCENARIOS:
         return 0
-    times = 1 if rule.convex else PIECES
+    times = 1 if rule.convex else NONCONVEX_FACTOR
     if arcs:
-        return times * _SHORT if n <= _FAIR_JOBS_WITH_ARCS or gap >= _LOOSE_GAP else 0
-    if n <= _EASY_JOBS and k <= _EASY_SCENARIOS:
-        return times * _LONG
-    return times * _SHORT if n <= _FAIR_JOBS or rule.linear or gap >= _LOOSE_GAP else 0
+        return (
+            times * _SHORT_BUDGET if n <= _SHORT_BUDGET_JOBS_WITH_ARCS or gap >= _LOOSE_GAP else 0
+        )
+    if n <= _LONG_BUDGET_JOBS and k <= _LONG_BUDGET_SCENARIOS:
+        return times * _LONG_BUDGET
+    return (
+        times * _SHORT_BUDGET if n <= _SHORT_BUDGET_JOBS or rule.linear or gap >= _LOOSE_GAP else 0
+    )
 
 
 def _relatives(graph: Graph) -> tuple[Ints, Ints]:
@@ -74,7 +88,7 @@ def _may_have_copies(p: Floats, w: Floats) -> bool:
     return bool((marks[..., 1:] == marks[..., :-1]).any())
 
 
-def _criterion(rule: Rule) -> Criterion:
+def _criterion(rule: Rule) -> WeightCurve:
     data, k = rule.data, len(rule.probability)
     if data.kind == QUANTILE:
         x, y = [0.0, data.tail, math.nextafter(data.tail, 1), 1.0], [0.0, 0.0, 1.0, 1.0]
@@ -85,20 +99,30 @@ def _criterion(rule: Rule) -> Criterion:
         slope = min(slope, (y[at] - y[at - 1]) / (x[at] - x[at - 1]))
         concave.append(y[at] if rule.convex else concave[-1] + slope * (x[at] - x[at - 1]))
     curve = np.array([[*x, 2.0], [*y, y[-1]], [*concave, concave[-1]]])
-    negligible = tolerances.negligible_weight(k)
-    return Criterion(np.array(rule.probability), curve, negligible, np.arange(k), np.empty(k))
+    negligible = _negligible_weight(k)
+    return WeightCurve(np.array(rule.probability), curve, negligible, np.arange(k), np.empty(k))
 
 
-def _rows(table: tuple[int, int, int], budget: int) -> int:
-    return min(table[0] + budget // table[1], table[2])
+def _negligible_weight(k: int) -> float:
+    """A scenario's weight counts as none up to here."""
+    return 4 * k * EPSILON
+
+
+def _rounding(k: int, n: int) -> float:
+    """The error of a value or a bound in this search, as a share of the largest cost.
+
+    A pair bound adds up n²/2 pairs. Each of the K weights is off by the rounding of K masses, or
+    may be neglected. λ takes two roundings from each step of the dual, and the products take a few.
+    """
+    return (n * n / 2 + k * k + 2 * STEPS + 16) * EPSILON + k * _negligible_weight(k)
 
 
 def _ints(*shape: int) -> Ints:
     return np.empty(shape, np.int64)
 
 
-def _new_chains(k: int, size: int) -> Chains:
-    chains = Chains(
+def _new_chains(k: int, size: int) -> ChainTable:
+    chains = ChainTable(
         members=_ints(size, k),
         length=_ints(size),
         stage=_ints(size),
@@ -110,9 +134,9 @@ def _new_chains(k: int, size: int) -> Chains:
     return chains
 
 
-def _new_sets(k: int, n: int, nodes: int) -> Sets:
-    edges = _EDGES_EACH * nodes
-    return Sets(
+def _new_sets(k: int, n: int, nodes: int) -> SetGraph:
+    edges = _EDGES_PER_NODE * nodes
+    return SetGraph(
         done=_ints(nodes),
         first_edge=_ints(nodes),
         end_edge=_ints(nodes),
@@ -129,8 +153,8 @@ def _new_sets(k: int, n: int, nodes: int) -> Sets:
     )
 
 
-def _new_path(k: int, n: int, seen: int) -> paths.Path:
-    return paths.Path(
+def _new_path(k: int, n: int, seen: int) -> paths.SetPath:
+    return paths.SetPath(
         order=_ints(n),
         node=_ints(n),
         edge=_ints(n),
@@ -153,7 +177,7 @@ def search_sets(
     cutoff: float = math.inf,
     gap: float = 0.0,
     margin: float = 0.0,
-) -> Outcome:
+) -> SetSearchOutcome:
     """Give each instance of the B×K×n arrays about `budget` nanoseconds, in counted work.
 
     No order is sought at or above `cutoff`, or within `margin` or the share `gap` of the best one.
@@ -161,13 +185,13 @@ def search_sets(
     """
     size, k, n = p.shape
     largest_cost = np.maximum(p.sum(axis=2) * w.sum(axis=2), np.abs(offsets)).max(axis=1)
-    error = tolerances.set_search_rounding(k, n, STEPS) * largest_cost + tolerances.UNDERFLOW
+    error = _rounding(k, n) * largest_cost + UNDERFLOW
     levels = np.empty((size, paths.LEVELS))
     levels[:, paths.VALUE], levels[:, paths.CUTOFF], levels[:, paths.GAP] = math.inf, cutoff, gap
-    # A floor and a value that are equal may be computed two errors apart.
+    # A bound and a value that are equal may be computed two errors apart.
     levels[:, paths.MARGIN], levels[:, paths.ERROR] = np.maximum(2 * error, margin), error
     above, below = _relatives(graph)
-    stack = Stack(
+    stack = CompletionStack(
         frozen(np.ascontiguousarray(p).view()),
         frozen(np.ascontiguousarray(w).view()),
         np.array(offsets),
@@ -179,16 +203,18 @@ def search_sets(
     pairs = n * (n - 1) // 2 + 1
     scratch = (
         _criterion(rule),
-        _new_chains(k, 1 if rule.convex else _rows(_CHAINS, budget)),
+        _new_chains(k, 1 if rule.convex else _CHAINS.rows(budget)),
         np.empty(k),
         _ints(n),
         np.empty((n, n)),
-        Contested(np.empty(k), np.empty((k, pairs)), np.empty(pairs)),
-        Dual(np.empty((STEPS + 1, k)), np.empty(STEPS + 1), np.empty(k), *np.zeros((3, pairs))),
-        _new_sets(k, n, _rows(_NODES, budget)),
-        _new_path(k, n, _rows(_SEEN, budget) | 1 if _may_have_copies(p, w) else 0),
+        ContestedPairs(np.empty(k), np.empty((k, pairs)), np.empty(pairs)),
+        FrankWolfe(
+            np.empty((STEPS + 1, k)), np.empty(STEPS + 1), np.empty(k), *np.zeros((3, pairs))
+        ),
+        _new_sets(k, n, _NODES.rows(budget)),
+        _new_path(k, n, _SEEN.rows(budget) | 1 if _may_have_copies(p, w) else 0),
     )
     with aside:
         begun = solve_all(stack, *scratch, budget, flag)
     levels[begun:, paths.CUTOFF] = -math.inf
-    return Outcome(stack.orders, levels[:, paths.VALUE], levels[:, paths.CUTOFF])
+    return SetSearchOutcome(stack.orders, levels[:, paths.VALUE], levels[:, paths.CUTOFF])

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from owasched.engines.weighted_completion.bounds.oracles import Closure, PairMatrix
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.bounds.oracles import PairMatrix, TransitiveClosure
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.kernels.weighted_completion.bounds.pairs import Flags
 from owasched.kernels.weighted_completion.exact.dominance import drop_dominated, sort_copies
 from owasched.kernels.weighted_completion.exact.inversions import Inversions
@@ -21,7 +21,7 @@ class Ordering:
 
     `scale` is a power of two near a typical change, so that tolerances mean the same in any unit.
     The certificate takes `base` and `change` as exact. They carry the rounding of a cost, which
-    matters only beside a regret, and `Precision.noise` is then the limit of any proof.
+    matters only beside a regret, and `CompletionPrecision.noise` is then the limit of any proof.
     """
 
     reference: Ints
@@ -44,23 +44,23 @@ def _by_place(matrix: np.ndarray, reference: Ints) -> np.ndarray:
     return matrix.take(reference, 0).take(reference, 1)
 
 
-def unordered_pairs(problem: Problem, reference: Ints) -> Flags:
+def unordered_pairs(problem: CompletionProblem, reference: Ints) -> Flags:
     """Mark the places a < b whose jobs no path of arcs joins."""
     places = np.arange(problem.n)
     pairs = places[:, None] < places
     if problem.has_arcs:
-        pairs &= ~_by_place(Closure(problem).precedes, reference)
+        pairs &= ~_by_place(TransitiveClosure(problem).precedes, reference)
     return pairs
 
 
-def with_copies_sorted(problem: Problem, order: Ints) -> Ints:
+def with_copies_sorted(problem: CompletionProblem, order: Ints) -> Ints:
     """The same schedule, with copies relabelled so that as a reference it settles most pairs.
 
     Of two copies, that with fewer predecessors and more successors goes first.
     """
     if not (problem.has_arcs and problem.copies.exist):
         return order
-    precedes, copies = Closure(problem).precedes, problem.copies
+    precedes, copies = TransitiveClosure(problem).precedes, problem.copies
     order, place, key = order.copy(), np.argsort(order), precedes.sum(0) - precedes.sum(1)
     sort_copies(problem.instance._graph, copies.kind, key, order, place, problem.run.timer.flag)
     for twins in copies.twins:
@@ -68,7 +68,7 @@ def with_copies_sorted(problem: Problem, order: Ints) -> Ints:
     return order
 
 
-def undominated_pairs(problem: Problem, reference: Ints) -> Flags:
+def undominated_pairs(problem: CompletionProblem, reference: Ints) -> Flags:
     """Mark the pairs that a tidy order may invert. See `dominance` for the word and the proof."""
     pairs, place = unordered_pairs(problem, reference), np.argsort(reference)
     for twins in problem.copies.twins if problem.has_arcs else ():
@@ -84,7 +84,7 @@ def undominated_pairs(problem: Problem, reference: Ints) -> Flags:
 
 
 def open_pairs(
-    problem: Problem, reference: Ints, prices: tuple[PairMatrix, Floats] | None
+    problem: CompletionProblem, reference: Ints, prices: tuple[PairMatrix, Floats] | None
 ) -> Flags:
     """Mark the pairs that neither arcs nor dominance settle, nor reduced costs under `prices`."""
     pairs = undominated_pairs(problem, reference)
@@ -103,7 +103,7 @@ def open_pairs(
     return pairs & np.isfinite(extra.T)
 
 
-def build_ordering(problem: Problem, reference: Ints, pairs: Flags) -> Ordering:
+def build_ordering(problem: CompletionProblem, reference: Ints, pairs: Flags) -> Ordering:
     n = problem.n
     first, second = (np.concatenate(([0], places)) for places in np.nonzero(pairs))
     variable = np.zeros((n, n), np.int32)

@@ -1,106 +1,112 @@
-"""Scenario generation: solve a small problem that is below the true one, and add what it lacks.
+"""Scenario generation: solve a small problem, score its order on all K scenarios, and repeat.
 
-No order has a higher value in the small problem, so its bound is a true bound. Its best order is
-scored on all K scenarios, and whatever makes it dearer there joins the small problem.
+No order has a higher value in the small problem, so its bound is a true bound. Whatever makes its
+best order cost more on all the scenarios is added to it for the next round.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Generator, Iterator
+from contextlib import closing
 
-from owasched.engines.weighted_completion.many_scenarios.relaxations import Relaxation
-from owasched.engines.weighted_completion.problem import Close
-from owasched.host.clock import Timer
+from owasched.engines.weighted_completion.many_scenarios.relaxations import ReducedScenarios
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.model.arrays import Ints
+from owasched.runtime.searches import SearchTable
 
 _SLACK = 0.25  # of the gap that is allowed, for the small problem. Rounding gets the rest.
-_LOOK = 4  # the small problem gets this many times the work of scoring its order, between looks
-_FIRST_PATIENCE = 100_000_000  # a round that lacks something may take this, and all work so far
+_WORK_PER_SCORING = (
+    4  # between two scorings on all scenarios, the search gets this many times theirs
+)
+# A round that is known to understate a cost may take this much work, and that of all before it.
+_PATIENCE = 100_000_000
+_ROUND_WORK = 2_000_000  # of setting up and scoring a small problem, apart from the table's size
 
 
 class _Round:
-    """One small problem, followed until it is solved or has shown that it lacks something.
+    """One small problem, searched until it is solved or is seen to need another scenario.
 
     Attributes
     ----------
     error
         How far rounding may have raised the small problem's values. Its bound loses this, so it
         must search that much beyond the true cutoff.
-    seen, excess
-        Its last order to be scored on all K scenarios, and how much dearer that was there.
+    scored, understated
+        Its last order to be scored on all K scenarios, and how much more that cost there.
     extended
-        Whether the relaxation has gained something, so that the next round will differ.
+        Whether a scenario has been added, so that the next round will differ.
     """
 
-    def __init__(
-        self, relaxation: Relaxation, timer: Timer, report: Callable[[float], None]
-    ) -> None:
-        self.relaxation, self.report, self.extended = relaxation, report, False
-        self.problem = problem = relaxation.problem
-        self.small = small = relaxation.build(timer)
-        self.error = relaxation.error(small)
-        self.seen: Ints = small.best
-        self.excess, self.next_look = 0.0, 0
+    def __init__(self, reduced: ReducedScenarios, elsewhere: float) -> None:
+        self.reduced, self.elsewhere, self.extended = reduced, elsewhere, False
+        self.problem = problem = reduced.problem
+        self.small = small = reduced.build()
+        self.error = reduced.error(small)
+        self.scored: Ints = small.best
+        self.understated = 0.0
         small.slack = _SLACK * (problem.run.value - problem.cutoff)
         small.limit_cutoff(problem.cutoff + 2 * self.error)
-        small.on_progress = self._follow
 
     @property
     def bound(self) -> float:
         return self.small.run.bound - self.error
 
-    def look(self) -> None:
-        """Hand the small problem's order and bound to the true one."""
+    def _hand_over(self) -> None:
+        """Give the small problem's order and bound to the true one."""
         problem, small = self.problem, self.small
-        if small.best is not self.seen:
-            self.seen = small.best
-            self.excess = problem.offer(self.seen) - small.run.value - self.error
+        if small.best is not self.scored:
+            self.scored = small.best
+            self.understated = problem.offer(self.scored) - small.run.value - self.error
             small.limit_cutoff(problem.cutoff + 2 * self.error)
-        self.report(self.bound)
+        problem.raise_bound(min(self.bound, self.elsewhere))
 
     def extend(self) -> None:
-        """Give the next round what this one lacks at its best order."""
-        costs = self.problem.costs(self.seen) - self.problem.run.offset
-        self.extended |= self.relaxation.add(costs)
+        """Add what the small problem needs to give its best order the true value."""
+        costs = self.problem.costs(self.scored) - self.problem.run.offset
+        self.extended |= self.reduced.add(costs)
 
-    def _follow(self) -> None:
+    def search(self, searches: SearchTable[CompletionProblem]) -> Iterator[float]:
         small, run = self.small, self.small.run
-        if small.work < self.next_look or self.extended:
-            return
-        self.next_look = small.work + _LOOK * self.problem.p.size
-        self.look()
-        # To close the small problem's gap is idle while the true value is further off than that.
-        idle = (
-            self.excess > run.value - run.bound or small.work > self.problem.work + _FIRST_PATIENCE
-        )
-        if idle and self.excess > (small.slack or 0.0):
-            self.excess = 0.0
-            self.extend()
-            if self.extended:
-                run.timer.stop()
+        patience, spent, next_scoring = _PATIENCE + self.reduced.work, 0.0, 0.0
+        try:
+            with closing(searches.turns(run, small)) as turns:
+                for work in turns:
+                    spent += work
+                    if spent > next_scoring:
+                        next_scoring = spent + _WORK_PER_SCORING * self.problem.p.size
+                        self._hand_over()
+                        # If the small problem understates this order's cost by more than the gap
+                        # that is left in it, add a scenario before searching on.
+                        too_low = self.understated > run.value - run.bound or spent > patience
+                        if too_low and self.understated > (small.slack or 0.0):
+                            self.understated = 0.0
+                            self.extend()
+                            if self.extended:
+                                return
+                    yield work
+        finally:
+            self.reduced.work += spent
+            self._hand_over()
 
 
-def settle(relaxation: Relaxation, close: Close, report: Callable[[float], None]) -> float:
-    """Solve and extend the small problem until its bound reaches the cutoff, and return that.
+def generate_scenarios(
+    reduced: ReducedScenarios, searches: SearchTable[CompletionProblem], elsewhere: float = math.inf
+) -> Generator[float, None, float]:
+    """Solve the small problem by `searches` and extend it, until its bound reaches the cutoff.
 
-    Bounds go to `report` on the way. It ends short of the cutoff if the run stops, if the small
-    problem is no longer small, or if rounding hides the rest.
+    Return that bound. It falls short if the run stops, if the small problem is no longer small, or
+    if rounding hides the rest. `elsewhere` bounds any orders that the small problem does not cover.
     """
-    problem, bound = relaxation.problem, -math.inf
-    run, changed = problem.run, True
+    problem, bound, changed = reduced.problem, -math.inf, True
+    run = problem.run
     assert run.costs is not None
-    if not len(relaxation):
-        relaxation.add(run.costs)
-    while (
-        changed and bound < problem.cutoff and not problem.done and len(relaxation) < problem.k / 2
-    ):
-        with run.timer.limited(math.inf) as timer:
-            attempt, value = _Round(relaxation, timer, report), run.value
-            close(attempt.small)
-        attempt.look()
-        attempt.small.on_progress = lambda: None  # so that it is freed at once
-        problem.work += attempt.small.work
-        bound = max(bound, attempt.bound)
+    if not len(reduced):
+        reduced.add(run.costs)
+    while changed and bound < problem.cutoff and not problem.done and len(reduced) < problem.k / 2:
+        one_round, value = _Round(reduced, elsewhere), run.value
+        yield from one_round.search(searches)
+        bound = max(bound, one_round.bound)
         if bound < problem.cutoff and not problem.done:
-            attempt.extend()
-            changed = attempt.extended or run.value < value
+            one_round.extend()
+            changed = one_round.extended or run.value < value
+        yield _ROUND_WORK + _WORK_PER_SCORING * problem.p.size
     return bound

@@ -5,29 +5,29 @@ min-max over such matrices, and goes straight to the branch and cut, which needs
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from owasched.engines.weighted_completion.bounds.pieces import Chains
 from owasched.engines.weighted_completion.bounds.tangents import pair_matrix
-from owasched.engines.weighted_completion.exact.branch_and_cut import Brancher
+from owasched.engines.weighted_completion.exact.best_first import follow_bound
+from owasched.engines.weighted_completion.exact.branch_and_cut import BranchAndCut
 from owasched.engines.weighted_completion.exact.ordering import build_ordering, unordered_pairs
-from owasched.engines.weighted_completion.many_scenarios.relaxations import Cuts
-from owasched.engines.weighted_completion.problem import Problem
-from owasched.host.clock import Timer
+from owasched.engines.weighted_completion.many_scenarios.relaxations import CuttingPlanes
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.instance import Instance
 from owasched.model.arrays import Floats, Ints
+from owasched.runtime.searches import Turns
 
 
-class PairCosts(Cuts):
+class PairCosts(CuttingPlanes):
     """The small problem's times and weights are the means under each λ.
 
     They only steer local search. Its costs and its model come from the matrices.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CompletionProblem) -> None:
         super().__init__(problem)
         self.means: list[tuple[Floats, Floats]] = []
         self.matrices = np.empty((0, problem.n, problem.n))
@@ -40,27 +40,21 @@ class PairCosts(Cuts):
         self.means.append((p, w))
         self.matrices = np.append(self.matrices, matrix[None], axis=0)
 
-    def build(self, timer: Timer) -> Problem:
+    def build(self) -> CompletionProblem:
         matrices = self.matrices
 
         def costs(_: Instance, order: Ints) -> Floats:
             return np.triu(matrices[:, order[:, None], order]).sum(axis=(1, 2))
 
         p, w = np.swapaxes(self.means, 0, 1)
-        return self.min_max(p, w, timer, replace(self.problem.run.objective, costs=costs))
+        return self.min_max(p, w, replace(self.problem.run.objective, costs=costs))
 
-    def _search(self, small: Problem) -> Iterator[None]:
+    def branch_and_cut(self, small: CompletionProblem) -> Turns:
+        """Search the small problem, with the model written from the matrices."""
         reference = small.best
         ordering = build_ordering(small, reference, unordered_pairs(small, reference))
         a, b = reference[ordering.model.first], reference[ordering.model.second]
         change = (self.matrices[: small.k, b, a] - self.matrices[: small.k, a, b]) / ordering.scale
         ordering = replace(ordering, change=change.T.copy())
-        brancher = Brancher(small, Chains(small.run.rule).piece(()), ordering, math.inf)
-        for stage in (brancher.relax, brancher.close):
-            for _ in stage():
-                small.raise_bound(brancher.bound)
-                yield
-        small.raise_bound(brancher.bound)
-
-    def close(self, small: Problem) -> None:
-        small.follow(self._search(small))
+        piece = Chains(small.run.rule).piece(())
+        return follow_bound(small, BranchAndCut(small, piece, ordering, math.inf))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from owasched.engines.weighted_completion.bounds.tangents import weights_at
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.model.arrays import Floats
 
 _WIDTHS = (0.1, 0.1, 0.05, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002)  # shares of the ranks, each way
@@ -21,7 +21,7 @@ def _window_sums(values: Floats, reach: int) -> Floats:
     return sums[2 * reach + 1 :] - sums[: len(values)]
 
 
-def descend_smoothly(problem: Problem) -> Iterator[None]:
+def descend_smoothly(problem: CompletionProblem) -> Iterator[float]:
     """Offer a few orders, in O(Kn + K log K) each."""
     run, order = problem.run, problem.best
     mass = run.rule.probability
@@ -36,4 +36,4 @@ def descend_smoothly(problem: Problem) -> Iterator[None]:
         p, w = p + _STEP * (aim_p - p), w + _STEP * (aim_w - w)
         order = problem.sequence(p, w)[0]
         problem.offer(order)
-        yield
+        yield 4 * problem.p.size

@@ -2,19 +2,23 @@
 
 import numpy as np
 
-from owasched.engines.weighted_completion.tolerances import MOVED_WEIGHT_ERROR, SHORTEST_TIME
 from owasched.instance import Instance
-from owasched.kernels.weighted_completion.one_scenario.pooling import pool_ratios
 from owasched.kernels.weighted_completion.one_scenario.series_parallel import (
-    Blocks,
+    CompositeJobs,
     find_runs,
     unroll,
 )
+from owasched.kernels.weighted_completion.one_scenario.sidney import pool_ratios
 from owasched.kernels.weighted_completion.orders import list_schedule
 from owasched.model.arrays import Floats, Ints, frozen
 
 _POOLING_STEPS = 2_000_000  # for one scenario
 MOST_SWEEPS = 200
+# Moving weight along arcs needs positive times, so a time counts as this share of the longest.
+# That affects only the choice of multipliers, and any multipliers give a bound.
+_SHORTEST_TIME = 1e-9
+# The weight that those moves may have made up by rounding, as a share of all the weight moved.
+_MOVED_WEIGHT_ERROR = 1e-14
 
 
 def ratios(p: Floats, w: Floats) -> Floats:
@@ -54,7 +58,7 @@ def cost_of_ties(p: Floats, w: Floats, order: Ints, error: float) -> float:
 def lawler(tree: Ints, p: Floats, w: Floats) -> Ints:
     """Each row's optimal order under the series-parallel order with this decomposition tree."""
     slots = 2 * p.shape[1]
-    blocks = Blocks(
+    blocks = CompositeJobs(
         p=np.empty(slots),
         w=np.empty(slots),
         ratio=np.empty(slots),
@@ -84,7 +88,7 @@ def pooled(
         return w + gained.reshape(p.shape) - lost.reshape(p.shape)
 
     longest = p.max(axis=1, keepdims=True)
-    times = np.maximum(p, np.where(longest > 0, SHORTEST_TIME * longest, 1.0))
+    times = np.maximum(p, np.where(longest > 0, _SHORTEST_TIME * longest, 1.0))
     pool_ratios(arcs, times, shifted(), moved, min(sweeps, 2 + _POOLING_STEPS // len(arcs)))
     weight = shifted()
     shortfall = np.minimum(weight, 0)
@@ -92,7 +96,7 @@ def pooled(
     keys = ratios(p, weight)
     bound = own_costs(p, weight, np.argsort(keys)) + (moved * p[:, arcs[:, 1]]).sum(axis=1)
     # No job ends after the total time. That prices a negative weight, and rounding in the moves.
-    bound += p.sum(axis=1) * (shortfall.sum(axis=1) - MOVED_WEIGHT_ERROR * moved.sum(axis=1))
+    bound += p.sum(axis=1) * (shortfall.sum(axis=1) - _MOVED_WEIGHT_ERROR * moved.sum(axis=1))
     return feasible_by(instance, keys), bound
 
 

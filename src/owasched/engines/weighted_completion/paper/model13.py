@@ -4,20 +4,20 @@ import numpy as np
 
 from owasched.engines.highs import TOLERANCE, Program
 from owasched.engines.weighted_completion.exact.ordering import build_ordering, unordered_pairs
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.kernels.weighted_completion.bounds.piece import Piece, project
 from owasched.kernels.weighted_completion.exact.inversions import separate
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import QUANTILE
 from owasched.runtime.run import value_of
 
-_BROKEN = 100 * TOLERANCE  # a row broken by less may be one that HiGHS holds already
+_VIOLATED = 100 * TOLERANCE  # a row broken by less may be one that HiGHS holds already
 _FAINT = 1e-6  # with a smaller coefficient in the criterion, HiGHS can end at a wrong value
 _MARGIN = 1e-6  # widens the range of a cost, so that rounding cuts off no order
 _SIGNS = np.array([1.0, 1.0, -1.0])
 
 
-class Model:
+class Model13:
     """The inversions y of the best order, the K costs f, and the triangle rows met so far.
 
     HiGHS sees ``(cost − offset − level) / unit``, so its numbers are near 1 whatever the costs are.
@@ -29,7 +29,7 @@ class Model:
         infinite where the criterion has coefficients so faint that HiGHS can end at a wrong value.
     """
 
-    def __init__(self, problem: Problem, piece: Piece | None) -> None:
+    def __init__(self, problem: CompletionProblem, piece: Piece | None) -> None:
         """The objective is the piece, or else the run's rule, which is not convex."""
         run, reference = problem.run, problem.best
         self.problem, self.piece, self.program = problem, piece, Program(run)
@@ -89,7 +89,7 @@ class Model:
         values = np.column_stack((np.ones(k), -np.ones(k), self.high - self.low.min()))
         program.rows(columns, values, 0, np.inf)
         if rule.data.kind == QUANTILE:
-            program.rows(excused, rule.probability, 0, rule.data.tail + _BROKEN)
+            program.rows(excused, rule.probability, 0, rule.data.tail + _VIOLATED)
         else:
             program.rows(excused, 1.0, 0, rule.rank - 1)
 
@@ -132,9 +132,9 @@ class Model:
         program.rows(columns, np.column_stack((ones, -low, -change)), -np.inf, -low)
         return float(sizes @ shares) if mass.min() * sizes.min(initial=1) >= _FAINT else np.inf
 
-    def broken_triangles(self, y: Floats) -> Ints:
+    def violated_triangles(self, y: Floats) -> Ints:
         found = np.empty((len(y), 4), np.int64)
-        return found[: separate(self.ordering.model, y, self.y, _BROKEN, found)]
+        return found[: separate(self.ordering.model, y, self.y, _VIOLATED, found)]
 
     def add_triangles(self, triangles: Ints) -> None:
         self.triangles.append(triangles)
@@ -152,7 +152,7 @@ class Model:
             y = self.inversions(solution.col_value)
             if self.piece:
                 bound = max(bound, self._safe_bound(self.piece, np.array(solution.row_dual)))
-            if not len(triangles := self.broken_triangles(y)):
+            if not len(triangles := self.violated_triangles(y)):
                 return y, bound, True
             self.add_triangles(triangles)
         return y, bound, False

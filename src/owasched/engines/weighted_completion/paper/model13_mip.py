@@ -7,21 +7,22 @@ from typing import Any
 import numpy as np
 
 from owasched.engines.weighted_completion import auto
+from owasched.engines.weighted_completion.annealing import anneal, polish
+from owasched.engines.weighted_completion.bounds.floors import wait_and_see
 from owasched.engines.weighted_completion.bounds.pieces import Chains
-from owasched.engines.weighted_completion.local_search import warm_start
 from owasched.engines.weighted_completion.one_scenario.orders import feasible_by
-from owasched.engines.weighted_completion.paper.model13 import Model
-from owasched.engines.weighted_completion.problem import Problem
+from owasched.engines.weighted_completion.paper.model13 import Model13
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.kernels.weighted_completion.bounds.piece import Piece
 from owasched.model.arrays import Floats
-from owasched.runtime.run import Run
+from owasched.runtime.searches import Search, SearchTable
 
 _GAP_USED = 0.99  # HiGHS gets this share of the gap, which leaves room for its tolerances
+_WARM_CYCLES = 8  # of annealing, for the warm start
 
 
-def solve(run: Run) -> None:
-    problem, chains = Problem(run), Chains(run.rule)
-    warm_start(problem)
+def _solve_by_highs(problem: CompletionProblem) -> None:
+    run, chains = problem.run, Chains(problem.run.rule)
     pieces: Iterable[Piece | None] = [chains.piece(()) if run.rule.convex else None]
     bounds = [-math.inf]
     if not run.rule.convex and run.rule.alpha is not None:
@@ -31,17 +32,25 @@ def solve(run: Run) -> None:
     for at, piece in enumerate(pieces):
         if problem.done:
             return
-        _Solve(Model(problem, piece), bounds, at).branch()
-    if not problem.done:
-        # What is left lies within the solver's tolerances, which prove nothing.
-        auto.close(problem)
-        run.method_name = "mip"
+        _HighsSearch(Model13(problem, piece), bounds, at).branch()
 
 
-class _Solve:
+SEARCHES = SearchTable[CompletionProblem](
+    Search("first_order", CompletionProblem.start),
+    Search("wait_and_see", wait_and_see),
+    Search("descent", lambda problem: polish(problem, problem.best)),
+    Search("annealing", lambda problem: anneal(problem, _WARM_CYCLES)),
+    Search("highs", _solve_by_highs),
+    # What is left lies within the solver's tolerances, which prove nothing.
+    Search("auto", lambda problem: auto.SEARCHES.turns(problem.run, problem)),
+    new_state=CompletionProblem,
+)
+
+
+class _HighsSearch:
     """One model on its way to the optimum. It owns ``bounds[at]``, and the least bound counts."""
 
-    def __init__(self, model: Model, bounds: list[float], at: int) -> None:
+    def __init__(self, model: Model13, bounds: list[float], at: int) -> None:
         self.model, self.bounds, self.at = model, bounds, at
         self.cycles: list[np.ndarray] = []
 
@@ -66,7 +75,7 @@ class _Solve:
     def _on_solution(self, values: Floats) -> None:
         y = np.rint(self.model.inversions(values))
         self._offer(y)
-        if len(triangles := self.model.broken_triangles(y)):
+        if len(triangles := self.model.violated_triangles(y)):
             self.cycles.append(triangles)
 
     def _on_node(self, event: Any) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from owasched.engines.weighted_completion.one_scenario.orders import own_costs
-from owasched.engines.weighted_completion.problem import Problem
-from owasched.engines.weighted_completion.tolerances import EXACT_PRODUCTS
+from owasched.engines.weighted_completion.precision import EXACT_PRODUCTS
+from owasched.engines.weighted_completion.problem import CompletionProblem
 from owasched.engines.weighted_completion.under_arcs.sidney import new_network
 from owasched.kernels.weighted_completion.one_scenario.ideals import (
     LARGEST_BLOCK,
@@ -16,17 +16,19 @@ from owasched.model.arrays import Floats, Ints
 _MOST_IDEALS = 2**15  # of one block. With more, branch and cut is the faster way.
 
 
-def solve_scenarios(problem: Problem, rows: Ints) -> tuple[Ints, Floats]:
-    """The scenarios among `rows` whose blocks are small enough, and their optima."""
+def solve_scenarios(
+    problem: CompletionProblem, rows: Ints, room: int = _MOST_IDEALS
+) -> tuple[Ints, Floats]:
+    """The scenarios among `rows` whose blocks have at most `room` ideals, and their optima."""
     p, w, n = problem.p[rows], problem.w[rows], problem.n
     ideals = Ideals(
-        table=np.zeros(2 * _MOST_IDEALS, np.int64),
-        slot=np.empty(_MOST_IDEALS, np.int64),
-        members=np.empty(_MOST_IDEALS, np.int64),
-        parent=np.empty(_MOST_IDEALS, np.int64),
-        last=np.empty(_MOST_IDEALS, np.int64),
-        time=np.empty(_MOST_IDEALS),
-        cost=np.empty(_MOST_IDEALS),
+        table=np.zeros(2 * room, np.int64),
+        slot=np.empty(room, np.int64),
+        members=np.empty(room, np.int64),
+        parent=np.empty(room, np.int64),
+        last=np.empty(room, np.int64),
+        time=np.empty(room),
+        cost=np.empty(room),
         needs=np.empty(LARGEST_BLOCK, np.int64),
         place=np.empty(n, np.int64),
     )

@@ -1,24 +1,30 @@
 """A mean with certain times or weights, under any arcs: each of Sidney's blocks on its own."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from owasched.engines.weighted_completion.problem import Close, Problem
-from owasched.engines.weighted_completion.tolerances import BLOCK_ROUNDINGS, EXACT_PRODUCTS
-from owasched.engines.weighted_completion.under_arcs.subproblem import Subproblem
+from owasched.engines.weighted_completion.precision import EXACT_PRODUCTS
+from owasched.engines.weighted_completion.problem import CompletionProblem
+from owasched.engines.weighted_completion.under_arcs.subproblem import (
+    BLOCK_ROUNDINGS,
+    SingleScenario,
+)
 from owasched.instance import Instance
-from owasched.kernels.weighted_completion.one_scenario.sidney import Network, split
+from owasched.kernels.weighted_completion.one_scenario.sidney import FlowNetwork, split
 from owasched.model.arrays import Floats, Ints
+from owasched.runtime.searches import SearchTable
 
 _FIRST_GAP = 0.01  # every block reaches this share of its cost before any goes further
 _MOST_TURNS = 4  # a block may take the time that is left, divided by at most this
-_SECONDS_AN_ARC = 2e-5  # with less time left, the cuts would take it all and give nothing
+_SECONDS_PER_ARC = 2e-5  # with less time left, the cuts would take it all and give nothing
 _SLACK_USED = 0.9  # a block aims below its slack, so that rounding does not bring it up again
 
 
-def new_network(problem: Problem, order: Ints) -> Network:
+def new_network(problem: CompletionProblem, order: Ints) -> FlowNetwork:
     """All jobs in one set, in a feasible `order`."""
     n, arcs = problem.n, problem.instance.precedence
-    return Network(
+    return FlowNetwork(
         order=order.copy(),
         end=np.full(n, n),
         home=np.zeros(n, np.int64),
@@ -31,10 +37,12 @@ def new_network(problem: Problem, order: Ints) -> Network:
     )
 
 
-def find_blocks(problem: Problem, p: Floats, w: Floats, order: Ints) -> tuple[Ints, Ints] | None:
+def find_blocks(
+    problem: CompletionProblem, p: Floats, w: Floats, order: Ints
+) -> tuple[Ints, Ints] | None:
     """A feasible order regrouped by blocks, and where each starts. None if time is too short."""
     timer = problem.run.timer
-    if timer.remaining < _SECONDS_AN_ARC * len(problem.instance.precedence):
+    if timer.remaining < _SECONDS_PER_ARC * len(problem.instance.precedence):
         return None
     net = new_network(problem, order)
     with timer.limited(timer.remaining / 2) as half:
@@ -43,7 +51,7 @@ def find_blocks(problem: Problem, p: Floats, w: Floats, order: Ints) -> tuple[In
     return net.order, np.flatnonzero(net.home[net.order] == np.arange(problem.n))
 
 
-class Blocks:
+class SidneyBlocks:
     """An order made of the blocks in turn.
 
     Attributes
@@ -54,7 +62,9 @@ class Blocks:
         What the decomposition alone proves, which is at least half the cost.
     """
 
-    def __init__(self, problem: Problem, p: Floats, w: Floats, order: Ints, starts: Ints) -> None:
+    def __init__(
+        self, problem: CompletionProblem, p: Floats, w: Floats, order: Ints, starts: Ints
+    ) -> None:
         self.problem, self.order, self.jobs = problem, order, order.copy()
         self.p, self.w = p, w = p[order], w[order]
         self.starts, self.sizes = starts, np.diff(starts, append=problem.n)
@@ -66,13 +76,14 @@ class Blocks:
         finish = np.cumsum(p)
         began = np.concatenate(([0.0], finish))[starts]
         self.cost = np.add.reduceat(w * (finish - began[block]), starts)
-        # No start of a block is denser than the block, so its weight waits half its time at least.
+        # No start of a block has a higher w/p than the whole block. So on average its weight
+        # waits for at least half of the block's time.
         time, weight, own = (np.add.reduceat(values, starts) for values in (p, w, p * w))
         self.low = (time * weight + own) / 2
         links = np.bincount(block[arcs[arcs[:, 1] == arcs[:, 0] + 1, 0]], minlength=len(starts))
         self.open = links < self.sizes - 1  # a chain has one order
         self.excess = np.maximum(self.cost - self.low, 0) * self.open
-        self.started: dict[int, Subproblem] = {}
+        self.started: dict[int, SingleScenario] = {}
 
         exact = (
             problem.k == 1 and problem.precision.whole and finish[-1] * w.sum() <= EXACT_PRODUCTS
@@ -85,22 +96,25 @@ class Blocks:
         value = self.problem.offer(self.order)
         self.problem.raise_bound(value - self.excess.sum() - self.allowance)
 
-    def _improve(self, b: int, close: Close, seconds: float, slack: float) -> None:
+    def _improve(
+        self, b: int, searches: SearchTable[CompletionProblem], seconds: float, slack: float
+    ) -> float:
         start, end = self.starts[b], self.starts[b] + self.sizes[b]
         if b not in self.started:
             arcs = self.arcs[slice(*np.searchsorted(self.arcs[:, 0], (start, end)))] - start
             low = self.low[b] * (1 - self.problem.rounding)
             instance = Instance(self.p[start:end], weight=self.w[start:end], precedence=arcs)
-            self.started[b] = Subproblem(instance, low, np.arange(end - start), BLOCK_ROUNDINGS)
+            self.started[b] = SingleScenario(instance, low, np.arange(end - start), BLOCK_ROUNDINGS)
         block = self.started[b]
-        block.improve(self.problem.run, close, seconds, slack)
+        work = block.improve(self.problem.run, searches, seconds, slack)
         self.order[start:end] = self.jobs[start:end][block.order]
         self.cost[b], self.excess[b] = block.high, block.high - block.low
         if block.settled:
             self.open[b] = False
             del self.started[b]
+        return work
 
-    def solve(self, close: Close) -> None:
+    def solve(self, searches: SearchTable[CompletionProblem]) -> Iterator[float]:
         """Close blocks, the most promising first, until the problem is done or none can gain."""
         problem, run = self.problem, self.problem.run
         self._publish()
@@ -116,17 +130,21 @@ class Blocks:
                 unseen = 0
                 for at, b in enumerate(todo[np.argsort(-self.excess[todo])].tolist()):
                     turns = min(len(todo) - at, _MOST_TURNS)
-                    self._improve(b, close, run.timer.remaining / turns, _SLACK_USED * slack[b])
+                    work = self._improve(
+                        b, searches, run.timer.remaining / turns, _SLACK_USED * slack[b]
+                    )
+                    # Scoring the whole order takes O(n), so small blocks are published in batches.
                     unseen += self.sizes[b] ** 2
                     if unseen >= problem.n or turns == 1 or run.stopped:
                         unseen = 0
                         self._publish()
-                    if problem.done:
-                        return
+                    yield work
 
 
-def close_by_blocks(problem: Problem, close: Close) -> None:
-    """Improve the order and the bound, with `close` for the blocks, unless there is only one."""
+def search_blocks(
+    problem: CompletionProblem, searches: SearchTable[CompletionProblem]
+) -> Iterator[float]:
+    """Improve the order and the bound, with `searches` for the blocks, unless there is only one."""
     run = problem.run
     p, w = problem.mixed(run.rule.probability)
     order, bound = problem.sequence(p, w)
@@ -135,4 +153,4 @@ def close_by_blocks(problem: Problem, close: Close) -> None:
     offset = float(run.rule.probability @ run.offset)
     problem.raise_bound(bound - problem.rounding * (abs(bound) + offset) - offset)
     if not problem.done and (found := find_blocks(problem, p, w, problem.best)):
-        Blocks(problem, p, w, *found).solve(close)
+        yield from SidneyBlocks(problem, p, w, *found).solve(searches)

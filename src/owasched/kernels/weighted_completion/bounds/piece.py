@@ -75,7 +75,7 @@ def project(piece: Piece, z: Floats, density: Floats, pools: Floats, weights: Fl
         first, end, count = piece.start[t], piece.start[t + 1], 0
         for r in range(first, end):
             member = first + piece.ranking[r]
-            # A pool is its end, its mass, its first z, and its mean of (density − z) + first z.
+            # The columns of a pool: its end, its mass, its first z, and the density at that z.
             size, top, lift = mass[member], z[member], share[member] / mass[member]
             while count and lift + (pools[count - 1, 2] - top) < pools[count - 1, 3]:
                 count -= 1

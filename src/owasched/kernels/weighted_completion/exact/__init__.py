@@ -1,4 +1,4 @@
-"""Kernels for the exact searches. `prefixes` stands alone, and the rest is one branch and cut.
+"""Kernels for the exact searches. `enumeration` stands alone, and the rest is one branch and cut.
 
 | module | job | can a fault there make a bound false? |
 | --- | --- | --- |
@@ -8,6 +8,6 @@
 | `probing` | variables whose other side would pass the cutoff | yes |
 | `tree`, `branch_and_cut` | the search, which leaves out no side of a variable | yes |
 | `lp` | the state of the relaxation, and sums of its rows | yes |
-| `basis`, `pricing`, `pivot`, `simplex` | good multipliers for rows of the model | no |
+| `basis`, `pivot`, `simplex` | good multipliers for rows of the model | no |
 | `branching` | which variable to branch on | no |
 """

@@ -1,27 +1,28 @@
-"""The basis and its dense inverse. With m held rows, a change to it costs O(m²)."""
+"""The basis and its dense inverse. With m active rows, a change to it costs O(m²)."""
 
 from owasched.kernels.support.jit import inline_kernel, inner_kernel, stopped
 from owasched.kernels.weighted_completion.exact.inversions import AB, AC, BC, SIGN, excess
 from owasched.kernels.weighted_completion.exact.lp import (
+    ACTIVE,
     CUT,
     END,
     FREE,
-    HELD,
     NONBASIC,
+    SINGULAR,
     SLACK,
     WORK,
+    ZERO,
     Lp,
-    Scratch,
+    SimplexScratch,
     T,
     add_rows,
     copy_row,
     move,
 )
-from owasched.kernels.weighted_completion.exact.tolerances import SINGULAR, ZERO
 from owasched.model.arrays import Floats, Ints
 
-# Cuts are dense, so they fill the inverse least when they are used last. A rebuild counts a pivot
-# in a cut as this much of its size.
+# Cuts are dense rows, so the inverse stays sparsest if a rebuild pivots on them last. It therefore
+# counts an entry of a cut as only this share of its size.
 _CUT_HANDICAP = 0.01
 
 
@@ -42,7 +43,7 @@ def _entry(rows: Ints, cuts: Floats, change: Floats, row: int, v: int) -> float:
 @inner_kernel
 def load_column(lp: Lp, v: int, spike: Floats) -> None:
     """Write a variable's column in terms of the basis."""
-    m, inverse = lp.counts[HELD], lp.inverse
+    m, inverse = lp.counts[ACTIVE], lp.inverse
     for c in range(m):
         spike[c] = 0.0
     for row in range(m):
@@ -55,7 +56,7 @@ def load_column(lp: Lp, v: int, spike: Floats) -> None:
 @inner_kernel
 def exchange(inverse: Floats, counts: Ints, spike: Floats, column: int) -> None:
     """Update the inverse for `spike` taking the place of a column."""
-    m, touched = counts[HELD], 0
+    m, touched = counts[ACTIVE], 0
     for row in range(m):
         factor = 0.0
         if abs(inverse[row, column]) > ZERO:
@@ -68,9 +69,9 @@ def exchange(inverse: Floats, counts: Ints, spike: Floats, column: int) -> None:
 
 
 @inner_kernel
-def hold_row(lp: Lp, entries: Floats, columns: Ints) -> None:
-    """Take the row after the held ones into the basis, with its slack as a new column."""
-    m, inverse, count = lp.counts[HELD], lp.inverse, 0
+def activate_row(lp: Lp, entries: Floats, columns: Ints) -> None:
+    """Take the row after the active ones into the basis, with its slack as a new column."""
+    m, inverse, count = lp.counts[ACTIVE], lp.inverse, 0
     for c in range(m):
         inverse[m, c] = 0.0
         entry = _entry(lp.rows, lp.cuts, lp.change, m, lp.basic[c])
@@ -83,18 +84,18 @@ def hold_row(lp: Lp, entries: Floats, columns: Ints) -> None:
             total -= entries[at] * inverse[row, columns[at]]
         inverse[row, m] = total
     inverse[m, m], lp.basic[m], lp.dual[m] = 1.0, SLACK, 0.0
-    lp.counts[HELD] = m + 1
+    lp.counts[ACTIVE] = m + 1
     lp.counts[WORK] += 2 * m * count
 
 
 @inner_kernel
 def drop_row(lp: Lp, row: int, column: int, spike: Floats) -> None:
     """Let a row's slack take a column, and remove both, moving the last of each into the gap."""
-    inverse, last = lp.inverse, lp.counts[HELD] - 1
+    inverse, last = lp.inverse, lp.counts[ACTIVE] - 1
     for c in range(last + 1):
         spike[c] = inverse[row, c]
     exchange(inverse, lp.counts, spike, column)
-    lp.counts[HELD] = last
+    lp.counts[ACTIVE] = last
     for c in range(last + 1):
         inverse[row, c] = inverse[last, c]
     copy_row(lp.rows, lp.cuts, last, lp.rows, lp.cuts, row)
@@ -107,21 +108,21 @@ def drop_row(lp: Lp, row: int, column: int, spike: Floats) -> None:
 
 
 @inner_kernel
-def settle(lp: Lp, shift: Floats) -> None:
-    """Move the basic variables so that every held row is tight."""
-    m, y, costs = lp.counts[HELD], lp.y, lp.costs
+def solve_for_basics(lp: Lp, shift: Floats) -> None:
+    """Move the basic variables so that every active row is tight."""
+    m, y, costs = lp.counts[ACTIVE], lp.y, lp.costs
     for c in range(m):
         shift[c] = 0.0
     for row in range(m):
         if lp.rows[row, SIGN] == CUT:
-            over = -lp.t[0]
+            violation = -lp.t[0]
             for i in range(len(costs)):
-                over += lp.cuts[row, i] * costs[i]
+                violation += lp.cuts[row, i] * costs[i]
         else:
-            over = excess(lp.rows, row, y)
-        if abs(over) > ZERO:
+            violation = excess(lp.rows, row, y)
+        if abs(violation) > ZERO:
             for c in range(m):
-                shift[c] -= over * lp.inverse[row, c]
+                shift[c] -= violation * lp.inverse[row, c]
     for c in range(m):
         v = lp.basic[c]
         if v == T:
@@ -132,11 +133,11 @@ def settle(lp: Lp, shift: Floats) -> None:
 
 @inner_kernel
 def invert(lp: Lp, wanted: Ints, spike: Floats, flag: Ints) -> bool:
-    """Rebuild `inverse` and `column` from `basic` in O(m³). Return whether the basis is regular.
+    """Rebuild `inverse` and `column` from `basic` in O(m³). Return whether there is one.
 
-    If it is not, no variable is left marked as basic.
+    If the basis is singular, no variable is left marked as basic.
     """
-    m, basic = lp.counts[HELD], lp.basic
+    m, basic = lp.counts[ACTIVE], lp.basic
     for row in range(m):
         wanted[row], basic[row] = basic[row], SLACK
         lp.column[wanted[row]], lp.y[wanted[row]] = NONBASIC, 0.0
@@ -159,20 +160,20 @@ def invert(lp: Lp, wanted: Ints, spike: Floats, flag: Ints) -> bool:
 
 
 @inner_kernel
-def price_out(lp: Lp, scratch: Scratch) -> None:
-    """Compute the multipliers and reduced costs, and put each variable on its cheaper side."""
-    counts, nudge, y, m = lp.counts, scratch.nudge, lp.y, lp.counts[HELD]
+def compute_duals(lp: Lp, scratch: SimplexScratch) -> None:
+    """Compute the multipliers and reduced costs, and put each variable at its cheaper bound."""
+    counts, perturbation, y, m = lp.counts, scratch.perturbation, lp.y, lp.counts[ACTIVE]
     for row in range(m):
         dual = -lp.inverse[row, lp.column[T]]
         for c in range(m):
-            dual -= nudge[lp.basic[c]] * lp.inverse[row, c]
+            dual -= perturbation[lp.basic[c]] * lp.inverse[row, c]
         lp.dual[row] = max(dual, 0.0)
     add_rows(lp, lp.dual, counts[FREE], scratch.weights, lp.reduced)
     for i in range(len(lp.base)):
         lp.costs[i] = lp.base[i]
     for at in range(counts[END]):
         v = lp.variables[at]
-        lp.reduced[v] += nudge[v]
+        lp.reduced[v] += perturbation[v]
         y[v] = 0.0
         if at < counts[FREE] or (lp.reduced[v] < 0 and lp.column[v] == NONBASIC):
             move(y, lp.costs, lp.change, v, 1.0)

@@ -1,7 +1,7 @@
 """Depth-first branch and cut over the inversions of a reference order.
 
 Invariant: an order of the model that is below the cutoff has been handed to the caller, or lies in
-the node in hand, or in an untried side of a frame. Orders leave the search in only three ways:
+the current node, or in an untried side of a frame. Orders leave the search in only three ways:
 
 - their node, or the frame above it, has a bound from `certify` at or above the cutoff;
 - `_fix_by_cost` shows, from the same certificate, that they are at or above it;
@@ -22,18 +22,23 @@ from owasched.kernels.weighted_completion.exact.branching import (
 )
 from owasched.kernels.weighted_completion.exact.certificate import Certificate
 from owasched.kernels.weighted_completion.exact.inversions import Inversions
-from owasched.kernels.weighted_completion.exact.lp import END, FREE, WORK, Lp, Scratch
-from owasched.kernels.weighted_completion.exact.probing import too_dear
+from owasched.kernels.weighted_completion.exact.lp import (
+    END,
+    FREE,
+    INTEGRAL,
+    WORK,
+    Lp,
+    SimplexScratch,
+)
+from owasched.kernels.weighted_completion.exact.probing import exceeds_room
 from owasched.kernels.weighted_completion.exact.simplex import bound_node
-from owasched.kernels.weighted_completion.exact.tolerances import WHOLE
 from owasched.kernels.weighted_completion.exact.tree import (
     CLOSED,
     DEPTH,
-    NODES,
     OFFERED,
     SIDE,
     VARIABLE,
-    Tree,
+    BranchPath,
     back_up,
     branch,
     fix,
@@ -42,13 +47,16 @@ from owasched.model.arrays import Floats, Ints
 
 # Why `explore` returned.
 EXHAUSTED = 0  # no order is left. The next call starts from the root, and may have a higher cutoff.
-RESTING = 1  # the budget is used, or the flag is up
+PAUSED = 1  # the budget is used, or the flag is up
 FOUND = 2  # the caller must score the order that the variables round to
 
 
 @inner_kernel
-def _fix_by_cost(lp: Lp, tree: Tree, model: Inversions, reduced: Floats, room: float) -> bool:
-    """Fix each variable whose other side would cost `room`. Return whether the solution stands."""
+def _fix_by_cost(lp: Lp, tree: BranchPath, model: Inversions, reduced: Floats, room: float) -> bool:
+    """Fix each variable whose other side would cost `room`.
+
+    Return whether the solution of the relaxation agrees with all that was fixed.
+    """
     extra, counts, stands = tree.extra, lp.counts, True
     for at in range(counts[FREE], counts[END]):
         v = lp.variables[at]
@@ -60,12 +68,12 @@ def _fix_by_cost(lp: Lp, tree: Tree, model: Inversions, reduced: Floats, room: f
         a, b, y = model.first[v], model.second[v], lp.y[v]
         low, high = min(model.earliest[a], model.earliest[b]), max(model.last[a], model.last[b])
         side = -1
-        if y < 1 - WHOLE and too_dear(extra, b, a, low, high, room, tree.tied):
+        if y < 1 - INTEGRAL and exceeds_room(extra, b, a, low, high, room, tree.tied):
             side = 0
-        elif y > WHOLE and too_dear(extra, a, b, low, high, room, tree.tied):
+        elif y > INTEGRAL and exceeds_room(extra, a, b, low, high, room, tree.tied):
             side = 1
         if side >= 0:
-            stands &= abs(y - side) <= WHOLE
+            stands &= abs(y - side) <= INTEGRAL
             fix(lp, tree, model, v, side)
         if side != 0:  # fixing at 0 brings a new variable to this place
             at += 1
@@ -76,9 +84,9 @@ def _fix_by_cost(lp: Lp, tree: Tree, model: Inversions, reduced: Floats, room: f
 @kernel
 def explore(
     lp: Lp,
-    scratch: Scratch,
+    scratch: SimplexScratch,
     proof: Certificate,
-    tree: Tree,
+    tree: BranchPath,
     history: Pseudocosts,
     piece: Piece,
     model: Inversions,
@@ -96,7 +104,6 @@ def explore(
     while not stopped(flag):
         if state[CLOSED]:
             state[CLOSED] = state[OFFERED] = False
-            state[NODES] += 1
             if not back_up(lp, tree, model, cutoff):
                 return EXHAUSTED
 
@@ -126,5 +133,4 @@ def explore(
             v, side = widest_free(lp, history.spread)
         branch(lp, tree, model, v, side, bound)
         state[OFFERED] = False
-        state[NODES] += 1
-    return RESTING
+    return PAUSED

@@ -3,8 +3,9 @@
 Jobs are named by their places in the reference. Variable v is 1 when the pair ``first[v]`` <
 ``second[v]`` is inverted. Variable 0 is always 0, and stands for every pair that cannot be.
 
-The variables describe an order just when they are whole and break no *triangle*. For jobs
-a < b < c, that of sign 1 is y_ab + y_bc − y_ac ≤ 1, and that of sign −1 is y_ac − y_ab − y_bc ≤ 0.
+The variables describe an order just when they are 0 or 1 and satisfy the *triangle* inequalities,
+which forbid cycles. Any jobs a < b < c have two of them: y_ab + y_bc − y_ac ≤ 1, which we give the
+sign 1, and y_ac − y_ab − y_bc ≤ 0, which has the sign −1.
 """
 
 from typing import NamedTuple
@@ -19,25 +20,27 @@ AB, BC, AC, SIGN = range(4)  # the columns of a table of triangles
 
 
 class Inversions(NamedTuple):
+    """Which pair of jobs each variable stands for, and the reverse."""
+
     first: Ints
     second: Ints
     variable: NDArray[np.int32]  # n×n, above the diagonal
-    earliest: Ints  # a job is inverted with none outside these two, so scans need go no further
+    earliest: Ints  # by job: it can be inverted only with the jobs from `earliest` to `last`
     last: Ints
 
 
 @inline_kernel
 def excess(triangles: Ints, row: int, y: Floats) -> float:
-    """How far `y` breaks a triangle."""
+    """How far `y` violates a triangle."""
     total = y[triangles[row, AB]] + y[triangles[row, BC]] - y[triangles[row, AC]]
     return total - 1 if triangles[row, SIGN] > 0 else -total
 
 
 @kernel
 def separate(model: Inversions, y: Floats, among: Ints, tolerance: float, out: Ints) -> int:
-    """List the most broken triangle of each variable in `among`, while `out` has room.
+    """List the most violated triangle of each variable in `among`, while `out` has room.
 
-    A broken triangle has an inverted pair, so only those are scanned: O(n) each at most.
+    A violated triangle has an inverted pair, so only those are scanned: O(n) each at most.
     """
     variable, count = model.variable, 0
     for v in among:
@@ -46,13 +49,13 @@ def separate(model: Inversions, y: Floats, among: Ints, tolerance: float, out: I
         a, c = model.first[v], model.second[v]
         worst, third = tolerance - y[v], -1
         for b in range(a + 1, c):
-            broken = -y[variable[a, b]] - y[variable[b, c]]
-            if broken > worst:
-                worst, third = broken, b
+            violated = -y[variable[a, b]] - y[variable[b, c]]
+            if violated > worst:
+                worst, third = violated, b
         for b in range(c + 1, model.last[c] + 1):
-            broken = y[variable[c, b]] - y[variable[a, b]] - 1
-            if broken > worst:
-                worst, third = broken, b
+            violated = y[variable[c, b]] - y[variable[a, b]] - 1
+            if violated > worst:
+                worst, third = violated, b
         if third < 0:
             continue
         if third < c:

@@ -1,7 +1,8 @@
-"""Reduced-cost fixing that also counts what an ordering of two jobs forces on the others.
+"""Reduced-cost fixing that also counts what putting a before b forces on the other jobs.
 
-``extra[a, b]`` ≥ 0 is what any order with a before b costs above a bound. These add up over
-distinct pairs. It is infinite where a may not go before b.
+``extra[a, b]`` ≥ 0 is the reduced cost of a before b: an order costs at least the lower bound, plus
+the extras of all its pairs. It is infinite where a may not go before b. The *room* is the distance
+from the lower bound to the cutoff, so an order whose extras fill the room need not be found.
 """
 
 import numpy as np
@@ -11,7 +12,9 @@ from owasched.model.arrays import Floats, Ints
 
 
 @strict_inner_kernel
-def too_dear(extra: Floats, a: int, b: int, low: int, high: int, room: float, tied: Ints) -> bool:
+def exceeds_room(
+    extra: Floats, a: int, b: int, low: int, high: int, room: float, tied: Ints
+) -> bool:
     """Whether a before b costs `room`, judging by the jobs from `low` to `high`.
 
     Every other job then follows a or precedes b. And all that must precede a then precedes all
@@ -41,11 +44,11 @@ def too_dear(extra: Floats, a: int, b: int, low: int, high: int, room: float, ti
 
 @kernel
 def forbid_inversions(extra: Floats, room: float, tied: Ints, flag: Ints) -> None:
-    """Make ``extra[b, a]`` infinite for each a < b that it is too dear to invert, nearest first."""
+    """Make ``extra[b, a]`` infinite for each a < b whose inversion fills the room."""
     n = len(extra)
     for a in range(n - 2, -1, -1):
         if stopped(flag):
             return
         for b in range(a + 1, n):
-            if extra[b, a] < np.inf and too_dear(extra, b, a, a + 1, b - 1, room, tied):
+            if extra[b, a] < np.inf and exceeds_room(extra, b, a, a + 1, b - 1, room, tied):
                 extra[b, a] = np.inf

@@ -1,4 +1,4 @@
-"""The path from the root to the node in hand: what is fixed, and what is still to be tried.
+"""The path from the root to the current node: what is fixed, and what is still to be tried.
 
 A *node* is the set of orders that agree with the fixed variables. Each branching on the path has a
 *frame*. Frame 0 branches on nothing, and only keeps the root, so that a search can start again.
@@ -11,9 +11,9 @@ import numpy as np
 from owasched.kernels.support.jit import inner_kernel
 from owasched.kernels.weighted_completion.exact.inversions import Inversions
 from owasched.kernels.weighted_completion.exact.lp import (
+    ACTIVE,
     END,
     FREE,
-    HELD,
     NONBASIC,
     STALE,
     UNFIXED,
@@ -23,14 +23,13 @@ from owasched.kernels.weighted_completion.exact.lp import (
 )
 from owasched.model.arrays import Floats, Ints
 
-# Entries of `Tree.state`.
+# Entries of `BranchPath.state`.
 DEPTH = 0  # frames on the path, and 0 between searches
-CLOSED = 1  # whether the node in hand is finished with, so that the next step is to back up
-OFFERED = 2  # whether the caller has been given the node's whole solution
-NODES = 3
-STATES = 4
+CLOSED = 1  # whether the current node is finished with, so that the next step is to back up
+OFFERED = 2  # whether the caller has been given the node's integral solution
+STATES = 3
 
-# Columns of `Tree.frames`.
+# Columns of `BranchPath.frames`.
 VARIABLE, SIDE = 0, 1
 UNTRIED = 2  # whether the other side is still to be searched
 WAS_FREE, WAS_END = 3, 4  # FREE and END before the branching
@@ -38,7 +37,9 @@ SAVED = 5  # the basis before the branching is saved from here up to the next fr
 FRAME = 6
 
 
-class Tree(NamedTuple):
+class BranchPath(NamedTuple):
+    """The stack of the depth-first search, with the basis saved at each branching."""
+
     state: Ints
     frames: Ints
     bounds: Floats  # by frame: a bound on both of its sides
@@ -52,7 +53,7 @@ class Tree(NamedTuple):
 
 
 @inner_kernel
-def fix(lp: Lp, tree: Tree, model: Inversions, v: int, side: int) -> None:
+def fix(lp: Lp, tree: BranchPath, model: Inversions, v: int, side: int) -> None:
     """Fix a free variable, by moving it to one end of the free ones in `Lp.variables`."""
     a, b = model.first[v], model.second[v]
     if side:
@@ -81,9 +82,9 @@ def narrow(lp: Lp, model: Inversions) -> None:
 
 
 @inner_kernel
-def branch(lp: Lp, tree: Tree, model: Inversions, v: int, side: int, bound: float) -> None:
+def branch(lp: Lp, tree: BranchPath, model: Inversions, v: int, side: int, bound: float) -> None:
     """Add a frame, and go down to one side of the free variable `v`. For frame 0, `v` is 0."""
-    frames, depth, m = tree.frames, tree.state[DEPTH], lp.counts[HELD]
+    frames, depth, m = tree.frames, tree.state[DEPTH], lp.counts[ACTIVE]
     frames[depth, VARIABLE], frames[depth, SIDE], frames[depth, UNTRIED] = v, side, v > 0
     frames[depth, WAS_FREE], frames[depth, WAS_END] = lp.counts[FREE], lp.counts[END]
     tree.bounds[depth], tree.moved[depth] = bound, abs(side - lp.y[v])
@@ -102,10 +103,10 @@ def branch(lp: Lp, tree: Tree, model: Inversions, v: int, side: int, bound: floa
 
 
 @inner_kernel
-def back_up(lp: Lp, tree: Tree, model: Inversions, cutoff: float) -> bool:
+def back_up(lp: Lp, tree: BranchPath, model: Inversions, cutoff: float) -> bool:
     """Go to the deepest untried side that may be below `cutoff`, and return whether there is one.
 
-    If there is none, the root is in hand again, with all its variables free.
+    If there is none, the root is the current node again, with all its variables free.
     """
     frames, counts, depth = tree.frames, lp.counts, tree.state[DEPTH] - 1
     while depth and (not frames[depth, UNTRIED] or tree.bounds[depth] >= cutoff):
@@ -115,11 +116,11 @@ def back_up(lp: Lp, tree: Tree, model: Inversions, cutoff: float) -> bool:
     for at in range(counts[FREE], counts[END]):
         lp.fixed[lp.variables[at]] = UNFIXED
 
-    for c in range(counts[HELD]):
+    for c in range(counts[ACTIVE]):
         lp.column[lp.basic[c]], lp.y[lp.basic[c]] = NONBASIC, 0.0
     start = frames[depth, SAVED]
-    counts[HELD], counts[STALE] = frames[depth + 1, SAVED] - start, True
-    for row in range(counts[HELD]):
+    counts[ACTIVE], counts[STALE] = frames[depth + 1, SAVED] - start, True
+    for row in range(counts[ACTIVE]):
         copy_row(tree.saved_rows, tree.saved_cuts, start + row, lp.rows, lp.cuts, row)
         lp.basic[row] = tree.saved_basic[start + row]
 

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from owasched.kernels.support.jit import inline_kernel, kernel
-from owasched.kernels.weighted_completion.one_scenario.sidney import Network, split
+from owasched.kernels.weighted_completion.one_scenario.sidney import FlowNetwork, split
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 
@@ -80,7 +80,7 @@ def _order_block(
 
 @kernel
 def solve_rows(
-    net: Network,
+    net: FlowNetwork,
     ideals: Ideals,
     graph: Graph,
     start: Ints,

@@ -12,7 +12,7 @@ _LEAST, _GREATEST, _NONE = cast(list[int], np.array([0, 1, -1], np.int64))
 _EXTREME = 2.0**400
 
 
-class Blocks(NamedTuple):
+class CompositeJobs(NamedTuple):
     """Runs of jobs that stay together: 2n slots, of which the first n are the single jobs.
 
     The blocks of a subtree sit in two skew heaps: side 0 has the least p/w on top, and side 1 the
@@ -41,7 +41,7 @@ def _ratio(p: float, w: float) -> float:
 
 
 @strict_inner_kernel
-def _meld(blocks: Blocks, side: int, a: int, b: int) -> int:
+def _meld(blocks: CompositeJobs, side: int, a: int, b: int) -> int:
     child, ratio = blocks.child, blocks.ratio
     root = parent = -1
     while a >= 0 and b >= 0:
@@ -60,7 +60,7 @@ def _meld(blocks: Blocks, side: int, a: int, b: int) -> int:
 
 
 @strict_inner_kernel
-def _peek(blocks: Blocks, side: int, node: int) -> int:
+def _peek(blocks: CompositeJobs, side: int, node: int) -> int:
     top = blocks.top[side, node]
     while top >= 0 and blocks.head[top] < 0:
         top = _meld(blocks, side, blocks.child[side, top, 0], blocks.child[side, top, 1])
@@ -69,7 +69,7 @@ def _peek(blocks: Blocks, side: int, node: int) -> int:
 
 
 @inline_kernel
-def _join(blocks: Blocks, first: int, second: int, joined: int) -> None:
+def _join(blocks: CompositeJobs, first: int, second: int, joined: int) -> None:
     p, w = blocks.p[first] + blocks.p[second], blocks.w[first] + blocks.w[second]
     head, tail = blocks.head[first], blocks.tail[second]
     blocks.next_job[blocks.tail[first]] = blocks.head[second]
@@ -79,7 +79,7 @@ def _join(blocks: Blocks, first: int, second: int, joined: int) -> None:
 
 
 @inline_kernel
-def _merge(tree: Ints, blocks: Blocks) -> None:
+def _merge(tree: Ints, blocks: CompositeJobs) -> None:
     """Merge jobs until rising p/w is a feasible order of the blocks. That order is optimal.
 
     Afterwards the blocks are those whose `head` is not −1. O(n log n).
@@ -109,7 +109,7 @@ def _merge(tree: Ints, blocks: Blocks) -> None:
 
 @kernel
 def find_runs(
-    tree: Ints, p: Floats, w: Floats, blocks: Blocks, keys: Floats, next_job: Ints
+    tree: Ints, p: Floats, w: Floats, blocks: CompositeJobs, keys: Floats, next_job: Ints
 ) -> None:
     """For each row of `p` and `w`, find runs of jobs that are in an optimal order by rising key.
 

@@ -14,7 +14,7 @@ from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 
 
-class Network(NamedTuple):
+class FlowNetwork(NamedTuple):
     """A feasible order, cut into sets. A set is named by the place where it starts."""
 
     order: Ints
@@ -29,7 +29,7 @@ class Network(NamedTuple):
 
 
 @inline_kernel
-def _measure(net: Network, graph: Graph, low: int, high: int) -> int:
+def _measure(net: FlowNetwork, graph: Graph, low: int, high: int) -> int:
     """Make each height the distance to a deficit, queue those jobs by it, and return how many."""
     size, count, at = high - low, 0, 0
     for j in net.order[low:high]:
@@ -54,7 +54,7 @@ def _measure(net: Network, graph: Graph, low: int, high: int) -> int:
 
 
 @inline_kernel
-def _push(net: Network, j: int, other: int, amount: float, count: int) -> int:
+def _push(net: FlowNetwork, j: int, other: int, amount: float, count: int) -> int:
     """Move excess. A job that thereby comes to have some joins `later`, whose length returns."""
     had_none = net.excess[other] <= 0
     net.excess[j] -= amount
@@ -66,7 +66,7 @@ def _push(net: Network, j: int, other: int, amount: float, count: int) -> int:
 
 
 @inline_kernel
-def _discharge(net: Network, graph: Graph, j: int, size: int, count: int) -> int:
+def _discharge(net: FlowNetwork, graph: Graph, j: int, size: int, count: int) -> int:
     """Push the excess of `j` downhill, and lift `j` if that cannot take it all."""
     excess, height, lowest = net.excess, net.height, size
     for e in range(graph.succ_start[j], graph.succ_start[j + 1]):
@@ -95,7 +95,7 @@ def _discharge(net: Network, graph: Graph, j: int, size: int, count: int) -> int
 
 
 @inline_kernel
-def _drain(net: Network, graph: Graph, low: int, high: int, flag: Ints) -> None:
+def _drain(net: FlowNetwork, graph: Graph, low: int, high: int, flag: Ints) -> None:
     """Push and relabel (Goldberg and Tarjan, 1988) until no excess can reach a deficit."""
     size, work = high - low, 0
     for j in net.order[low:high]:
@@ -125,7 +125,7 @@ def _degree(graph: Graph, j: int) -> int:
 
 
 @strict_inner_kernel
-def _reach(net: Network, graph: Graph, first: int, part: int) -> int:
+def _reach(net: FlowNetwork, graph: Graph, first: int, part: int) -> int:
     """Give `part` as height to the jobs of none that flow from `first` can reach. Count them."""
     net.height[first], net.queue[0] = part, first
     count, at = 1, 0
@@ -146,7 +146,7 @@ def _reach(net: Network, graph: Graph, first: int, part: int) -> int:
 
 
 @inline_kernel
-def _cut(net: Network, graph: Graph, low: int, high: int) -> None:
+def _cut(net: FlowNetwork, graph: Graph, low: int, high: int) -> None:
     """After `_drain`, cut the set where the flow shows that it may be."""
     jobs, part, at = net.order[low:high], net.height, low
     for j in jobs:
@@ -174,7 +174,7 @@ def _cut(net: Network, graph: Graph, low: int, high: int) -> None:
 
 
 @kernel
-def split(net: Network, graph: Graph, p: Floats, w: Floats, flag: Ints) -> bool:
+def split(net: FlowNetwork, graph: Graph, p: Floats, w: Floats, flag: Ints) -> bool:
     """Cut sets until none has a denser start. Return False if `flag` rose first."""
     low = int(np.int64(0))  # a literal would have each callee compiled a second time
     while low < len(p):
@@ -193,3 +193,26 @@ def split(net: Network, graph: Graph, p: Floats, w: Floats, flag: Ints) -> bool:
         if net.end[low] == high:
             low = high
     return True
+
+
+@kernel
+def pool_ratios(arcs: Ints, p: Floats, w: Floats, moved: Floats, sweeps: int) -> None:
+    """Move weight from jobs to their predecessors until w/p no longer rises along an arc.
+
+    This is a Lagrangian bound that takes O(arcs) a sweep, and so is much quicker than the cuts.
+    `moved` holds the multipliers μ ≥ 0 of C_b ≥ C_a + p_b, and `w` the weights after the moves.
+    Smith's rule on those weights, plus Σ μ·p_b, bounds the optimum at every stage.
+    In the limit, jobs of equal ratio form the sets of Sidney's decomposition.
+    Times must be positive. Each row of `p`, `w` and `moved` is a scenario.
+    """
+    m = len(arcs)
+    for i in range(len(p)):
+        for sweep in range(sweeps):
+            for step in range(m):
+                e = m - 1 - step if sweep & 1 else step
+                a, b = arcs[e, 0], arcs[e, 1]
+                even = (w[i, b] * p[i, a] - w[i, a] * p[i, b]) / (p[i, a] + p[i, b])
+                amount = max(even, -moved[i, e])
+                moved[i, e] += amount
+                w[i, a] += amount
+                w[i, b] -= amount

@@ -1,9 +1,12 @@
 """Any criterion as the least of several convex pieces, one for each guess at the cheap scenarios.
 
-The worst share m of the probability carries the weight W(m). A *chain* lists scenarios in rising
-order of cost. Its *piece* puts the weight that each would have on the dearest of the chain so far.
-The other scenarios keep the largest concave part of W, and what that leaves goes to the dearest of
-the chain. Where the guess is right, no weight has moved to a higher cost.
+The worst share m of the probability carries the weight W(m). The criterion is convex if W is
+concave. Otherwise we guess which scenario is cheapest, which is next, and so on: that is a *chain*.
+
+The chain's *piece* takes the weight that the guess gives to each member, and puts it on the
+costliest of the members up to that one. The other scenarios are weighed by the largest concave part
+of W, and the weight that this leaves goes to the costliest of the whole chain. All of this is
+convex. Where the guess is right, no weight has moved to a higher cost, so the piece is a bound.
 """
 
 from typing import NamedTuple
@@ -13,13 +16,15 @@ import numpy as np
 from owasched.kernels.support.jit import inner_kernel
 from owasched.model.arrays import Floats, Ints
 
-# Rows of `Criterion.curve`.
+# Rows of `WeightCurve.curve`.
 MASS, WEIGHT, CONCAVE = range(3)
 # What a chain needs next: a λ, its children, or a search of its orders.
 RELAX, EXTEND, SEARCH = range(3)
 
 
-class Criterion(NamedTuple):
+class WeightCurve(NamedTuple):
+    """The criterion, as the piecewise-linear function W."""
+
     mass: Floats  # of each scenario
     curve: Floats  # knots: m, W(m) and its concave part. The last lies beyond m = 1.
     negligible: float  # a weight this small may be the rounding of a sum of masses
@@ -27,7 +32,7 @@ class Criterion(NamedTuple):
     weights: Floats  # what `weigh` last gave each scenario
 
 
-class Chains(NamedTuple):
+class ChainTable(NamedTuple):
     """A table with a row for each chain. Row 0 is the empty one."""
 
     members: Ints  # the chain, and after it the other scenarios by index
@@ -35,14 +40,14 @@ class Chains(NamedTuple):
     stage: Ints
     bound: Floats  # on the chain's orders; infinite once its children have taken them
     weights: Floats  # its λ
-    least: Floats  # the least λ·f of any order, or the floor while that is not known
+    least: Floats  # the least λ·f of any order, or the pair bound while that is not known
 
 
-class Piece(NamedTuple):
+class ChainPiece(NamedTuple):
     """The piece of one chain."""
 
     members: Ints
-    links: Floats  # the weight on the dearest of the first 1, 2, … members
+    links: Floats  # the weight on the costliest of the first 1, 2, … members
     length: int
     left: float  # the mass outside the chain
 
@@ -55,7 +60,7 @@ def _height(curve: Floats, row: int, knot: int, mass: float) -> float:
 
 
 @inner_kernel
-def weigh(criterion: Criterion, row: int, costs: Floats, limit: float) -> float:
+def weigh(criterion: WeightCurve, row: int, costs: Floats, limit: float) -> float:
     """Weigh the worst `limit` of the probability by a row of the curve, and return the total.
 
     It takes O(K) for each scenario down to the last with any weight.
@@ -82,8 +87,8 @@ def weigh(criterion: Criterion, row: int, costs: Floats, limit: float) -> float:
 
 
 @inner_kernel
-def take_up(
-    criterion: Criterion, members: Ints, length: int, links: Floats
+def link_chain(
+    criterion: WeightCurve, members: Ints, length: int, links: Floats
 ) -> tuple[float, bool, bool]:
     """Fill a chain's `links`. Return the mass outside it, and whether it is complete, and idle.
 
@@ -108,19 +113,19 @@ def take_up(
 
 
 @inner_kernel
-def support(criterion: Criterion, piece: Piece, costs: Floats) -> float:
+def support(criterion: WeightCurve, piece: ChainPiece, costs: Floats) -> float:
     """The piece at `costs`. The λ that gives this is left in ``criterion.weights``."""
-    value, dearest = weigh(criterion, CONCAVE, costs, piece.left), piece.members[0]
+    value, costliest = weigh(criterion, CONCAVE, costs, piece.left), piece.members[0]
     for at in range(piece.length):
         i = piece.members[at]
-        dearest = i if costs[i] > costs[dearest] else dearest
-        criterion.weights[dearest] += piece.links[at]
-        value += piece.links[at] * costs[dearest]
+        costliest = i if costs[i] > costs[costliest] else costliest
+        criterion.weights[costliest] += piece.links[at]
+        value += piece.links[at] * costs[costliest]
     return value
 
 
 @inner_kernel
-def extend(chains: Chains, chain: int, idle: bool, count: int) -> int:
+def extend(chains: ChainTable, chain: int, idle: bool, count: int) -> int:
     """Put the chains that are one longer in place of this one, and return the new `count`.
 
     After an idle member only later scenarios are tried. No order is lost: of the scenarios that

@@ -8,17 +8,17 @@ from owasched.model.arrays import Floats, Ints
 _TINY = 1e-290  # keeps a sharpness finite
 
 
-class Jobs(NamedTuple):
-    """The instance in hand."""
+class PricedJobs(NamedTuple):
+    """The instance that is being solved, with the prices of its pairs under the current λ."""
 
     p: Floats  # K×n
     w: Floats
     offset: Floats  # taken from each scenario's cost
     needs: Ints  # for each job, the set of itself and those that must precede it
-    price: Floats  # n×n: what a before b adds to the floor
+    price: Floats  # n×n: what a before b adds to the pair bound
 
 
-class Contested(NamedTuple):
+class ContestedPairs(NamedTuple):
     """The open pairs on which the scenarios disagree. The costs are ``base + change @ y``."""
 
     base: Floats
@@ -27,7 +27,7 @@ class Contested(NamedTuple):
 
 
 @inner_kernel
-def settle_pairs(jobs: Jobs, above: Ints, below: Ints, pairs: Contested) -> int:
+def settle_pairs(jobs: PricedJobs, above: Ints, below: Ints, pairs: ContestedPairs) -> int:
     """Fill `needs`, add the pairs to `pairs`, and return how many are contested. O(Kn²).
 
     `above` and `below` are the sets of each job's ancestors and descendants. Job a goes before b if
@@ -68,11 +68,11 @@ def settle_pairs(jobs: Jobs, above: Ints, below: Ints, pairs: Contested) -> int:
 
 
 @inner_kernel
-def set_prices(jobs: Jobs, weights: Floats) -> float:
-    """Fill `price` for λ = `weights`, and return the floor. O(Kn²)."""
-    p, w, (k, n), floor = jobs.p, jobs.w, jobs.p.shape, 0.0
+def set_prices(jobs: PricedJobs, weights: Floats) -> float:
+    """Fill `price` for λ = `weights`, and return the pair bound. O(Kn²)."""
+    p, w, (k, n), pair_bound = jobs.p, jobs.w, jobs.p.shape, 0.0
     for i in range(k):
-        floor -= weights[i] * jobs.offset[i]
+        pair_bound -= weights[i] * jobs.offset[i]
     for b in range(n):
         for a in range(b + 1):
             ab, ba = 0.0, 0.0
@@ -85,5 +85,5 @@ def set_prices(jobs: Jobs, weights: Floats) -> float:
                 ab = ba
             least = ab if ab < ba else ba
             jobs.price[a, b], jobs.price[b, a] = ab - least, ba - least
-            floor += least
-    return floor
+            pair_bound += least
+    return pair_bound

@@ -7,31 +7,33 @@ import numpy as np
 from owasched.kernels.support.jit import inner_kernel, stopped
 from owasched.kernels.weighted_completion.small.chains import (
     WEIGHT,
-    Criterion,
-    Piece,
+    ChainPiece,
+    WeightCurve,
     support,
     weigh,
 )
-from owasched.kernels.weighted_completion.small.pairs import Jobs
-from owasched.kernels.weighted_completion.small.sets import Sets
+from owasched.kernels.weighted_completion.small.pairs import PricedJobs
+from owasched.kernels.weighted_completion.small.sets import SetGraph
 from owasched.model.arrays import Floats, Ints
 
-# Entries of `Best.levels`.
+# Entries of `Incumbent.levels`.
 VALUE, CUTOFF = 0, 1  # of the best order, and the value from which on no order need be found
 GAP, MARGIN = 2, 3  # the cutoff lies below the value by this share of it, and at least by this
 ERROR = 4  # the most by which rounding can move a value or a bound
 LEVELS = 5
 
 _MIXER = 0.9172819345  # makes the hash of K costs depend on each of them in its own way
-_BUCKET = 1000  # errors in the width of a bucket, so that rounding seldom changes a hash
+_BUCKET = 1000  # a bucket is this many errors wide, so that rounding seldom changes a hash
 
 
-class Best(NamedTuple):
+class Incumbent(NamedTuple):
     order: Ints
     levels: Floats
 
 
-class Path(NamedTuple):
+class SetPath(NamedTuple):
+    """The stack of the depth-first search."""
+
     # By depth.
     order: Ints
     node: Ints
@@ -44,7 +46,7 @@ class Path(NamedTuple):
 
 
 @inner_kernel
-def _offer(criterion: Criterion, jobs: Jobs, path: Path, best: Best) -> None:
+def _offer(criterion: WeightCurve, jobs: PricedJobs, path: SetPath, best: Incumbent) -> None:
     order, levels = path.order, best.levels
     for i in range(len(path.costs)):
         time, cost = 0.0, -jobs.offset[i]
@@ -61,7 +63,7 @@ def _offer(criterion: Criterion, jobs: Jobs, path: Path, best: Best) -> None:
 
 
 @inner_kernel
-def offer_greedy(criterion: Criterion, jobs: Jobs, path: Path, best: Best) -> None:
+def offer_greedy(criterion: WeightCurve, jobs: PricedJobs, path: SetPath, best: Incumbent) -> None:
     """Offer the order that always takes next the job of least price. O(n³) at worst."""
     n, to_come = len(path.order), -1
     for at in range(n):
@@ -102,25 +104,25 @@ def _seen_before(seen: Floats, stamp: int, costs: Floats, error: float, n: int) 
 
 @inner_kernel
 def search(
-    criterion: Criterion,
-    piece: Piece,
-    jobs: Jobs,
-    sets: Sets,
-    path: Path,
-    best: Best,
-    floor: float,
-    aim: float,
+    criterion: WeightCurve,
+    piece: ChainPiece,
+    jobs: PricedJobs,
+    sets: SetGraph,
+    path: SetPath,
+    best: Incumbent,
+    pair_bound: float,
+    trial_cutoff: float,
     stamps: int,
     steps: int,
     flag: Ints,
 ) -> int:
-    """Offer orders until none with λ·f below `aim` is below the cutoff under the piece.
+    """Offer orders until none is left with λ·f below `trial_cutoff` and a value below the cutoff.
 
     Return how many of the `steps` are left, or −1 if the search did not end. A node's stamp is its
     number plus `stamps`, and no earlier search may have used it.
 
-    A path is dropped if its prices must reach the aim, or if it is at the cutoff even when each
-    scenario goes on in its own best way, or if an earlier path was as good.
+    A path is dropped if its prices must reach the trial cutoff, if it is at the cutoff even when
+    each scenario goes on in its own best way, or if an earlier path was as good.
     """
     (k, n), paid, costs, levels = jobs.p.shape, path.paid, path.costs, best.levels
     for i in range(k):
@@ -133,7 +135,7 @@ def search(
             continue
         path.edge[depth] = e + 1
         head, a, spent = sets.head[e], sets.job[e], path.spent[depth] + sets.price[e]
-        if floor + spent + sets.to_go[head] >= min(aim, levels[CUTOFF]):
+        if pair_bound + spent + sets.to_go[head] >= min(trial_cutoff, levels[CUTOFF]):
             continue
         path.order[depth] = a
         for i in range(k):

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from owasched.kernels.support.jit import inner_kernel
-from owasched.kernels.weighted_completion.small.pairs import Jobs
+from owasched.kernels.weighted_completion.small.pairs import PricedJobs
 from owasched.model.arrays import Floats, Ints
 
 SLOTS = 8219  # a prime under which the powers of 2 do not repeat
 
 
-class Sets(NamedTuple):
+class SetGraph(NamedTuple):
     # By node, in order of size. Node 0 is the empty set.
     done: Ints
     first_edge: Ints
@@ -36,7 +36,7 @@ class Sets(NamedTuple):
 
 
 @inner_kernel
-def grow(jobs: Jobs, sets: Sets, room: float) -> int:
+def grow(jobs: PricedJobs, sets: SetGraph, room: float) -> int:
     """Make each node and edge that a path reaches within `room`.
 
     Return the number of nodes, or 0 if they do not fit. Each costs O(n + K).
@@ -85,7 +85,7 @@ def grow(jobs: Jobs, sets: Sets, room: float) -> int:
 
 
 @inner_kernel
-def look_ahead(jobs: Jobs, sets: Sets, nodes: int, room: float) -> None:
+def look_ahead(jobs: PricedJobs, sets: SetGraph, nodes: int, room: float) -> None:
     """Keep only the edges that lie on a whole path within `room`, and fill `to_go` and `to_pay`."""
     (k, n), to_pay = jobs.p.shape, sets.to_pay
     for node in range(nodes - 1, -1, -1):

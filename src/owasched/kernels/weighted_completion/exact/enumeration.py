@@ -1,16 +1,15 @@
-"""Exact search over the first jobs of the order, for any criterion and few jobs.
+"""Branch and bound over the first jobs of the order, for any criterion and few jobs.
 
 With a before b, a pair of jobs costs p_a·w_b in a scenario. A prefix settles each pair that has a
 job in it, and every other pair costs at least its cheaper side. That gives K bounds, which are the
-costs themselves once the order is whole.
+costs themselves once at most one job is left.
 """
 
 from typing import NamedTuple
 
 from owasched.kernels.criterion import criterion_value
+from owasched.kernels.screening import AT_CUTOFF, BELOW, Histogram, compare_by_histogram, mass_from
 from owasched.kernels.support.jit import inline_kernel, kernel
-from owasched.kernels.weighted_completion.exact.histogram import Histogram, binned_value
-from owasched.kernels.weighted_completion.tails import mass_from
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
 from owasched.model.rule import RuleData
@@ -86,13 +85,13 @@ def extend(
 
     The depth is −1 when the search is over. A prefix is dropped on the cheapest test that applies:
     its prices, a swap of its last two jobs, more than `tail` of the `mass` at or above the cutoff,
-    the `histogram` of its bounds if that has bins, or their criterion. Where one of the two tests
-    before it applies, the criterion would add little, and is taken only of whole orders.
+    the `histogram` of its bounds, or their criterion.
     """
     p, w, bounds, order, waiting = search.p, search.w, search.bounds, search.order, search.waiting
     n, k = p.shape
-    depth, found, binned = search.depth[0], False, len(histogram.bins) > 0
+    depth, found = search.depth[0], False
     while depth >= 0 and work > 0:
+        # Take back the job that was last tried in this position, and place the next one.
         j = order[depth]
         if j >= 0:
             waiting[j] = 0
@@ -122,17 +121,26 @@ def extend(
         _place_next(p, w, j, waiting, before, f)
         if tail < 1 and mass_from(mass, f, cutoff) > tail:
             continue
-        if binned and binned_value(histogram, f) >= cutoff:
+        left = n - 1 - depth  # with one job left, the order is complete
+        if left > 1 and (tail < 1 or (histogram.coarse and left == 2)):
+            depth += 1  # a further test would cost more than it could save
             continue
-        if (binned or tail < 1) and depth < n - 1:
-            depth += 1
-            continue
+        if histogram.coarse:
+            verdict = compare_by_histogram(histogram, f, cutoff)
+            if verdict == AT_CUTOFF:
+                continue
+            if verdict == BELOW and left > 1:
+                depth += 1
+                continue
         bound = criterion_value(rule, f, search.ranking)
-        if bound < cutoff and depth < n - 1:
+        if bound < cutoff and left > 1:
             depth += 1
         elif bound < cutoff:
             cutoff, found = bound, True
             for at in range(n):
-                search.best[at] = order[at]
+                if at <= depth:
+                    search.best[at] = order[at]
+                if waiting[at] >= 0:
+                    search.best[n - 1] = at
     search.depth[0] = depth
     return found

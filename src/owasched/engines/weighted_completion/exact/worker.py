@@ -9,13 +9,26 @@ from owasched.kernels.weighted_completion.exact import tree as path
 from owasched.kernels.weighted_completion.exact.branch_and_cut import explore
 from owasched.kernels.weighted_completion.exact.branching import Pseudocosts
 from owasched.kernels.weighted_completion.exact.certificate import Certificate
-from owasched.kernels.weighted_completion.exact.lp import END, STALE, UNFIXED, WORK, Lp, Scratch
+from owasched.kernels.weighted_completion.exact.lp import (
+    END,
+    PERTURBATION,
+    STALE,
+    UNFIXED,
+    WORK,
+    Lp,
+    SimplexScratch,
+)
 from owasched.kernels.weighted_completion.exact.simplex import bound_node
-from owasched.kernels.weighted_completion.exact.tolerances import NUDGE
-from owasched.kernels.weighted_completion.exact.tree import CLOSED, DEPTH, SAVED, UNTRIED, Tree
+from owasched.kernels.weighted_completion.exact.tree import (
+    CLOSED,
+    DEPTH,
+    SAVED,
+    UNTRIED,
+    BranchPath,
+)
 from owasched.model.arrays import Ints
 
-_MOST_NUMBERS = 10_000_000  # in the held cuts, and in the saved bases
+_MOST_NUMBERS = 10_000_000  # in the active cuts, and in the saved bases
 _SAVED_BASES = 50  # of the largest size; most are far smaller
 _POOL = 1000
 _GOLDEN = 0.6180339887498949  # its multiples have fractional parts that stay far apart
@@ -44,11 +57,11 @@ def _new_lp(ordering: Ordering, rows: int) -> Lp:
     return lp
 
 
-def _new_scratch(size: int, k: int, rows: int) -> Scratch:
-    nudge = NUDGE * (1 + np.arange(size, dtype=np.float64) * _GOLDEN % 1)
-    nudge[0] = 0
-    return Scratch(
-        nudge=nudge,
+def _new_scratch(size: int, k: int, rows: int) -> SimplexScratch:
+    perturbation = PERTURBATION * (1 + np.arange(size, dtype=np.float64) * _GOLDEN % 1)
+    perturbation[0] = 0
+    return SimplexScratch(
+        perturbation=perturbation,
         spike=np.empty(rows),
         shift=np.empty(rows),
         direction=np.empty(rows),
@@ -63,11 +76,11 @@ def _new_scratch(size: int, k: int, rows: int) -> Scratch:
     )
 
 
-def _new_tree(ordering: Ordering, rows: int) -> Tree:
+def _new_tree(ordering: Ordering, rows: int) -> BranchPath:
     (size, k), n = ordering.change.shape, len(ordering.reference)
     saved = min(rows * min(size, _SAVED_BASES), _MOST_NUMBERS // (k + 5))
     forbidden = np.tri(n, k=-1, dtype=bool) & (ordering.model.variable.T == 0)
-    return Tree(
+    return BranchPath(
         state=np.zeros(path.STATES, np.int64),
         frames=np.zeros((size + 1, path.FRAME), np.int64),
         bounds=np.zeros(size),
@@ -81,7 +94,7 @@ def _new_tree(ordering: Ordering, rows: int) -> Tree:
     )
 
 
-class Searcher:
+class TreeWorker:
     """Cutoffs and bounds are in the problem's units. The basis holds at most `most_rows` rows."""
 
     def __init__(
@@ -96,18 +109,14 @@ class Searcher:
         self.proof = Certificate(np.empty(rows), np.empty(k), np.zeros(size))
         self.tree = _new_tree(ordering, rows)
 
-    def partner(self) -> "Searcher":
-        """A searcher for another thread. Pseudocosts are shared: a lost update does no harm."""
+    def partner(self) -> "TreeWorker":
+        """A worker for another thread. Pseudocosts are shared: a lost update does no harm."""
         piece = Piece._make(part.copy() if part.flags.writeable else part for part in self.piece)
-        return Searcher(self.ordering, piece, self.history, len(self.lp.basic))
+        return TreeWorker(self.ordering, piece, self.history, len(self.lp.basic))
 
     @property
     def work(self) -> int:
         return int(self.lp.counts[WORK])
-
-    @property
-    def nodes(self) -> int:
-        return int(self.tree.state[path.NODES])
 
     def relax(self, cutoff: float, work: int, flag: Ints) -> tuple[float, bool]:
         """Before any search: a bound on the whole model, and whether more work would not help."""
@@ -131,7 +140,7 @@ class Searcher:
         places[self.ordering.reference] = np.arange(n) + later - earlier
         return places
 
-    def hand_over(self, other: "Searcher") -> bool:
+    def hand_over(self, other: "TreeWorker") -> bool:
         """Give an idle partner the untried side nearest the root. Return whether there was one.
 
         The partner gets a copy of the path, with its node closed and that side alone untried.
@@ -149,7 +158,7 @@ class Searcher:
         for name in ("saved_rows", "saved_cuts", "saved_basic"):
             getattr(other.tree, name)[:saved] = getattr(tree, name)[:saved]
         other.model.earliest[:], other.model.last[:] = self.model.earliest, self.model.last
-        other.lp.counts[relaxation.HELD] = lp.counts[relaxation.HELD]
+        other.lp.counts[relaxation.ACTIVE] = lp.counts[relaxation.ACTIVE]
         other.tree.frames[: frame + 2] = tree.frames[: frame + 2]
         other.tree.state[DEPTH], other.tree.state[CLOSED] = frame + 1, True
         tree.frames[frame, UNTRIED] = False
