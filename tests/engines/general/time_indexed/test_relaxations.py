@@ -118,15 +118,18 @@ def test_a_descent_ends_where_no_swap_or_insertion_gains(seed, n):
     incumbent = Incumbent(table, start, lambda order: None)
     incumbent.search(1, new_stream(seed), CALM)
     order, rng = incumbent.order.tolist(), np.random.default_rng(seed)
-    ends = end_times(table, order)
+
+    def idle(order, a, b):
+        gaps = np.diff(end_times(table, order), prepend=0) - table.p[order]
+        return gaps[min(a, b) : max(a, b) + 1].sum()
+
     for a, b in rng.integers(0, len(order), (60, 2)):
         moved, swapped = list(order), list(order)
         moved.insert(b, moved.pop(a))
         swapped[a], swapped[b] = order[b], order[a]
         for other in (moved, swapped):
-            # With release dates, the search sees only moves that shift no job very far.
-            shift = np.abs(end_times(table, other) - ends).max()
-            if feasible(table, other) and shift <= table.p.max():
+            # The search does not see moves across long waits.
+            if feasible(table, other) and idle(order, a, b) + idle(other, a, b) <= table.p.max():
                 assert order_cost(table, other) >= incumbent.cost
 
 
