@@ -295,6 +295,8 @@ def test_a_list_is_joined_to_a_history(read, tmp_path):
     book.save(tmp_path / "a.xlsx")
     options = {"history": "Past", "by": "Procedure", "unit": "hours"}
     assert ow.read_estimates(tmp_path / "a.xlsx", **options) == expected
+    (twin := tmp_path / "twin.csv").write_text(PAST.replace("Hip ", "hip."))
+    read(today, "ignored the times of 'hip.'", history=twin, by="Procedure", unit="hours")
     booked = read(
         "Procedure\nknee", history=past, by="Procedure", columns={"processing": "Booked (min)"}
     )

@@ -60,6 +60,7 @@ def paint(load, folder):
         "sep=|\n" + MATRIX.replace(",", "|"),
         ",white,black,red\nwhite,,1800,900\nblack,3600,,2700\nred,2400,1200,\nAll times in seconds",
         PAIRS,
+        PAIRS.replace("white,red", "White,RED"),
         *(f"{header}\n{PAIRS}" for header in ("from,to,time", "Previous,Next,Minutes", "a,b,c")),
         "From family,To family,Setup (min)\n,,\n" + PAIRS + "white,black,30\nred,red,-\n",
         "Time,To,From\n" + "".join(f"{t},{b},{a}\n" for (a, b), t in BY_PAIR.items()),
@@ -130,6 +131,7 @@ def test_one_time_for_any_change(load, time):
 def test_which_column_holds_the_families(paint):
     assert paint(MATRIX, JOBS.replace("family", "Lack")) == PAINT
     assert paint(MATRIX, JOBS.replace("family", "x"), columns={"family": "x"}) == PAINT
+    assert paint(MATRIX, JOBS.replace("45,white", "45,White")) == PAINT
     by_job = paint(MATRIX, "job,p\nred,1\nwhite,2")
     assert by_job.family is None and by_job.setup.tolist() == [[0, 40], [15, 0]]
     long = "scenario,job,p,family\nx,a,1,red\nx,b,1,white\ny,b,2,\ny,a,2,red\n"
@@ -245,6 +247,7 @@ def test_a_written_table_can_be_sorted_and_planned_again(folder, load, refusal):
     assert lines[0] == "S1,a,60,1,white,white=0|black=30|red=15"
     back = load("\n".join([header, *lines[::-1]]), done=["a", "b"], set_for="black")
     assert (back.setup.tolist(), back.first_setup.tolist()) == ([[0, 40], [15, 0]], [45, 60])
+    assert load("\n".join([header.upper().replace("_", " "), *lines])) == PAINT
     assert "empty in every row of 'white'" in refusal("\n".join([header, *lines[1:]]))
 
 

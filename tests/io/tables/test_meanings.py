@@ -67,6 +67,8 @@ def test_the_command_line_hears_of_flags(refusal):
         (["due date", "due time"], None),
         (["Due", "Due time"], None),
         (["Delivery date", "Delivery time"], None),
+        (["Deadline date", "Deadline time"], None),
+        (["Due date (dd.mm.yyyy)", "Due time (hh:mm)"], None),
         (["Tag", "Uhrzeit"], {"due": "Tag + Uhrzeit"}),
     ],
 )
@@ -76,10 +78,23 @@ def test_a_date_and_its_time_of_day_are_joined(load, headers, columns):
     text = f"job,p (h),{','.join(headers)}\na,1,2027-03-02,11 am\nb,1,2027-03-02,"
     for instance in (
         load(text, columns=columns, **WEEK),
+        load(text.replace("2027-03-02", "46448"), columns=columns, **WEEK),
         load(workbook(s=rows), "a.xlsx", columns=columns, **WEEK),
         ow.from_frame(pd.DataFrame(rows[1:], columns=rows[0]), columns=columns, **WEEK),
     ):
         assert instance.due.tolist() == [[11, 16]]
+
+
+def test_a_header_may_give_the_order_of_day_and_month(load):
+    for form, due in (("dd/mm/yyyy", 16), ("MM/DD/YY", -144)):
+        assert load(f"job,p (h),Due ({form})\na,1,02/03/2027", **WEEK).due.tolist() == [[due]]
+
+
+def test_the_span_allows_for_releases_and_shows_dates_as_typed(load):
+    text = "job,hours,due,release\nA,1,2027-03-06,2027-03-02\nB,1,2027-03-05,2027-03-01"
+    with account.for_command_line() as entry:
+        load(text, **WEEK)
+    assert "until Tue 2 Mar 09:00, and are due Fri 5 Mar 16:00 to Sat 6" in entry.meanings[1][1]
 
 
 def test_two_columns_of_numbers_are_not_joined(refusal):
@@ -188,6 +203,7 @@ def test_marks_in_a_worksheet(load, edit, doubt):
         ("Outline Level", "1 2 2 1 2 3"),
         ("WBS", "1 1.1 1.2 2.0 2.1 2.1.1"),
         ("Level", "0 1 1 0 1 2"),
+        ("Summary", "Yes No No Yes Yes No"),
         ("Parent", "- t1 t1 - t4 t5"),
     ],
 )
@@ -203,6 +219,12 @@ def test_summary_tasks_are_no_jobs_and_their_links_bind_their_parts(load, header
     arcs = [(0, 1), (0, 2), (1, 2)]
     assert instance == ow.Instance([1, 2, 4], [2, 5, 9], None, arcs, ["Drain", "Open", "Fit"])
     assert load(text, totals="drop") == instance
+
+
+def test_indented_names_that_add_up_are_an_outline(load):
+    rows = [["job", "p"], ["Strip", 3], ["  Drain", 1], ["  Open", 2], ["Test", 5]]
+    with pytest.warns(InputWarning, match="left out 'Strip'"):
+        assert load(workbook(s=rows), "a.xlsx").job_names == ("Drain", "Open", "Test")
 
 
 def test_an_assembly_is_work_of_its_own(load):

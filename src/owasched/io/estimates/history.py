@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from owasched.errors import InputError
+from owasched.io import account
 from owasched.io.account import spelled
 from owasched.io.estimates.build import estimate_rows
 from owasched.io.estimates.forms import column_named
@@ -16,7 +17,7 @@ from owasched.io.files import load, name_of, workbook_in
 from owasched.io.formats.opening import errors_in, opened
 from owasched.io.names import names_in
 from owasched.io.options import TableOptions, listing
-from owasched.io.tables.header import loosely, meaning, roles_in, unit_of, words_in
+from owasched.io.tables.header import loosely, meaning, roles_in, squash, unit_of, words_in
 from owasched.io.tables.labels import statistic_in
 from owasched.io.tables.layout import layout_of
 from owasched.io.tables.marks import marks_passed_over
@@ -55,15 +56,18 @@ def from_history(
     kinds = rows.labels(key)
     lost = [job for job, kind in enumerate(kinds) if loosely(kind) not in history.times]
     if lost:
-        others = f", nor for {listing((rows.jobs[job] for job in lost[1:]), 4)}" * (len(lost) > 1)
-        cause = (
-            f"the history has no time of {kinds[lost[0]]!r:.60}{others}. "
-            f"It has {listing(history.kinds)}"
-        )
+        cause = f"the history has no time of {kinds[lost[0]]!r:.60}"
+        if lost[1:]:
+            cause += f", and none for the jobs {listing((rows.jobs[job] for job in lost[1:]), 4)}"
+        cause += f". It names {listing(history.kinds) or 'nothing'}"
         if key == rows.layout.single["job"]:
             cause = f"job {kinds[lost[0]]!r:.60}: {cause}"
         raise rows.table.error(int((rows.job == lost[0]).argmax()), key, cause)
     values = [history.times[loosely(kind)] for kind in kinds]
+    if lone := [name for name, own in zip(rows.jobs, values, strict=True) if len(own) == 1]:
+        account.current().remarks.append(
+            f"taken as certain, with one past time: {listing(lone, 4)}"
+        )
     columns = f"observations = {history.columns} in the history, by {table.column(key)}"
     return with_observed(rows, values, columns, options.repeats, notes)
 
@@ -135,6 +139,9 @@ class _History:
         )
         kinds = _kinds(table, key)
         self.kinds = list(filter(None, dict.fromkeys(kinds)))
+        near = set(map(squash, wanted)) - {""}
+        if twins := [x for x in self.kinds if squash(x) in near and loosely(x) not in wanted]:
+            notes.append(f"ignored the times of {listing(twins, 4)}, as no job is spelled quite so")
         table = table.without(
             [row for row, kind in enumerate(kinds) if not kind or loosely(kind) not in wanted]
         )

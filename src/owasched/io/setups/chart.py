@@ -10,7 +10,7 @@ from owasched.errors import InputError
 from owasched.io import limits
 from owasched.io.names import name_in
 from owasched.io.options import listing
-from owasched.io.tables.header import narrow, split_unit, words_in
+from owasched.io.tables.header import loosely, narrow, split_unit, words_in
 from owasched.io.tables.table import as_text, distinct, is_blank
 from owasched.io.times.scale import is_time
 from owasched.io.times.units import unit_named
@@ -166,9 +166,14 @@ def _chart_of_pairs(
     units = [row.text(time) for row in body[:1] if row.is_remark()]  # in a row of their own
     unit = _unit_in([*_remarks(titles), headers[2], *units])
     body = [row for row in body if row.text(target)]
-    (sources, down), (targets, across) = (
-        distinct([row.text(at) for row in body]) for at in (source, target)
-    )
+    if not body:
+        raise InputError("the table has a header, but no setups under it")
+    ends = [[row.text(at) for row in body] for at in (source, target)]
+    # Two spellings are one family, unless there is a change from one to the other.
+    if not any(a != b and loosely(a) == loosely(b) for a, b in zip(*ends, strict=True)):
+        first: dict[str, str] = {}
+        ends = [[first.setdefault(loosely(name), name) for name in names] for names in ends]
+    (sources, down), (targets, across) = map(distinct, ends)
     limits.check(len(sources) * len(targets), limits.VALUES, "setups")
     cells = np.full((len(sources), len(targets)), None, object)
     places = np.zeros(cells.shape, np.int64)

@@ -46,10 +46,12 @@ def add_setups(
         return
     source = source_of(options.setups, workbook, encoding, notes)
     instance, chart = reading.instance, source.chart
-    column = _family_column(reading.rows, chart, options) if reading.rows else None
-    family = instance.family if column is None or not reading.rows else reading.rows.labels(column)
-    if reading.rows and column is not None:
-        reading.rows.layout.single["family"] = column
+    family: Sequence[str] | None = instance.family
+    if (rows := reading.rows) and (column := _family_column(rows, chart, options)) is not None:
+        family, rows.layout.single["family"] = rows.labels(column), column
+    if family and chart:
+        with errors_in(source.name):
+            family = _one_spelling(family, chart)
     labels = family or instance.job_names
     families = list(dict.fromkeys(labels))
     times = _Times(reading, source, options, notes)
@@ -183,6 +185,16 @@ def _place_in(labels: list[str], what: str) -> Callable[[str], int | None]:
         return found[0] if found else None
 
     return place
+
+
+def _one_spelling(labels: Sequence[str], chart: Chart) -> list[str]:
+    """Give the families that lead to one row of the chart the first of their spellings."""
+    row_of, first = _place_in(chart.sources, "row"), dict[int, str]()
+    spelling = {
+        name: name if (row := row_of(name)) is None else first.setdefault(row, name)
+        for name in dict.fromkeys(labels)
+    }
+    return [spelling[name] for name in labels]
 
 
 def _from_chart(

@@ -35,10 +35,7 @@ _USUAL = re.compile(
     r"(?:(?:est|estimated?|plan|planned|expected|approx|date|time|avg|average|mean|abs|absolute|"
     r"rel|relative|total|final|hard|soft|latest|optional|required|if any|and|[pdwr]_?j?)\b\W*)+"
 )
-_DATE_FORMAT = r"(?:(?:dd?|m{1,3}|yy|yyyy)[-/. ]){2}(?:dd?|mm?|yy|yyyy)(?:[ t]hh?:mm(?::ss)?)?"
 _USUAL_FOR = {
-    "due": re.compile(_DATE_FORMAT),
-    "release": re.compile(_DATE_FORMAT),
     "weight": re.compile(r".*(?:[$€£¥/]|\b(?:per|eur|usd|gbp|cost|penalty|higher.*more)\b).*"),
     **dict.fromkeys(LINKS, re.compile(r"(?:job |task )?(?:s|ids?|names?|jobs?|tasks?|nos?\.?|fs)")),
 }

@@ -47,7 +47,7 @@ _LAST_RESORTS = {
     "due": "due by, date due, finish by, complete by, needed by, need by, need by date, "
     "required by, required date, date required, promised date, promise date, promised by, "
     "delivery date, deliver by, ship date, ship by, ship by date, shipping date, dispatch date, "
-    "target date",
+    "target date, deadline date",
     "release": "start no earlier than",
 }
 LEVELS = " / "  # joins the parts of a header that takes two rows
@@ -62,6 +62,11 @@ _LINKS = re.compile(
 _MEASURE = re.compile(
     r"\b(?:[kmµ]?g|kgs|kilo(?!met)\w*|gram\w*|t|tons?|tonne\w*|tonelada\w*|lbs?|pounds?|oz|ounces?|"
     r"[kcm]m|[mk]?l|m[23²³]|lit(?:re|er)s?|pcs?|pieces?|qty|gross|net|mass|кг|г|т|千克|公斤|吨)\b"
+)
+_DATE_FORMAT = re.compile(
+    r"\s*[(\[]((?:(?:dd?|m{1,3}|yy|yyyy)[-/. ]){2}(?:dd?|mm?|yy|yyyy))"
+    r"(?:[ t]hh?:mm(?::ss)?)?[)\]]\Z",
+    re.IGNORECASE,
 )
 _FAMILY = re.compile(
     r"(?:product|part|job|setup|changeover)?famil(?:y|ies)(?:name|id|code|no)?|"
@@ -81,7 +86,7 @@ def squash(header: str) -> str:
 
 def loosely(name: str) -> str:
     """Drop letter case and spare blanks, which differ where two people type one name."""
-    return " ".join(name.casefold().split())
+    return " ".join(narrow(name).casefold().split())
 
 
 def narrow(text: str) -> str:
@@ -120,7 +125,7 @@ def meaning(header: str) -> Meaning | None:
     """Recognise ``due``, ``Due date (h)``, ``due_rush``, ``rush due``, ``d2`` and the like."""
     if len(header) > _LONGEST or not any(map(str.isalpha, header)):
         return None
-    header = narrow(header)
+    header = _DATE_FORMAT.sub("", narrow(header))
     if LEVELS in header:
         top, bottom = header.split(LEVELS, 1)
         for name, label in ((top, bottom), (bottom, top)):
@@ -162,15 +167,23 @@ def is_family(header: str) -> bool:
 
 
 def remark_in(header: str) -> str:
-    """Return what a header has in brackets, other than a unit of time."""
-    parts = _BRACKETED.fullmatch(narrow(split_unit(header)[0][:_LONGEST]))
+    """Return what a header has in brackets, other than a unit of time or a format of dates."""
+    parts = _BRACKETED.fullmatch(_DATE_FORMAT.sub("", narrow(split_unit(header)[0][:_LONGEST])))
     return trim(parts[2]) if parts else ""
+
+
+def example_date(header: str) -> str:
+    """Return a date that shows the order of day and month in a header such as "Due (dd/mm/yy)"."""
+    found = _DATE_FORMAT.search(narrow(header[:_LONGEST]))
+    return {"d": "31/01/2000", "m": "01/31/2000"}.get(found[1][0].casefold(), "") if found else ""
 
 
 def time_of_day_beside(headers: Sequence[str], date: int) -> list[int]:
     """Return the columns that are headed as the time for a date: "Due time" beside "Due date"."""
-    stem = squash(headers[date]).removesuffix("date").removesuffix("day")
-    return [at for at, text in enumerate(headers) if at != date and squash(text) == f"{stem}time"]
+    names = [squash(text.partition("(")[0]) for text in headers]
+    own = names[date]
+    wanted = own.replace("date", "time") if "date" in own else own.removesuffix("day") + "time"
+    return [at for at, name in enumerate(names) if name == wanted and at != date]
 
 
 def is_unit(text: str) -> bool:

@@ -1,7 +1,6 @@
 """Which rows and columns of a table hold the jobs that are to be planned, and in which units."""
 
 import re
-from typing import Any
 
 import numpy as np
 
@@ -17,8 +16,8 @@ from owasched.io.tables.predecessors import without_finished
 from owasched.io.tables.reading import JobRows
 from owasched.io.tables.summary_columns import summary_columns
 from owasched.io.tables.summary_rows import summary_rows
-from owasched.io.tables.table import Coded, Column, Table, as_texts, distinct, is_blank
-from owasched.io.times.dates import resembles_date
+from owasched.io.tables.table import Coded, Table, as_texts, distinct, is_blank
+from owasched.io.times.dates import dates_among, resembles_date
 from owasched.io.times.scale import MOMENTS, TIMES
 from owasched.model.arrays import Ints
 
@@ -139,29 +138,36 @@ def _with_times_of_day(table: Table, layout: Layout, role: str, options: TableOp
 
     The dates' cells take the times, and the other column is left as zeros that are added to them.
     """
-    if role not in layout.single:
+    if role not in layout.single or not len(table.rows):
         return table
     date, *added = layout.parts(role)[0]
     if role not in options.columns:
         added = time_of_day_beside(table.headers, date)
-        added = [at for at in added if at not in layout.roles(["due", "release"])]
+        added = [at for at in added if at not in layout.roles(MOMENTS)]
     if len(added) != 1:
         return table
-    dates, times = (list(map(trim, as_texts(table.columns[at]))) for at in (date, *added))
-    if not (
-        any(map(resembles_date, dates)) and all(map(_TIME_OF_DAY.fullmatch, filter(None, times)))
-    ):
+    days, times = (list(map(trim, as_texts(table.columns[at]))) for at in (date, *added))
+    are_times = all(map(_TIME_OF_DAY.fullmatch, filter(None, times)))
+    if not (are_times and any(map(resembles_date, days := _undisguised(days)))):
         guesses = [meaning(table.headers[at]) for at in (date, *added)]
         if role not in options.columns and guesses[0] == guesses[1]:
             raise both_stand_for(role, table.headers, [date, *added])
         return table
     joined = [
-        f"{_MIDNIGHT.sub('', day)} {time}".strip() if time else cell
-        for day, time, cell in zip(dates, times, _listed(table.columns[date]), strict=True)
+        f"{_MIDNIGHT.sub('', day)} {time}".strip() for day, time in zip(days, times, strict=True)
     ]
     layout.added[role, 0] = added
     return table.with_column(date, joined).with_column(added[0], np.zeros(len(joined)))
 
 
-def _listed(cells: Column) -> list[Any]:
-    return cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
+def _undisguised(days: list[str]) -> list[str]:
+    """Spell as dates what a spreadsheet left as day numbers, or as digits such as 20270301."""
+    if not all(re.fullmatch(r"[0-9]{0,8}", day) for day in days):
+        return days
+    found = dates_among(np.array([int(day or 0) for day in days], float), 0)
+    dates = (
+        iter(found.dates.astype("M8[D]"))
+        if found and found.where.sum() == sum(map(bool, days))
+        else None
+    )
+    return days if dates is None else [day and str(next(dates)) for day in days]

@@ -74,7 +74,8 @@ def layout_of(headers: Sequence[str], mapping: dict[str, Source], notes: list[st
 
     for role, guesses in found.items():
         better = {at: guess for at, guess in guesses.items() if guess.rank < LAST_RESORT}
-        found[role] = better or guesses
+        usable = role == "processing" or len(better) > 1 or any(map(is_plain, better.values()))
+        found[role] = better if better and usable else guesses
     case = case_column(headers) if "job" not in mapping and not found["job"] else None
     if case is not None and case not in taken and headers[0]:
         layout.single["job"] = case

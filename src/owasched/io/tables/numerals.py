@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -14,7 +15,7 @@ from owasched.instance import LARGEST
 from owasched.io.account import spelled
 from owasched.io.names import trim
 from owasched.io.options import TableOptions
-from owasched.io.tables.header import narrow, unit_of
+from owasched.io.tables.header import example_date, narrow, unit_of
 from owasched.io.tables.table import Column, Table, is_blank
 from owasched.io.times.scale import MOMENTS, TIMES, CellError, Scale, is_time
 from owasched.io.times.units import unit_named
@@ -80,7 +81,10 @@ class NumberReader:
         self._units = units
         stated = {unit: f"column {table.column(at)}" for at, unit in units.items()}
         dates = (self._texts[at][0] for at, role in roles.items() if role in MOMENTS)
-        lines = (line for text in dates for line in text.split("\n"))
+        examples = (
+            example_date(table.headers[at]) for at, role in roles.items() if role in MOMENTS
+        )
+        lines = (line for text in chain(examples, dates) for line in text.split("\n"))
         self.scale = Scale(options.times, stated, lines, notes)
 
         decimal = options.decimal

@@ -13,10 +13,11 @@ from owasched.io.tables.header import squash
 from owasched.io.tables.layout import Layout
 from owasched.io.tables.numerals import NumberReader
 from owasched.io.tables.predecessors import read_links
-from owasched.io.tables.summary_columns import agree
-from owasched.io.tables.table import Table, as_texts, distinct, is_blank
+from owasched.io.tables.summary_columns import ROUNDING, agree
+from owasched.io.tables.table import Coded, Table, as_texts, distinct, is_blank
+from owasched.model.arrays import Floats
 
-_OUTLINE = re.compile(r"(?:outline|wbs|indent)(?:level|number|no|code|id)?")
+_OUTLINE = re.compile(r"(?:outline|wbs|indent)(?:level|number|no|code|id)?|(?:is)?summary(?:task)?")
 # These may as well be a parts list, in which an assembly is work of its own. The times decide.
 _MAYBE = re.compile(r"(?:task)?(?:level|depth|id|no|nr|number)|parent(?:id|task|name|key)?")
 
@@ -63,13 +64,50 @@ def _outline(
             continue
         if header.startswith("parent"):
             parents = _named_parents(table, column, layout, options)
+        elif "summary" in header:
+            parents = _by_flag(names_in(as_texts(table.columns[column])), _times(layout, numbers))
         else:
             texts = names_in(as_texts(table.columns[column]))
             by_level = header.endswith(("level", "depth", "indent"))
             parents = _by_level(texts) if by_level else _by_code(texts)
         if parents and (sure or _add_up(parents, layout, numbers)):
             return column, parents
-    return None
+    parents = _by_indent(table, column := layout.single["job"])
+    return (column, parents) if parents and _add_up(parents, layout, numbers) else None
+
+
+def _times(layout: Layout, numbers: NumberReader) -> Floats:
+    return numbers.read(layout.columns("processing")[0], "processing", allow_empty=True)
+
+
+def _by_indent(table: Table, column: int) -> _Parents:
+    """Names that are pasted from a planning tool begin with blanks for each level."""
+    cells = table.columns[column]
+    texts = cells.texts if isinstance(cells, Coded) else as_texts(cells)
+    if not 0 < "\n".join(["", *texts]).count("\n ") < len(texts):
+        return {}
+    return _by_level([str(len(text) - len(text.lstrip())) for text in as_texts(cells)])
+
+
+def _by_flag(flags: list[str], times: Floats) -> _Parents:
+    """A row that says "Yes" has the rows after it as parts, until they make up its time."""
+    parents: _Parents = {}
+    left: dict[int, float] = {}  # the time that each open summary task still lacks
+    for row, flag in enumerate(flags):
+        is_summary = flag.casefold() in ("yes", "true", "y", "1", "ja", "oui")
+        # One with no time of its own ends at the next.
+        while (
+            is_summary and left and np.isnan(left[last := next(reversed(left))]) and last < row - 1
+        ):
+            left.popitem()
+        if left:
+            parents[row] = next(reversed(left))
+        if is_summary:
+            left[row] = times[row]
+        else:
+            left = {at: time - np.nan_to_num(times[row]) for at, time in left.items()}
+            left = {at: time for at, time in left.items() if not time <= ROUNDING * times[at]}
+    return parents
 
 
 def _by_level(levels: list[str]) -> _Parents:
@@ -111,7 +149,7 @@ def _named_parents(table: Table, column: int, layout: Layout, options: TableOpti
 
 def _add_up(parents: _Parents, layout: Layout, numbers: NumberReader) -> bool:
     """Tell whether each summary task has no time, or else the sum of those under it."""
-    times = numbers.read(layout.columns("processing")[0], "processing", allow_empty=True)
+    times = _times(layout, numbers)
     sums = np.bincount(list(parents.values()), times[list(parents)], len(times))
     rows = list(set(parents.values()))
     return bool((np.isnan(times[rows]) | agree(times[rows], sums[rows], "sum")).all())

@@ -1,6 +1,6 @@
 """What the cells came to mean, in plain words, so that a misread shows in the report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class _Words:
         if instance.release is not None and instance.release[:, job].any():
             facts.append(f"is released {self._moments(instance.release[:, job], begins=True)}")
         if instance.due is not None:
-            due = self._due_dates(instance.due[:, [job]], job)
+            due = self._due_dates(instance.due[:, [job]], [instance.job_names[job]])
             facts.append(f"is due {due}" if due else "has no due date")
         if (instance.weight != 1).any():
             facts.append(f"weighs {amount(instance.weight[:, job])}")
@@ -59,15 +59,18 @@ class _Words:
     def span(self) -> str:
         instance = self._instance
         totals = instance.processing.sum(axis=1)
-        if self._estimated:
-            totals = np.median(totals, keepdims=True)
-        text = f"take {'about ' * bool(self._estimated)}{amount(totals, self._unit)}"
+        shown = np.argsort(totals)
+        if self._estimated:  # its scenarios are the low, likely and high times
+            shown = shown[[len(shown) // 2]]
+        about = "up to " if len(totals) == 2 else "about "
+        text = f"take {about * bool(self._estimated)}{amount(totals[shown], self._unit)}"
         if instance._setups is not None:
             text += " without setups"
         if self._calendar is not None:
-            begin, end = self._moments(np.zeros(1), begins=True), self._moments(totals.max()[None])
-            text += f", from {begin} until {end}"
-        if instance.due is not None and (due := self._due_dates(instance.due, 0)):
+            end = self._earliest_end(int(shown[-1]))
+            text += f", from {self._moments(np.zeros(1), begins=True)} until {self._moments(end)}"
+            text += " or later" * (instance._setups is not None)
+        if instance.due is not None and (due := self._due_dates(instance.due, instance.job_names)):
             text += f", and are due {due}"
         return text
 
@@ -96,16 +99,22 @@ class _Words:
             examples.append(f"to begin with {families[first.argmax()]:.60} takes {time}")
         return ", and ".join(examples)
 
-    def _due_dates(self, due: Floats, first_job: int) -> str:
-        """Spell the range of the due dates of some jobs in a row, or return "" for none."""
-        finite = np.isfinite(due)
-        if not finite.any():
+    def _earliest_end(self, scenario: int) -> Floats:
+        """Return when the work ends if the jobs run in the order of their releases."""
+        times, release = self._instance.processing[scenario], self._instance.release
+        starts = np.zeros_like(times) if release is None else release[scenario]
+        backwards = np.argsort(-starts)
+        return (starts[backwards] + np.cumsum(times[backwards])).max(keepdims=True)
+
+    def _due_dates(self, due: Floats, jobs: Sequence[str]) -> str:
+        """Spell the range of the due dates of `jobs`, or return "" for none."""
+        ends = np.array([due.min(axis=0), np.where(np.isfinite(due), due, -np.inf).max(axis=0)])
+        if not (finite := np.isfinite(ends)).any():
             return ""
-        ends = [int(np.where(finite, sign * due, np.inf).argmin()) for sign in (1, -1)]
         if self._calendar is None:
-            return self._moments(due.flat[ends])
-        jobs = [self._instance.job_names[first_job + at % due.shape[1]] for at in ends]
-        return self._dates(self._calendar.deadlines(due.flat[ends], jobs))
+            return self._moments(ends[finite])
+        # Dates outside working hours have the same time, so it is the dates that are compared.
+        return self._dates(np.sort(self._calendar.deadlines(ends, jobs)[finite])[[0, -1]])
 
     def _moments(self, times: Floats, begins: bool = False) -> str:
         if self._calendar is None:

@@ -19,6 +19,7 @@ import numpy as np
 from owasched.errors import InputError
 from owasched.instance import Instance
 from owasched.io import names
+from owasched.io.tables.header import narrow
 from owasched.io.tables.reading import JobRows
 from owasched.io.tables.table import as_text, as_texts, distinct
 
@@ -63,12 +64,12 @@ def _spelled(time: float) -> str:
 
 def written_setups(rows: JobRows) -> dict[str, Any]:
     """Return the arguments of `Instance` that these columns give, if the table has them."""
-    headers, layout = rows.table.headers, rows.layout
-    if "setup_to" not in headers:
+    layout = rows.layout
+    if _place(rows, "setup_to") is None:
         return {}
     found: dict[str, Any] = {}
-    if "family" in headers:
-        layout.single.setdefault("family", headers.index("family"))
+    if (column := _place(rows, "family")) is not None:
+        layout.single.setdefault("family", column)
     if "family" in layout.single:
         found["family"] = rows.labels(layout.single["family"])
     families = list(dict.fromkeys(found.get("family", rows.jobs)))
@@ -77,7 +78,7 @@ def written_setups(rows: JobRows) -> dict[str, Any]:
         found["setup"] = None if lone[1] == _NONE else between.time(*lone)
     else:
         found["setup"] = [between.times_from(family, families) for family in families]
-    if "first_setup" in headers:
+    if _place(rows, "first_setup") is not None:
         first = _Column(rows, "first_setup")
         if (lone := first.lone_cell()) and lone[1].startswith(_ALL):
             found["first_setup"] = first.time(lone[0], lone[1].removeprefix(_ALL))
@@ -92,12 +93,19 @@ def written_row(rows: JobRows, source: str, families: list[str]) -> list[float] 
     return between.times_from(source, families) if source in between.cells else None
 
 
+def _place(rows: JobRows, header: str) -> int | None:
+    """Return the column with a header, which a spreadsheet's user may have spelled as words."""
+    spellings = (header, header.replace("_", " "))
+    found = (at for at, text in enumerate(rows.table.headers) if text.casefold() in spellings)
+    return next(found, None)
+
+
 class _Column:
     """One of the two columns of times. The rows of finished jobs count too."""
 
     def __init__(self, rows: JobRows, header: str) -> None:
         table, single = rows.with_finished, rows.layout.single
-        self._table, self._column = table, table.headers.index(header)
+        self._table, self._column = table, _place(rows, header) or 0
         rows.layout.consulted.add(self._column)
         labels = table.columns[single.get("family", single["job"])]
         cells, codes = distinct(table.columns[self._column])
@@ -126,7 +134,7 @@ class _Column:
 
     def time(self, row: int, text: str) -> float:
         try:
-            return float(text.replace(",", "."))  # as some spreadsheets save it again
+            return float(narrow(text).replace(",", "."))  # as some spreadsheets save it again
         except ValueError:
             raise self._table.error(row, self._column, f"{text!r:.60} is not a number") from None
 

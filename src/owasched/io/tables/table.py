@@ -144,6 +144,8 @@ def is_blank(cell: Any) -> bool:
 
 
 def as_texts(cells: Column) -> list[str]:
+    if isinstance(cells, Coded):
+        return list(cells)
     if isinstance(cells, list) and set(map(type, cells)) == {str}:
         return cells
     return list(map(as_text, cells.tolist() if isinstance(cells, np.ndarray) else cells))
