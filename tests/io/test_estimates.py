@@ -283,7 +283,7 @@ PAST = "Date,Procedure,Booked (min),Actual (min)\n1,hip,60,90\n2,Hip ,60,30\n3,k
 
 def test_a_list_is_joined_to_a_history(read, tmp_path):
     (past := tmp_path / "past.csv").write_text(PAST)
-    today = "Patient,Procedure,Due (h)\na,knee,1\nb,hip,2\nc,hip,4\n"
+    today = "Case,Procedure,Due (h)\na,knee,1\nb,hip,2\nc,hip,4\n"
     times = ow.Observed([[0.75], [1.5, 0.5], [1.5, 0.5]])
     expected = ow.Estimates(times, [1, 2, 4], job_names=["a", "b", "c"])
     for history in (past, pd.read_csv(past)):

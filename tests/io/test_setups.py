@@ -60,6 +60,8 @@ def paint(load, folder):
         "sep=|\n" + MATRIX.replace(",", "|"),
         ",white,black,red\nwhite,,1800,900\nblack,3600,,2700\nred,2400,1200,\nAll times in seconds",
         PAIRS,
+        ",white,black,red\n,h,h,h\nwhite,,0.5,0.25\nblack,1,,0.75\nred,40 min,20 min,",
+        "from,to,time,unit\n" + PAIRS.replace("\n", ",min\n").replace("60,min", "1,h"),
         PAIRS.replace("white,red", "White,RED"),
         *(f"{header}\n{PAIRS}" for header in ("from,to,time", "Previous,Next,Minutes", "a,b,c")),
         "From family,To family,Setup (min)\n,,\n" + PAIRS + "white,black,30\nred,red,-\n",
@@ -182,6 +184,7 @@ def test_errors_name_the_cause(paint, text, options, message):
     ("text", "jobs", "doubt"),
     [
         ("To,white,black,red\n" + TURNED, JOBS, "each row was taken for the family changed to"),
+        ("Time (Std)" + MATRIX, JOBS, "the remark 'Std'"),
         ("min" + MATRIX, JOBS.replace(" (min)", ""), "The jobs' times state no unit"),
         (MATRIX, "job,hours,family\na,2,red\nb,3,white", "taken to be in hours"),
     ],
@@ -192,9 +195,12 @@ def test_doubts(paint, text, jobs, doubt):
 
 
 def test_the_report_says_which_way_it_was_read(paint):
-    for text, way in ((MATRIX, "each row to each column"), (PAIRS, "rows of from, to and time")):
+    for text, way in (
+        ("min" + MATRIX, "each row to each column"),
+        ("from,to,min\n" + PAIRS, "rows of from"),
+    ):
         with account.for_command_line() as entry:
-            paint(text)
+            paint(text, unit="hours")
         line = dict(entry.meanings)["setups"]
         assert way in line and line.endswith("white to black takes 30 min")
 

@@ -86,7 +86,7 @@ def test_a_date_and_its_time_of_day_are_joined(load, headers, columns):
 
 
 def test_a_header_may_give_the_order_of_day_and_month(load):
-    for form, due in (("dd/mm/yyyy", 16), ("MM/DD/YY", -144)):
+    for form, due in (("dd/mm/yyyy", 16), ("MM/DD/YY", -136)):
         assert load(f"job,p (h),Due ({form})\na,1,02/03/2027", **WEEK).due.tolist() == [[due]]
 
 

@@ -15,7 +15,7 @@ from owasched.io import limits
 from owasched.io.formats.regular import regular_table
 from owasched.io.options import TableOptions
 from owasched.io.tables.grid import find_header, table_below
-from owasched.io.tables.table import Table, is_blank
+from owasched.io.tables.table import Table, is_blank, is_ours
 from owasched.model.arrays import Ints
 
 _DELIMITERS = ",;\t|"
@@ -32,10 +32,11 @@ def read_table(text: str, delimiter: str | None, options: TableOptions, notes: l
     if declared := _DECLARED.match(text):
         delimiter, text = delimiter or declared[1], text[declared.end() :]
     with _long_cells():
-        headers = {
-            mark: find_header(_first_rows(text, mark), options)
-            for mark in delimiter or [mark for mark in _DELIMITERS if mark in text] or ","
-        }
+        headers = {}
+        for mark in delimiter or [mark for mark in _DELIMITERS if mark in text] or ",":
+            headers[mark] = find_header(_first_rows(text, mark), options)
+            if is_ours(headers[mark].cells):  # whose lists of setups would be slow to split at |
+                break
         mark = max(headers, key=lambda mark: headers[mark].merit())
         header = headers[mark]
         header.accept(notes)

@@ -10,7 +10,7 @@ from owasched.errors import InputError
 from owasched.io import limits
 from owasched.io.names import name_in
 from owasched.io.options import listing
-from owasched.io.tables.header import loosely, narrow, split_unit, words_in
+from owasched.io.tables.header import loosely, narrow, remark_in, split_unit, words_in
 from owasched.io.tables.table import as_text, distinct, is_blank
 from owasched.io.times.scale import is_time
 from owasched.io.times.units import unit_named
@@ -58,6 +58,12 @@ class _Row(NamedTuple):
 
     def texts(self) -> list[str]:
         return list(map(self.text, range(len(self.cells))))
+
+    def with_unit(self, column: int, unit: int) -> "_Row":
+        if not _NUMBER.fullmatch(self.text(column)):
+            return self
+        span = f"{self.text(column)} {self.text(unit)}"
+        return _Row(self.number, [*self.cells[:column], span, *self.cells[column + 1 :]])
 
     def is_remark(self) -> bool:
         return sum(not is_blank(cell) for cell in self.cells) == 1
@@ -117,6 +123,14 @@ def _unit_in(texts: Iterable[str]) -> str | None:
     return next(iter(units), None)
 
 
+def _unused_remark(header: str) -> str | None:
+    """Doubt what a header has in brackets, unless it gives the unit or the direction."""
+    remark = remark_in(header)
+    if not remark or _unit_in([remark]) or {"from", "to", "row", "rows"} & set(words_in(remark)):
+        return None
+    return f"the remark {remark!r:.60} in {header!r:.60} was not used. It is no unit that is known"
+
+
 def _remarks(rows: list[_Row]) -> list[str]:
     return [row.text(len(row.cells) - 1) for row in rows if row.is_remark()]
 
@@ -168,6 +182,9 @@ def _chart_of_pairs(
     body = [row for row in body if row.text(target)]
     if not body:
         raise InputError("the table has a header, but no setups under it")
+    for at in set(range(len(body[0].cells))) - {source, target, time}:
+        if unit_named(body[0].text(at)):  # a column with each row's unit
+            body = [row.with_unit(time, at) for row in body]
     ends = [[row.text(at) for row in body] for at in (source, target)]
     # Two spellings are one family, unless there is a change from one to the other.
     if not any(a != b and loosely(a) == loosely(b) for a, b in zip(*ends, strict=True)):
@@ -185,7 +202,8 @@ def _chart_of_pairs(
             )
         cells[a, b], places[a, b] = row.cell(time), row.number
     named = f" ({listing(headers)})" if all(headers) else ""
-    return Chart(sources, targets, cells, places, unit, f"rows of from, to and time{named}")
+    way = f"rows of from, to and time{named}"
+    return Chart(sources, targets, cells, places, unit, way, _unused_remark(headers[2]))
 
 
 def _matrix_of_columns(rows: list[_Row]) -> Chart | None:
@@ -194,7 +212,7 @@ def _matrix_of_columns(rows: list[_Row]) -> Chart | None:
     size = len(top.cells)
     if size != len(body) or any(len(row.cells) > size or _is_label(row, 0) for row in body):
         return None
-    if not all(_is_label(top, at) for at in range(size)):
+    if not all(text and not _NUMBER.fullmatch(text) for text in top.texts()):
         return None
     way = "a matrix, from each row to each column, with its rows in the order of its columns"
     return Chart(top.texts(), top.texts(), *_block(body, range(size)), None, way)
@@ -225,7 +243,8 @@ def _matrix(rows: list[_Row]) -> Chart | None:
     corner = " ".join(header.texts()[: left + 1 - shift])
     above = [(at, text) for row in rows[:top] for at, text in enumerate(row.texts())]
     footnotes = [text for text in _remarks(rows[top + 1 :]) if key(text) not in map(key, across)]
-    stated = [corner, *(text for _, text in above), *footnotes]
+    units = [] if rows[top + 1].text(left) else rows[top + 1].texts()[left + 1 :]  # a row of them
+    stated = [corner, *(text for _, text in above), *footnotes, *units]
     if all(split_unit(text)[1] for text in across):
         stated, across = [*stated, *across], [split_unit(text)[0] for text in across]
     by_columns = [text for at, text in above if at > left]
@@ -237,12 +256,13 @@ def _matrix(rows: list[_Row]) -> Chart | None:
             labels[:] = [_PREFIX.sub("", text, 1) for text in labels]
     titles = [text for at, text in above if at <= left]
     rows_are, doubt = _rows_are(corner, by_rows, by_columns, titles)
+    doubt = doubt or _unused_remark(corner)
     cells, places = _block(body, [at + shift for at in columns])
     if rows_are == "to":
         way = "a matrix, from each column to each row"
         return Chart(across, down, cells.T, places.T, _unit_in(stated), way, doubt)
     way = "a matrix, from each row to each column"
-    return Chart(down, across, cells, places, _unit_in(stated), way)
+    return Chart(down, across, cells, places, _unit_in(stated), way, doubt)
 
 
 def _rows_are(

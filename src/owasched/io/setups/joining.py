@@ -71,11 +71,14 @@ def add_setups(
             setup, first, begins = _from_chart(chart, times, labels, family is None, set_for)
             reading.setups_from = chart.way
             notes += [f"{source.name}: {chart.doubt}"] * bool(chart.doubt)
-    if begins is not None:
-        reading.setups_from += f", with the machine set for {begins or 'no family':.60}"
+    if set_for is not None:
+        reading.setups_from += f", with the machine set for {begins:.60}"
+    elif begins is not None:
+        reading.setups_from += f", with the first setups from the row {begins!r:.60}"
     if instance.setup is not None or instance.first_setup is not None:
         account.current().remarks.append("the setups option replaces the setups in the file")
     reading.instance = plain.replace(family=family, setup=setup, first_setup=first)
+    reading.setups_unit = chart.unit if chart else None
     times.doubt_unit(np.asarray(setup))
 
 

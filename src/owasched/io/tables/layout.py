@@ -76,9 +76,10 @@ def layout_of(headers: Sequence[str], mapping: dict[str, Source], notes: list[st
         better = {at: guess for at, guess in guesses.items() if guess.rank < LAST_RESORT}
         usable = role == "processing" or len(better) > 1 or any(map(is_plain, better.values()))
         found[role] = better if better and usable else guesses
-    case = case_column(headers) if "job" not in mapping and not found["job"] else None
+    kinds_only = all(squash(headers[at]) in ("procedure", "operation") for at in found["job"])
+    case = case_column(headers) if "job" not in mapping and kinds_only else None
     if case is not None and case not in taken and headers[0]:
-        layout.single["job"] = case
+        layout.single["job"], found["job"] = case, {}
         found["scenario"].pop(case, None)
 
     # Beside a time for each scenario, a column such as "Case" is something else.

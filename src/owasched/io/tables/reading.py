@@ -77,3 +77,4 @@ class Reading:
     rows: JobRows | None = None  # None unless it came from a table
     estimated: Estimated | None = None
     setups_from: str = "in the file"  # how any setups were read
+    setups_unit: str | None = None  # their own, if they state one

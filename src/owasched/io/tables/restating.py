@@ -6,6 +6,7 @@ import numpy as np
 
 from owasched.io.tables.reading import Reading
 from owasched.io.times.calendar import Calendar
+from owasched.io.times.units import FIXED
 from owasched.model.arrays import Floats
 
 _SHORT = {"milliseconds": "ms", "seconds": "s", "minutes": "min", "hours": "h"}
@@ -37,6 +38,7 @@ def restated(
 class _Words:
     def __init__(self, reading: Reading, unit: str | None, calendar: Calendar | None) -> None:
         self._instance, self._estimated = reading.instance, reading.estimated
+        self._setups_unit = reading.setups_unit
         self._unit, self._calendar = unit, calendar
 
     def job(self, job: int) -> str:
@@ -83,7 +85,7 @@ class _Words:
             a, b = divmod(int(np.argmax(2 * (table > table.T) + (table > 0))), len(table))
             if len(families) > 1 and table[0, 1] != table[1, 0]:
                 a, b = 0, 1
-            time = amount(table[a, b], self._unit)
+            time = self._setup_time(table[a, b])
             examples.append(f"{families[a]:.60} to {families[b]:.60} takes {time}")
         elif table is not None:
             what = "each job is a family of its own, and " * (instance.family is None)
@@ -92,12 +94,21 @@ class _Words:
                 if len(families) > 1
                 else "a change"
             )
-            examples.append(f"{what}{change} takes {amount(table, self._unit)}")
+            examples.append(f"{what}{change} takes {self._setup_time(table)}")
         if instance.first_setup is not None:
             first = np.broadcast_to(instance.first_setup, len(families))
-            time = amount(first.max(), self._unit)
+            time = self._setup_time(first.max())
             examples.append(f"to begin with {families[first.argmax()]:.60} takes {time}")
         return ", and ".join(examples)
+
+    def _setup_time(self, time: float) -> str:
+        """Spell a setup in its table's unit, or else a fraction of an hour in minutes."""
+        unit = self._unit or ""
+        own = self._setups_unit if self._setups_unit in FIXED else None
+        own = own or ("minutes" if unit == "hours" and time % 1 else unit)
+        if unit in FIXED and own in FIXED:
+            return amount(time * FIXED[unit] / FIXED[own], own)
+        return amount(time, self._unit)
 
     def _earliest_end(self, scenario: int) -> Floats:
         """Return when the work ends if the jobs run in the order of their releases."""
