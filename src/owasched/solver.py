@@ -20,6 +20,7 @@ from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import checked_order
 from owasched.result import Evaluation, Result
 from owasched.runtime.attempt import Attempt, TieBreaker
+from owasched.runtime.objective import Objective
 from owasched.runtime.progress import (
     Callback,
     Display,
@@ -122,7 +123,8 @@ def solve(
     ([0, 2, 1], [3.0, 5.0], 4.0, 'optimal')
     """
     try:
-        check_progress(progress)
+        if progress is not False:
+            check_progress(progress)
         if threads is not None:
             whole_number("threads", threads, 1)
         options = method, time_limit, gap, regret, initial, seed, tie_break
@@ -187,11 +189,11 @@ def new_attempt(
     tie_break: str | None = None,
 ) -> Attempt:
     """Check a request and pick its method. The time limit runs from here."""
-    run = new_run(instance, objective, criterion, regret, time_limit)
+    engine = find_engine(objective, instance, method)
+    run = _run_for(engine.objective, instance, criterion, regret, time_limit)
     run.gap = min(real_number("gap", gap), 1.0)
     run.seed = whole_number("seed", seed, 0)
     run.method_name = method
-    engine = find_engine(objective, instance, method)
     chosen = engine.choose(method, run)
     first = None if initial is None else _checked(run, initial, "initial")
     ties = None if tie_break is None else _tie_breaker(tie_break, instance)
@@ -303,12 +305,23 @@ def new_run(
     regret: bool,
     time_limit: float | None,
 ) -> Run:
-    found = find_engine(objective, instance).objective
-    found.check(instance)
+    return _run_for(
+        find_engine(objective, instance).objective, instance, criterion, regret, time_limit
+    )
+
+
+def _run_for(
+    objective: Objective,
+    instance: Instance,
+    criterion: CriterionLike,
+    regret: bool,
+    time_limit: float | None,
+) -> Run:
+    objective.check(instance)
     check_regret(regret)
     rule = bind(as_criterion(criterion), instance)
     timer = Timer(math.inf if time_limit is None else seconds("time_limit", time_limit))
-    return Run(instance._simplified(), found, rule, timer, regret=bool(regret))
+    return Run(instance._simplified(), objective, rule, timer, regret=bool(regret))
 
 
 def _checked(run: Run, order: Iterable[Any], what: str) -> Ints:

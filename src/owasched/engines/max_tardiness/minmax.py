@@ -38,7 +38,7 @@ _JOBS_PER_ARC = 40
 _JOBS_PER_SAMPLED_JOB = 16  # in the first guess
 LEAST_WINDOWED_JOBS = 4000  # from here on, the guess is improved on the jobs around the bottleneck
 _HALF_WINDOW = 1 / 16  # the share of the jobs on each side of the bottleneck that this takes
-_MOST_SCENARIOS_AT_ONCE = 1000  # a working set pays only with more
+MOST_SCENARIOS_AT_ONCE = 1000  # a working set pays only with more
 # Up to this K·n² and this K, min-max and min-min take a few milliseconds at most.
 BRIEF_COSTS, _BRIEF_SCENARIOS = 10**7, 100
 
@@ -69,9 +69,9 @@ def minimise(
     `on_round` gets the outcome on each working set, whose order may pass the caps elsewhere.
     """
     k = len(problem.offset)
-    if k <= _MOST_SCENARIOS_AT_ONCE:
+    if k <= MOST_SCENARIOS_AT_ONCE:
         return _minimise_all(problem, flag, caps, any_order)
-    working = WorkingSet(k, _MOST_SCENARIOS_AT_ONCE)
+    working = WorkingSet(k, MOST_SCENARIOS_AT_ONCE)
     while True:
         rows = working.rows
         part = problem if working.whole else some_scenarios(problem, rows)

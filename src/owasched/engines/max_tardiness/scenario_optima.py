@@ -34,19 +34,24 @@ def own_optima(run: Run) -> Floats:
     problem, flag = by_scenario(run.instance, np.zeros(k)), run.timer.flag
     optima = np.full(k, UNKNOWN)
 
-    def fill(rows: slice) -> None:
-        part, found = some_scenarios(problem, rows), optima[rows]
+    def fill(part: ByScenario, found: Floats) -> None:
         if n > FEW_JOBS and not len(part.pred):
             bin_scenarios(*part[:3], new_bins(sample_size(n), n), found, flag)
         if n <= _MOST_SWEPT_JOBS:
             swept_optima(part, found, flag)
-        for i in map(int, np.flatnonzero(found == UNKNOWN)):
+        for i in (found == UNKNOWN).nonzero()[0].tolist():
             if flag[0] or not (outcome := solve_scenario(part, i, flag)).solved:
                 return
             found[i] = outcome.bound
 
-    size = -(-k // (run.threads if k * n >= _LEAST_THREADED_VALUES else 1))
-    thread_map(fill, [slice(first, first + size) for first in range(0, k, size)], run.threads)
+    if k * n < _LEAST_THREADED_VALUES:
+        fill(problem, optima)
+    else:
+        size = -(-k // run.threads)
+        parts = [slice(first, first + size) for first in range(0, k, size)]
+        thread_map(
+            lambda rows: fill(some_scenarios(problem, rows), optima[rows]), parts, run.threads
+        )
     return optima
 
 

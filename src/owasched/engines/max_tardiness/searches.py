@@ -13,7 +13,8 @@ from owasched.engines.max_tardiness.annealing import SmoothedAnnealing, suits
 from owasched.engines.max_tardiness.hurwicz import HurwiczSearch
 from owasched.engines.max_tardiness.layouts import by_job, by_scenario
 from owasched.engines.max_tardiness.local_search import ThresholdWalks
-from owasched.engines.max_tardiness.minmax import lawler_is_brief
+from owasched.engines.max_tardiness.minmax import FEW_JOBS, MOST_SCENARIOS_AT_ONCE, lawler_is_brief
+from owasched.engines.max_tardiness.paper import algorithm1_lawler
 from owasched.engines.max_tardiness.start import FirstBounds, solve_max, solve_min, start
 from owasched.engines.max_tardiness.tree import ThresholdTree, pricing_for
 from owasched.kernels.max_tardiness.layouts import ByJob
@@ -118,7 +119,11 @@ def small_search_is_loaded(state: TardinessState) -> bool:
 
 
 def minmax(state: TardinessState) -> bool:
-    solve_max(state.run)
+    run = state.run
+    k, n = run.instance.processing.shape
+    if n <= FEW_JOBS and k <= MOST_SCENARIOS_AT_ONCE:  # `solve_max` would do the same, more slowly
+        return algorithm1_lawler.solve(run)
+    solve_max(run)
     return True
 
 

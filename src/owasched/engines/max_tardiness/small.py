@@ -73,7 +73,8 @@ def solve(run: Run) -> None:
     assert instance.due is not None
     k, n = instance.processing.shape
     data = instance.processing[None], instance.due[None], instance.weight[None], run.offset[None]
-    orders, proved = np.full((1, n), -1), np.zeros(1, bool)
+    orders, proved = np.empty((1, n), np.int64), np.zeros(1, bool)
+    orders[0, 0] = -1  # stays if a stop comes before the first schedule
     _search(*data, instance._graph, run.rule, Answers(orders, np.empty((1, k)), proved), flag)
     if orders[0, 0] >= 0:
         run.offer(orders[0])

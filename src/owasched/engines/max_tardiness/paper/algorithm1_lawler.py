@@ -14,27 +14,29 @@ from owasched.runtime.run import Run
 from owasched.runtime.searches import Search, SearchTable
 
 
-def solve(run: Run) -> None:
+def _algorithm_1(problem: ByScenario, flag: Ints) -> tuple[float, Ints]:
+    k, n = problem.p.shape
+    work = new_lawler_scratch(problem, n)
+    return lawler(problem, work, np.arange(k), NO_CAPS, math.inf, flag), work.order
+
+
+def solve(run: Run) -> bool:
     problem, flag = by_scenario(run.instance, run.offset), run.timer.flag
-
-    def algorithm_1(part: ByScenario) -> tuple[float, Ints]:
-        k, n = part.p.shape
-        work = new_lawler_scratch(part, n)
-        return lawler(part, work, np.arange(k), NO_CAPS, math.inf, flag), work.order
-
-    def alone(i: int) -> tuple[float, Ints] | None:
-        return None if flag[0] else algorithm_1(some_scenarios(problem, slice(i, i + 1)))
-
     if run.rule.rank == 1:
-        value, order = algorithm_1(problem)
+        value, order = _algorithm_1(problem, flag)
     else:  # min-min is the best of the scenarios' own optima (Section 3)
+
+        def alone(i: int) -> tuple[float, Ints] | None:
+            return None if flag[0] else _algorithm_1(some_scenarios(problem, slice(i, i + 1)), flag)
+
         runs = thread_map(alone, range(run.instance.n_scenarios), run.threads)
         if not any(runs):
-            return
+            return True
         value, order = min(filter(None, runs), key=lambda found: found[0])
         value = value if all(runs) else 0.0
     run.offer(order)
     run.raise_bound(value)
+    return True
 
 
 SEARCHES = SearchTable(Search("lawler", solve, brief=lawler_is_brief))
