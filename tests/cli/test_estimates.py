@@ -82,7 +82,7 @@ def test_ctrl_c_prints_the_best_so_far(table, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("owasched.sampling.searches.Searches.bound", interrupt)
+    monkeypatch.setattr("owasched.sampling.stages.Stages.bound", interrupt)
     ran = run("solve", table, *QUICK)
     assert (ran.code, ran.field("sequence")) == (130, "weld, cut, paint")
 

@@ -236,9 +236,7 @@ def read_with(
     Return the instance, or the estimates. Warnings point at the caller of this function's caller.
     """
     given = {
-        name: v
-        for name, v in given.items()
-        if v is not None and not (type(v) is dict and not v)
+        name: v for name, v in given.items() if v is not None and not (type(v) is dict and not v)
     }
     name = name_of(source)
     notes: list[str] = []

@@ -74,6 +74,8 @@ class Run:
         The method that was asked for.
     last_search
         The search that is running, or that ran last. The result of `auto` reports it.
+    for_bound
+        Whether the run starts from a good order, and is solved only for its lower bound.
     nested
         How many runs this one works for: 0 for the user's own.
     """
@@ -108,6 +110,7 @@ class Run:
         self.bound = 0.0
         self.guarantee: float | None = None
         self.method_name = self.last_search = ""
+        self.for_bound = False
         self.nested = 0
         self.lock = threading.Lock()
 

@@ -143,7 +143,7 @@ def _run_alone(row: Search[State], run: Run, state: State, pausing: bool = True)
     run.last_search = row.name
     try:
         outcome = row.search(state)
-        if not isinstance(outcome, Iterator):
+        if outcome is None or isinstance(outcome, bool):
             return outcome
         try:
             while True:

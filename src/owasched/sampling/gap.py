@@ -6,28 +6,40 @@ for stratified batches, and for those that are not solved to the end.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from owasched.host.clock import now
+from owasched.host.imports import load
 from owasched.result import TOLERANCE
-from owasched.sampling.draws import Purpose, load, stream
+from owasched.sampling.draws import Purpose, stream
 from owasched.sampling.estimates import Estimates
 from owasched.sampling.intervals import FEW, estimate, tail_terms, unseen_share
-from owasched.sampling.searches import Searches
+from owasched.sampling.stages import Stages
+from owasched.sampling.training import least_size
 from owasched.sampling.validation import Answer
 
-_BATCHES, _LEAST_BATCHES = 10, 4
-_SEARCH_PER_DRAW = 3  # where time is short, fewer batches leave each this many times its drawing
+_BATCHES, _LEAST_BATCHES = 10, 4  # where searches do not end, fewer batches get more time each
+# Small batches are many, so that they hold this many scenarios in all.
+_TRIAL_SCENARIOS, _LEAST_SCENARIOS, _MOST_SCENARIOS = 12, 128, 4096
+_LONGEST = 4  # one search may take this many times its share of the time
+_TIGHT = 0.005  # a search that leaves no wider a gap has as good as ended
+_LOOSE = 0.01  # a narrower limit is not worth the time that smaller batches take to try
 _SURE = 1 / 25  # of the allowed misses, so that a second limit adds next to none
 
 
-def gap_limit(searches: Searches, estimates: Estimates, answer: Answer, size: int) -> float:
-    """The one-sided limit from batches of `size` scenarios, in the time that is left."""
-    question, validation = searches.question, answer.validation
-    values, bounds = _batches(searches, estimates, answer, size)
-    if len(bounds) < _LEAST_BATCHES or not any(bounds):
+def gap_limit(stages: Stages, estimates: Estimates, answer: Answer, largest: int) -> float:
+    """The one-sided limit from batches of up to `largest` scenarios, in the time that is left."""
+    question, validation = stages.question, answer.validation
+    if stages.tick() or not stages.timer.remaining:
         return validation.interval[1]  # no order costs less than 0
+    batches = _Batches(stages, estimates, answer)
+    size, count = batches.choose(largest)
+    solved = batches.solve_all(size, count)
+    values, bounds = [one.value for one in solved], [one.bound for one in solved]
+    if len(bounds) < _LEAST_BATCHES or not any(bounds):
+        return validation.interval[1]
     miss, gaps = 1 - question.confidence, np.subtract(values, bounds)
     t = load("scipy.special").stdtrit(len(gaps) - 1, 1 - miss)
     limit = max(gaps.mean() + t * gaps.std(ddof=1) / math.sqrt(len(gaps)), 0.0)
@@ -43,28 +55,77 @@ def gap_limit(searches: Searches, estimates: Estimates, answer: Answer, size: in
     return float(limit)
 
 
-def _batches(
-    searches: Searches, estimates: Estimates, answer: Answer, size: int
-) -> tuple[list[float], list[float]]:
-    """The order's value on each batch, and a lower bound on the optimum there."""
-    question, timer = searches.question, searches.timer
-    order, level = answer.validation.order, question.measure.level
-    # A batch's own CVaR is too low on average. At a threshold from elsewhere it never is.
-    threshold = answer.costs.quantile(level)
-    values: list[float] = []
-    bounds: list[float] = []
-    count, drawing, overrun = _BATCHES, 0.0, 0.0
-    while len(bounds) < count and not searches.tick() and timer.remaining > drawing + overrun:
-        began = now()
-        instance = estimates._instance(size, stream(question.seed, Purpose.BATCH, len(bounds)))
-        values.append(
-            tail_terms(question.objective.costs(instance, order), threshold, level).mean()
-        )
-        drawing = now() - began
-        if not bounds and timer.remaining < count * drawing * _SEARCH_PER_DRAW:
-            count = max(int(timer.remaining / (drawing * _SEARCH_PER_DRAW)), _LEAST_BATCHES)
-        left = count - len(bounds)
-        seconds = (timer.remaining - (left - 1) * drawing) / left
-        bounds.append(searches.bound(instance, max(seconds - overrun, seconds / 2), order))
-        overrun = max(now() - began - drawing - max(seconds, 0.0), 0.0)
-    return values, bounds
+class _Solved(NamedTuple):
+    """The order's value on one batch, and a lower bound on the optimum there."""
+
+    value: float
+    bound: float
+    unproved: float  # the relative gap that the search left
+    seconds: float
+    drawing: float  # the part of those seconds in which the batch was drawn
+
+
+class _Batches:
+    """Draws independent batches of scenarios, and bounds the optimum of each."""
+
+    def __init__(self, stages: Stages, estimates: Estimates, answer: Answer) -> None:
+        self.stages, self.estimates, self.order = stages, estimates, answer.validation.order
+        self.level = stages.question.measure.level
+        # A batch's own CVaR is too low on average. At a threshold from elsewhere it never is.
+        self.threshold = answer.costs.quantile(self.level)
+        self.drawn = 0
+
+    def solve(self, size: int, seconds: float) -> _Solved:
+        """Draw the next batch and search it, in `seconds` for both."""
+        question, began = self.stages.question, now()
+        instance = self.estimates._instance(size, stream(question.seed, Purpose.BATCH, self.drawn))
+        self.drawn += 1
+        costs = question.objective.costs(instance, self.order)
+        value, drawing = tail_terms(costs, self.threshold, self.level).mean(), now() - began
+        result = self.stages.bound(instance, max(seconds - drawing, seconds / 4), self.order)
+        return _Solved(value, result.lower_bound, result.gap, now() - began, drawing)
+
+    def choose(self, largest: int) -> tuple[int, int]:
+        """Return the size and the number of the batches, from trials that count for nothing else.
+
+        A small batch gives a weak bound, as its optimum is tuned to its noise. A large one may give
+        a weak bound as its search does not end. So the largest is tried first. If its search leaves
+        much open, it is compared with the largest size that can be solved to the end.
+        """
+        timer = self.stages.timer
+        if math.isinf(timer.remaining):
+            return largest, _BATCHES
+        large = self.solve(largest, timer.remaining / (_BATCHES + 1))
+        if large.unproved <= _TIGHT:
+            return largest, _BATCHES
+        best, least_gap = (largest, _LEAST_BATCHES), large.value - large.bound
+        least_gap /= large.value or 1
+        size = 1 if self.level == 0 else least_size(self.stages.question.measure)
+        while size < largest and least_gap > _LOOSE and not self.stages.tick():
+            seconds, trials = timer.remaining / max(_BATCHES, _LEAST_SCENARIOS / size), []
+            for _ in range(max(_TRIAL_SCENARIOS // size, 1)):
+                trials.append(self.solve(size, _LONGEST * seconds))
+                if sum(trial.seconds for trial in trials) > seconds * (len(trials) + _LONGEST - 2):
+                    return best
+            value, bound, _, took, _ = np.mean(trials, axis=0)
+            if best[0] < largest or value - bound < least_gap * value:
+                most = max(_MOST_SCENARIOS // size, _BATCHES)
+                best = size, int(np.clip(timer.remaining / (2 * took), _BATCHES, most))
+            size *= 4 if 32 * took < seconds else 2
+        return best
+
+    def solve_all(self, size: int, count: int) -> list[_Solved]:
+        """Solve `count` batches, or as many as there is time to draw."""
+        timer, solved = self.stages.timer, list[_Solved]()
+        overrun = drawing = 0.0
+        while len(solved) < count and not self.stages.tick():
+            if timer.remaining <= drawing + overrun:
+                break
+            left = count - len(solved)
+            # Where most searches end early, a hard one may take some of the time that they leave.
+            ends_early = 2 * sum(one.unproved <= _TIGHT for one in solved[-8:]) > len(solved[-8:])
+            seconds = timer.remaining * (min(_LONGEST, 1 + left / 5) if ends_early else 1) / left
+            seconds = min(max(seconds - overrun, seconds / 2), timer.remaining)
+            solved.append(last := self.solve(size, seconds))
+            drawing, overrun = last.drawing, max(last.seconds - seconds, 0.0)
+        return solved

@@ -17,7 +17,7 @@ from owasched.result import Result
 from owasched.runtime.run import value_of
 from owasched.sampling.estimates import Estimates
 from owasched.sampling.measure import Measure
-from owasched.sampling.searches import Searches
+from owasched.sampling.stages import Stages
 
 _GROWTH = 4
 _LEAST, _LEAST_IN_TAIL = 32, 8  # scenarios at the foot of the ladder
@@ -30,8 +30,7 @@ _HOLDS = 0.7  # a gain is real if this share of it shows on the next sample
 # An unfinished search moves to a size only if it could score this many orders for each job there.
 _ORDERS_PER_JOB = 4
 _SLOWER = 2  # a proof may take this much longer than its size and the last proof suggest
-# A batch's bound is as good as another's if its gap is within this factor and this margin.
-_AS_TIGHT, _MARGIN = 1.1, 0.002
+_DRAWING_SHARE = 1 / 80  # of the gap limit's time, for drawing one of its batches
 _LARGEST_BATCH = 2**13  # beyond it, the bias that is left is not worth the wait
 
 
@@ -53,11 +52,11 @@ def least_size(measure: Measure) -> int:
     return min(2 ** math.ceil(math.log2(max(_LEAST, _LEAST_IN_TAIL / tail))), _MOST)
 
 
-class Ladder:
-    """One climb, in `seconds` at most. The order that it finds is `searches.best`."""
+class SizeLadder:
+    """One climb, in `seconds` at most. The order that it finds is `stages.best`."""
 
-    def __init__(self, searches: Searches, estimates: Estimates, seconds: float) -> None:
-        self.searches, self.estimates = searches, estimates
+    def __init__(self, stages: Stages, estimates: Estimates, seconds: float) -> None:
+        self.stages, self.estimates = stages, estimates
         self.end, self.last_probe = now() + seconds, now() + seconds * _CLIMB
         self.probe = min(seconds * _PROBE, _LONGEST_PROBE)
         most = max(min(_MOST, _MOST_VALUES // estimates.n_jobs), _LEAST)
@@ -65,19 +64,19 @@ class Ladder:
         self.rungs: list[Rung] = []
 
     def climb(self) -> None:
-        searches = self.searches
-        sample, drawing = self._draw(min(least_size(searches.question.measure), self.most))
+        stages = self.stages
+        sample, drawing = self._draw(min(least_size(stages.question.measure), self.most))
         larger: Instance | None = None  # drawn already, while the climb pauses
         while True:
-            size, before = sample.n_scenarios, searches.best
-            result = searches.train(sample, self.probe)
+            size, before = sample.n_scenarios, stages.best
+            result = stages.train(sample, self.probe)
             if larger is None:
                 self.rungs.append(Rung(size, drawing, result))
             proved, following = result.status == "optimal", min(size * _GROWTH, self.most)
             # After a proof the time would go unused, so the climb may take more of it.
             latest = self.end - 2 * self.probe if proved else self.last_probe
             ready = now() if larger else now() + drawing * _GROWTH
-            if following <= size or searches.tick() or ready >= latest:
+            if following <= size or stages.tick() or ready >= latest:
                 break
             if size >= _AMPLE and size <= self._provable() < following:
                 break
@@ -92,22 +91,15 @@ class Ladder:
                 if before and 0 < _HOLDS * gain <= self._value(larger, before) - fresh:
                     continue
             sample, larger = larger, None
-        if not (proved or searches.tick()):
-            last = searches.train(sample, self.end - now())
+        if not (proved or stages.tick()):
+            last = stages.train(sample, self.end - now())
             last.lower_bound = min(max(result.lower_bound, last.lower_bound), last.value)
 
-    def batch_size(self) -> int:
-        """The size for a gap limit: the largest that was bounded about as tightly as any.
-
-        One unfinished batch spoils a limit, so a proof counts only if it came with time to spare.
-        """
-        first, spare = self.rungs[0], self.probe / 4
-        quick = [r for r in self.rungs if r.drawing + r.result.runtime * r.proved <= spare] or [
-            first
-        ]
-        tight = min(rung.result.gap for rung in quick) * _AS_TIGHT + _MARGIN
-        size = max(rung.size for rung in quick if rung.result.gap <= tight)
-        return min(size, max(_LARGEST_BATCH, first.size))
+    def largest_batch(self, seconds: float) -> int:
+        """The largest size for the gap limit's batches, which have `seconds` in all."""
+        first = self.rungs[0].size
+        quick = [rung.size for rung in self.rungs if rung.drawing <= seconds * _DRAWING_SHARE]
+        return max(min(max(quick, default=first), _LARGEST_BATCH), first)
 
     def _provable(self) -> float:
         """The size at which the time left would suffice for a proof, going by the last one."""
@@ -118,9 +110,9 @@ class Ladder:
 
     def _draw(self, size: int) -> tuple[Instance, float]:
         began = now()
-        return self.estimates.sample(size, self.searches.question.seed), now() - began
+        return self.estimates.sample(size, self.stages.question.seed), now() - began
 
     def _value(self, instance: Instance, result: Result) -> float:
-        question = self.searches.question
+        question = self.stages.question
         costs = question.objective.costs(instance, result.order)
         return value_of(bind(question.criterion, instance), costs)

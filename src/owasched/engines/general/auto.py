@@ -23,7 +23,7 @@ SEARCHES: SearchTable[State] = SearchTable(
     Search("time_indexed", lambda state: time_indexed.solve(state.task),
            applies=on.certain_times, share=1, delay=on.time_indexed_delay),
     Search("normal_annealing", normal.search,
-           applies=normal.applies, when=on.many_uncertain_times, share=1),
+           applies=normal.applies, when=on.order_for_many, share=1),
     Search("merged_scenarios", merging.search,
            applies=merging.applies, when=on.many_uncertain_times, share=4),
     Search("over_sets", over_sets.search,

@@ -36,7 +36,7 @@ class State:
     table
         The table of searches, which also serves the smaller problems that some of them solve.
     reduced
-        Whether the run is such a problem. It begins with a good order, and is solved for its bound.
+        Whether the run is such a problem.
     fruitless_rounds
         How many rounds of annealing in a row have found no better order.
     """
@@ -46,7 +46,8 @@ class State:
         self.fruitless_rounds = 0
 
     def turns_of(self, reduced: Run) -> Turns:
-        """Solve a smaller problem by the same table. The last turn comes after its end."""
+        """Bound a smaller problem by the same table. The last turn comes after its end."""
+        reduced.for_bound = True
         yield from self.table.turns(reduced, State(reduced, self.table, reduced=True))
         yield 0.0
         return False
@@ -124,7 +125,7 @@ def annealing(state: State, rounds: int | None = None, alone: bool = False) -> T
         others = BOUND_SHARE + (0 if alone else tree_share(state))
         seconds, began = state.run.timer.remaining / (1 + others), now()
         # A round that the time limit would cut short is stretched to be the last.
-        is_last = 2 * GROWTH * took > seconds and not state.reduced
+        is_last = 2 * GROWTH * took > seconds and not state.run.for_bound
         improved = state.annealer.round(math.inf if is_last else work, seconds)
         state.fruitless_rounds = 0 if improved else state.fruitless_rounds + 1
         took = now() - began
@@ -145,7 +146,7 @@ def tree_share(state: State) -> float:
     needs_proof = math.isinf(run.timer.remaining) and not run.gap
     if state.proof_is_likely:
         least, most = 4.0, 16.0
-    elif state.reduced:
+    elif run.for_bound:
         least, most = 2.0, 8.0
     else:
         least, most = 1 / 16, (2.0 if needs_proof or state.size <= _SELDOM_PROVED else 1 / 4)
@@ -167,7 +168,7 @@ def deepening_fits(state: State) -> bool:
 
 
 def deepening_share(state: State) -> float:
-    if state.reduced:
+    if state.run.for_bound:
         return tree_share(state)
     return max(tree_share(state), 1) / 8
 

@@ -44,6 +44,10 @@ def many_uncertain_times(state: State) -> bool:
     return many_scenarios(state) and not certain_times(state)
 
 
+def order_for_many(state: State) -> bool:
+    return many_uncertain_times(state) and not state.run.for_bound
+
+
 def many_that_cannot_merge(state: State) -> bool:
     return many_uncertain_times(state) and not merging.applies(state)
 
