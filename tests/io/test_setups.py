@@ -210,6 +210,9 @@ def test_estimates_and_json_take_setups(folder, load):
     estimates = ow.read_estimates(frame, setups=BY_PAIR, set_for="black")
     drawn = estimates.sample(2)
     assert (drawn.setup.tolist(), drawn.first_setup.tolist()) == ([[0, 40], [15, 0]], [45, 60])
+    past = pd.DataFrame({"family": ["red", "white"], "time": [3, 4]})
+    joined = ow.read_estimates(frame[["job", "family"]], history=past, by="family", setups=5)
+    assert joined.family == ("red", "white")
     text = '{"processing": [1, 2], "family": ["red", "white"]}'
     assert load(text, "a.json", setups=BY_PAIR).setup.tolist() == [[0, 40], [15, 0]]
 

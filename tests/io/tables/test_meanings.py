@@ -121,6 +121,7 @@ def test_full_width_characters(load):
     [
         ("p,importance (1 = highest)", "suggests a rank"),
         ("p,weight [lower is more urgent]", "suggests a rank"),
+        ("p,weight (0 = low to 1 = high)", "in its header was not used"),
         ("p,weight (1-5)", "the remark '1-5' in its header was not used"),
         ("duration (without setup),w", "the remark 'without setup'"),
         ("duration (x10) (min),w", "the remark 'x10'"),

@@ -93,7 +93,7 @@ def _family_column(rows: JobRows, chart: Chart | None, options: TableOptions) ->
         filled = set(map(loosely, names)) - {""}
         return len(filled & known) / max(len(filled), 1)
 
-    unused = rows.unused_columns()
+    unused = sorted({*rows.unused_columns(), *rows.layout.consulted})  # such as a history's key
     shares = {at: share(names_in(as_texts(distinct(table.columns[at])[0]))) for at in unused}
     columns = [at for at in unused if is_family(table.headers[at])]
     if not columns:
@@ -239,7 +239,8 @@ def _from_chart(
         for cell in cells.flat
     ]
     table = times.read(flat, place).reshape(cells.shape)
-    table = np.where(np.isnan(table) & (grid[0] == grid[0][: len(families)].T), 0, table)
+    same_family = np.equal.outer(down, down[: len(families)])
+    table = np.where(np.isnan(table) & same_family, 0, table)
     for at in np.flatnonzero(np.isnan(table))[:1]:
         more = int(np.isnan(table).sum()) - 1
         raise InputError(

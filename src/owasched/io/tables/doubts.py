@@ -42,8 +42,10 @@ _USUAL_FOR = {
 # A rank runs the other way from a weight.
 _RANK = re.compile(
     r"\brank|\b[01]\W*(?:is\W+)?(?:the\W+)?(?:high|top|most|first|urgent|critical|best)|"
-    r"\b(?:high(?:est)?|top|urgent)\W*(?:is\W+)?[01]\b(?!\.\d)|\blow(?:er|est)?\W*(?:is\W+)?(?:more|most|first)"
+    r"\b(?:high(?:est)?|top|urgent)\W*(?:is\W+)?[01]\b(?!\.\d)|"
+    r"\blow(?:er|est)?\W*(?:is\W+)?(?:more|most|first)"
 )
+_FROM_ZERO = re.compile(r"\b0\W*(?:is\W+)?(?:low|least|none)")  # a scale up to 1, and no rank
 _ERROR_VALUE = re.compile(r"^#(?:N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!)$", re.MULTILINE)
 _MORNING = 6 * 3600  # seconds. Clock cells that are mostly later than this may be times of day.
 
@@ -57,7 +59,7 @@ def _doubts(rows: JobRows, instance: Instance) -> Iterator[str | None]:
     table, layout, options = rows.table, rows.layout, rows.options
     for role in (*PARAMETERS, *LINKS):
         headers = [table.headers[at] for at in layout.columns(role)]
-        if role == "weight" and headers and _RANK.search(headers[0][:200].casefold()):
+        if role == "weight" and len(headers) == 1 and _is_rank(headers[0][:200].casefold()):
             yield _rank(headers[0])  # even where it is named, since no option turns it round
             continue
         if not headers or role in options.columns:
@@ -106,6 +108,10 @@ def _times_of_day(rows: JobRows, instance: Instance) -> str | None:
         f"column {header!r} was read as the jobs' durations, but {cells[0]!r} looks like a time of "
         f"day. {other or ''}If it is right, use {spelled(columns={'processing': header})}"
     )
+
+
+def _is_rank(header: str) -> bool:
+    return bool(_RANK.search(header)) and not _FROM_ZERO.search(header)
 
 
 def _rank(header: str) -> str:
