@@ -14,6 +14,7 @@ from owasched.host.clock import now
 from owasched.host.threads import thread_map
 from owasched.kernels.general import moves, replay
 from owasched.kernels.general.anneal import anneal
+from owasched.kernels.general.costs import TARDINESS
 from owasched.kernels.general.lanes import WIDTH
 from owasched.kernels.support.random import new_stream
 from owasched.model.arrays import Floats, Ints, frozen
@@ -26,6 +27,7 @@ _FEWEST_PASSES = 20  # a stage first scores the whole order, so it gets the work
 # Rounds are cool and hot by turns. Each accepts a share of the worse moves that falls from the
 # first of these numbers to the second.
 _COOL_UPHILL, _HOT_UPHILL = (0.06, 0.002), (0.25, 0.01)
+_COOLER_WITH_SETUPS = 2  # as the worst moves are skipped before they can count as refused
 
 # The q-norm that stands in for a maximum goes from q = 2^4 to 2^8.
 _FIRST_SQUARINGS, _END_SQUARINGS = 4, 9
@@ -79,6 +81,9 @@ class _Walker:
         self.stream = new_stream(task.run.seed, thread)
         self.rng = np.random.default_rng((task.run.seed, thread))
         self.schedule = np.zeros((task.blocks, task.n + 1, 2 * WIDTH))
+        convex = task.cost.summed and task.cost.kind == TARDINESS and not task.released
+        positions = task.n + 1 if convex and task.problem.setups is not None else 0
+        self.delay_costs = np.zeros((2, positions))
         self.ramp = (
             _RAMP_JOBS * task.cost.jumps * task.run.instance.processing[0].mean() / task.k**1.5
         )
@@ -133,13 +138,14 @@ class _Walker:
         squarings = int(_FIRST_SQUARINGS + (_END_SQUARINGS - _FIRST_SQUARINGS) * progress)
         ramp = 0.0 if self.hot else float(self.ramp * max(1 - progress / _RAMP_UNTIL, 0) ** 2)
         costs = replay.SmoothedCosts(
-            self.schedule, vectors, padded(mass, 0.0), squarings, ramp, stride
+            self.schedule, vectors, padded(mass, 0.0), squarings, ramp, self.delay_costs, stride
         )
         if not task.cost.summed:
             replay.rescale(problem, costs, self.orders[moves.ORDER])
         first, last = _HOT_UPHILL if self.hot else _COOL_UPHILL
         first /= _COOLER if task.blocks >= 4 * _FIRST_SAMPLE else 1
         uphill = first * (last / first) ** progress
+        uphill /= 1 if problem.setups is None else _COOLER_WITH_SETUPS
         self.state[moves.BEST_VALUE] = math.inf
         walk = moves.AnnealingWalk(self.orders, self.state, np.arange(len(mass)), self.stream)
         anneal(problem, task.graph, rule, screened, walk, costs, uphill, work, run.timer.flag)

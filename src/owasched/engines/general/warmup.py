@@ -26,14 +26,14 @@ from owasched.runtime.searches import SearchTable, Turns
 _WORK = 10**6
 
 
-def _run(objective: str, k: int) -> Run:
-    instance = Instance([[3, 2, 1], [1, 2, 3]][:k], [[0, 1, 2], [2, 1, 0]][:k])
+def _run(objective: str, k: int, setup: float | None = None) -> Run:
+    instance = Instance([[3, 2, 1], [1, 2, 3]][:k], [[0, 1, 2], [2, 1, 0]][:k], setup=setup)
     return Run(instance, objective_of(objective), kth_largest(1, k), Timer())
 
 
-def _open_task(objective: str) -> Task:
+def _open_task(objective: str, setup: float | None = None) -> Task:
     """A task with a schedule and no bound, so that nothing is skipped as done."""
-    task = begin(_run(objective, 2))
+    task = begin(_run(objective, 2, setup))
     task.run.bound = 0.0
     return task
 
@@ -54,9 +54,9 @@ def pairing() -> None:
     Pairing(_open_task("total_tardiness")).improve(_WORK)
 
 
-def tree() -> None:
+def tree(setup: float | None = None) -> None:
     """The search, before all that it can do without: no kernel takes longer to compile."""
-    task = Task(_run("total_tardiness", 2))
+    task = Task(_run("total_tardiness", 2, setup))
     task.search_arcs = arc_sets(task.arcs, np.arange(task.n)[None])[0]
     Tree(task).advance(_WORK)
 
@@ -64,6 +64,19 @@ def tree() -> None:
 def small_search() -> None:
     Tree(_open_task("total_tardiness"))
     small.solve(_run("total_tardiness", 2))
+
+
+def annealing_with_setups() -> None:
+    Annealer(_open_task("max_tardiness", setup=1)).round(_WORK)
+
+
+def tree_with_setups() -> None:
+    tree(setup=1)
+
+
+def small_search_with_setups() -> None:
+    Tree(_open_task("total_tardiness", setup=1))
+    small.solve(_run("total_tardiness", 2, setup=1))
 
 
 def one_scenario() -> None:
@@ -96,6 +109,9 @@ STEPS = (
     pairing,
     tree,
     small_search,
+    annealing_with_setups,
+    tree_with_setups,
+    small_search_with_setups,
     one_scenario,
     normal_annealing,
     search_over_sets,
@@ -109,6 +125,9 @@ def ahead(run: Run) -> list[str]:
         steps = [criterion, pricing, annealing, pairing]
     else:
         steps = [tree, annealing, pairing]
+    if run.instance._setups is not None:
+        forms = {annealing: annealing_with_setups, tree: tree_with_setups}
+        steps = [forms.get(step, step) for step in steps]
     if time_indexed.applies(run):
         steps.insert(0 if run.rule.linear else 1, step_for(run))
     return [*map(name_of, steps)]

@@ -5,6 +5,7 @@ import math
 from owasched.kernels.criterion import criterion_weights
 from owasched.kernels.general.lanes import WIDTH, load, repeated, store, total
 from owasched.kernels.general.moves import (
+    ADDED_SETUP,
     BEST,
     BEST_VALUE,
     ORDER,
@@ -16,15 +17,18 @@ from owasched.kernels.general.moves import (
     settle,
 )
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import PackedProblem
+from owasched.kernels.general.problem import P, PackedProblem
 from owasched.kernels.general.replay import (
+    FINISH,
+    ONWARD,
     TRIAL_VALUES,
     WEIGHT_SUMS,
     WEIGHTS,
     SmoothedCosts,
     replay,
+    update_delay_costs,
 )
-from owasched.kernels.general.setups import has_setups
+from owasched.kernels.general.setups import has_setups, needs_setups, setup_at
 from owasched.kernels.precision import TIE
 from owasched.kernels.support.jit import kernel, stopped
 from owasched.kernels.support.random import uniform
@@ -33,9 +37,42 @@ from owasched.model.precedence import Graph
 from owasched.model.rule import MEAN, RuleData
 
 # A move and a criterion take about as long as this many steps of `replay`.
-_MOVE_WORK, _MOVE_WORK_WITH_SETUPS, _CRITERION_WORK_PER_SCENARIO = 30, 60, 6
+_MOVE_WORK, _MOVE_WORK_WITH_SETUPS, _CRITERION_WORK_PER_SCENARIO = 30, 130, 6
+_LEAST_SHIFT = 1e-9  # as a share of the time that a move spans. A smaller one is rounding.
 _COOLING = 0.06  # the share by which one accepted worse move lowers the temperature
 _LEAST_TEMPERATURE = 1e-300  # above 0, from where no factor could raise it
+
+
+@needs_setups(otherwise=replay)
+def _score_move(
+    problem: PackedProblem,
+    costs: SmoothedCosts,
+    order: Ints,
+    first: int,
+    last: int,
+    limit: float,
+    keep: bool,
+    fresh: bool,
+) -> tuple[float, int]:
+    """As `replay`. A move that adds setup time shifts all later jobs, which are slow to run again.
+
+    Their cost is convex in the shift, so it changes by at least the shift times its present slope.
+    Most moves are above `limit` even so, and are refused without running those jobs.
+    """
+    compact()
+    steps, later = 0, last + 2
+    if limit < math.inf and later + (later - first) // 2 < costs.delay_costs.shape[1]:
+        before = costs.schedule[0, last + 2, FINISH] - costs.schedule[0, first, FINISH]
+        shift = -before
+        for at in range(first, later):
+            shift += setup_at(problem.setups, order, at) + problem.jobs[0, order[at], P]
+        if abs(shift) > _LEAST_SHIFT * before:
+            room = limit - shift * costs.delay_costs[ONWARD, later]
+            change, steps = replay(problem, costs, order[:later], first, last, room, keep, fresh)
+            if change > room:
+                return math.inf, steps
+    change, more_steps = replay(problem, costs, order, first, last, limit, keep, fresh)
+    return change, steps + more_steps
 
 
 @kernel
@@ -77,7 +114,7 @@ def anneal(
             allowed = -state[TEMPERATURE] * math.log(1.0 - uniform(walk.stream))
 
         limit = allowed if screened else math.inf
-        change, steps = replay(problem, costs, orders[TRIAL], first, last, limit, fresh, fresh)
+        change, steps = _score_move(problem, costs, orders[TRIAL], first, last, limit, fresh, fresh)
         work -= steps
         if change <= limit:
             if rule.kind != MEAN:
@@ -111,6 +148,8 @@ def anneal(
                 share = load(costs.trial_weights, (i,))
                 store(vectors, (WEIGHTS, i), share)
                 store(vectors, (WEIGHT_SUMS, i), load(vectors, (WEIGHT_SUMS, i)) + share)
+            shifted = n - 1 if state[ADDED_SETUP] != 0 else last
+            work -= update_delay_costs(problem, costs, orders[TRIAL], first, shifted)
             value, fresh = trial_value, not accepted
             if value < state[BEST_VALUE]:
                 state[BEST_VALUE], unsaved = value, True

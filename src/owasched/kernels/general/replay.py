@@ -29,8 +29,8 @@ from owasched.kernels.general.lanes import (
     total,
 )
 from owasched.kernels.general.primitives import compact
-from owasched.kernels.general.problem import D, PackedProblem, cost_at, finish_after
-from owasched.kernels.general.setups import has_setups, setup_at
+from owasched.kernels.general.problem import D, PackedProblem, W, cost_at, finish_after
+from owasched.kernels.general.setups import has_setups, needs_setups, setup_at
 from owasched.kernels.support.jit import kernel, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 
@@ -45,6 +45,8 @@ SCALE = 4  # what a job's cost is divided by before it is raised to the power q
 WEIGHTS = 5  # the criterion's weights at VALUES
 WEIGHT_SUMS = 6  # the sum of those weights over all accepted orders
 VECTOR_ROWS = 7
+
+OWN, ONWARD = range(2)  # the rows of `delay_costs`
 
 _EXPONENT_RANGE = 600  # terms stay within 2^±600, clear of overflow and of slow subnormals
 _LEAST_SCALE = 1e-100
@@ -69,6 +71,9 @@ class SmoothedCosts(NamedTuple):
         q is 2 to this power.
     ramp
         The length of the ramp, or 0 for none.
+    delay_costs
+        With setups, what a unit of delay costs the job at each position (OWN), and all jobs from
+        there on (ONWARD), under WEIGHTS. It has no columns where the costs are not convex in it.
     stride
         Blocks are visited in steps of this many, so that those seen first are a fair sample.
     """
@@ -78,6 +83,7 @@ class SmoothedCosts(NamedTuple):
     trial_weights: Floats
     squarings: int
     ramp: float
+    delay_costs: Floats
     stride: int
 
 
@@ -177,3 +183,24 @@ def replay(
         b += costs.stride
         b -= blocks if b >= blocks else 0
     return total(changes), steps + 2 * blocks
+
+
+@needs_setups(otherwise=0)
+def update_delay_costs(
+    problem: PackedProblem, costs: SmoothedCosts, order: Ints, first: int, last: int
+) -> int:
+    """Renew `delay_costs` after the jobs from `first` to `last` have moved. Return the steps."""
+    compact()
+    rates, blocks = costs.delay_costs, len(problem.jobs)
+    if not rates.shape[1]:
+        return 0
+    for at in range(first, last + 1):
+        j, rate = order[at], repeated(0.0)
+        for b in range(blocks):
+            tardy = load(costs.schedule, (b, at + 1, TERM)) > 0.0
+            share = load(costs.vectors, (WEIGHTS, WIDTH * b))
+            rate = rate + share * load(problem.jobs, (b, j, W)) * tardy
+        rates[OWN, at] = total(rate)
+    for at in range(last, -1, -1):
+        rates[ONWARD, at] = rates[OWN, at] + rates[ONWARD, at + 1]
+    return (last + 1 - first) * blocks // 2 + last // 2
