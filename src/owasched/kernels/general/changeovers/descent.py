@@ -4,6 +4,9 @@ Jobs stand at positions 1 to n. Positions 0 and n + 1 hold job n, which is the i
 move, and the kick too, exchanges two blocks of jobs. That shifts up to four runs of jobs, each by
 one amount of time. A move is priced only if it passes two screens that take constant time: it
 must add little setup time, and a lower bound on its change of cost must be negative.
+
+A *cut* is the gap before a position. After a kick, a descent tries only the moves with a cut that
+is *new*: its two jobs have met since the moves from that position were last tried.
 """
 
 import math
@@ -25,12 +28,12 @@ _LEAST_GAIN = 1e-9  # as a share of the cost, so that rounding cannot make a des
 # and draws the limit to this quantile of what its moves add, in steps of this share of a setup.
 _UNSCREENED_EVERY, _KEPT_SHARE, _LIMIT_STEP = 64, 0.9, 0.02
 _MEMORY = 0.01  # the weight of the latest kick in the running mean of what kicks lose
-_PRICING_WORK, _MOVE_WORK = 16, 8  # of pricing a move, and for each job of making one
+_CUT_WORK, _PRICING_WORK, _MOVE_WORK = 8, 16, 8  # for a cut, a priced move, and a job that moves
 
 # The rows of `Walk.orders`, the rows of `Walk.sums`, and the cells of `Walk.state`.
-TRIAL, CURRENT, BEST, SPARE, ORDER_ROWS = range(5)
+TRIAL, CURRENT, BEST, _SPARE, _NEW_CUTS, _CHANGED, _TRIED, ORDER_ROWS = range(8)
 _FINISH, _SETUP, _COST, _SLOPE, _JOIN, _LEAST_JOIN, SUM_ROWS = range(7)
-CURRENT_VALUE, BEST_VALUE, _RECORD, _IDLE, _LOSS, _LIMIT, _DESCENTS, WORK, STATE_CELLS = range(9)
+CURRENT_VALUE, BEST_VALUE, WORK, _RECORD, _IDLE, _LOSS, _LIMIT, _MOVES, STATE_CELLS = range(9)
 
 
 class Jobs(NamedTuple):
@@ -55,6 +58,8 @@ class Jobs(NamedTuple):
     weight: Floats
     usual_setup: float
     time_price: float
+    kept: float
+    kick: int
 
 
 class Walk(NamedTuple):
@@ -62,6 +67,9 @@ class Walk(NamedTuple):
 
     Attributes
     ----------
+    orders
+        Orders and scratch. Two rows go by job: how many moves had been made when the job before it
+        last changed, and when the moves that begin with it were last tried.
     sums
         By position in the trial order: the finish, the setup, and the cost and its slope in time
         of all jobs up to there. Two more rows are scratch.
@@ -98,11 +106,14 @@ def _schedule(jobs: Jobs, walk: Walk, start: int) -> None:
 @inner_kernel
 def _exchange(jobs: Jobs, walk: Walk, a: int, b: int, c: int, d: int) -> None:
     """Exchange the blocks at positions [a, b) and [c, d) of the trial order."""
-    order, spare = walk.orders[TRIAL], walk.orders[SPARE]
+    order, spare = walk.orders[TRIAL], walk.orders[_SPARE]
     for at in range(a, d):
         spare[at + (d - b if at < b else d - c + a - b if at < c else a - c)] = order[at]
     for at in range(a, d):
         order[at] = spare[at]
+    walk.state[_MOVES] += 1
+    for cut in (a, a + d - c, a + d - b, d):
+        walk.orders[_CHANGED, order[cut]] = walk.state[_MOVES]
     _schedule(jobs, walk, a)
 
 
@@ -173,20 +184,31 @@ def _improve_at(jobs: Jobs, walk: Walk, a: int, limit: float) -> float:
     """
     order, setup, end = walk.orders[TRIAL], jobs.setup, len(jobs.p) + 1
     own, join, least_join = walk.sums[_SETUP], walk.sums[_JOIN], walk.sums[_LEAST_JOIN]
-    # What the setups gain if the order is cut before position d, and job a is put there.
-    least = math.inf
+    changed, new_cuts = walk.orders[_CHANGED], walk.orders[_NEW_CUTS]
+    tried, walk.orders[_TRIED, order[a]] = walk.orders[_TRIED, order[a]], walk.state[_MOVES]
+    all_new = changed[order[a]] > tried
+    # `join` is what the setups gain if job a comes in at a cut. The new cuts are stacked, so that
+    # the nearest is on top.
+    least, stacked = math.inf, 0
     for d in range(end, a + 1, -1):
         join[d] = setup[order[d - 1], order[a]] - own[d]
         least_join[d] = least = min(least, join[d])
+        new_cuts[stacked] = d
+        stacked += changed[order[d]] > tried
     best, best_added, best_move = -_LEAST_GAIN * _value(jobs, walk), math.inf, (0, 0, 0)
-    work = 8 * (end - a)
+    work = _CUT_WORK * (end - a)
     for c in range(a + 1, end):
+        is_new = changed[order[c]] > tried
+        stacked -= is_new and c > a + 1
+        is_new |= all_new
         opening = setup[order[a - 1], order[c]] - own[a] - own[c]
         if opening + least_join[c + 1] <= limit:  # put a block from c on in front of a
             last = end if c - a <= _LONGEST_BLOCK else min(c + _LONGEST_BLOCK, end)
             after_first, room = setup[order[c - 1]], limit - opening
-            work += last - c
-            for cut in range(np.uint64(c + 1), np.uint64(last + 1)):
+            count = last - c if is_new else stacked
+            work += count
+            for at in range(count):
+                cut = np.uint64(c + 1 + at if is_new else new_cuts[np.uint64(at)])
                 closing = join[cut] + after_first[np.uint64(order[cut])]
                 if closing <= room:
                     work += _PRICING_WORK
@@ -208,22 +230,30 @@ def _improve_at(jobs: Jobs, walk: Walk, a: int, limit: float) -> float:
     return best_added
 
 
+@inline_kernel
+def _mark_cuts(walk: Walk, new: bool) -> None:
+    for j in range(walk.orders.shape[1]):
+        walk.orders[_CHANGED, j], walk.orders[_TRIED, j] = new, 0
+
+
 @inner_kernel
-def _descend(jobs: Jobs, walk: Walk, flag: Ints) -> None:
-    """Improve the trial order until no move gains."""
+def _descend(jobs: Jobs, walk: Walk, screened: bool, flag: Ints) -> None:
+    """Improve the trial order until no move gains, or it is back at the current order's value."""
     n, state = len(jobs.p), walk.state
-    learning = state[_DESCENTS] % _UNSCREENED_EVERY == 0
     a, failures = below(walk.stream, n - 1), 0
     while failures < n - 1 and not stopped(flag):
         a, before = a % (n - 1) + 1, _value(jobs, walk)
-        added = _improve_at(jobs, walk, a, math.inf if learning else state[_LIMIT])
-        failures = failures + 1 if added == math.inf else 0
-        if not failures and _value(jobs, walk) >= before:
-            break  # rounding hid a jump in a cost, and the next move might undo this one
-        if learning and not failures:
-            step = _LIMIT_STEP * jobs.usual_setup * (_KEPT_SHARE - (added <= state[_LIMIT]))
+        added = _improve_at(jobs, walk, a, state[_LIMIT] if screened else math.inf)
+        if added == math.inf:
+            failures += 1
+            continue
+        # Where rounding hid a jump in a cost, the move lost, and the next one might undo it.
+        if _value(jobs, walk) >= before or _value(jobs, walk) == state[CURRENT_VALUE]:
+            return
+        failures = 0
+        if not screened:
+            step = _LIMIT_STEP * jobs.usual_setup * (jobs.kept - (added <= state[_LIMIT]))
             state[_LIMIT] = max(state[_LIMIT] + step, 0.0)
-    state[_DESCENTS] += 1
 
 
 @inline_kernel
@@ -236,7 +266,7 @@ def _copy(orders: Ints, source: int, target: int) -> None:
 def _kick(jobs: Jobs, walk: Walk) -> None:
     """Exchange two random blocks around a third, which no one insertion undoes."""
     n = len(jobs.p)
-    longest = min(_LONGEST_KICK, max(n // 3, 1))
+    longest = min(jobs.kick, max(n // 3, 1))
     first, second = 1 + below(walk.stream, longest), 1 + below(walk.stream, longest)
     between = min(1 + below(walk.stream, longest), n - first - second)
     a = 1 + below(walk.stream, n + 1 - first - between - second)
@@ -263,9 +293,13 @@ def iterate(jobs: Jobs, walk: Walk, heat: float, patience: int, work: float, fla
             state[CURRENT_VALUE] = math.inf
         _schedule(jobs, walk, 1)
         fresh = state[CURRENT_VALUE] == math.inf
+        _mark_cuts(walk, fresh)
         if not fresh:
             _kick(jobs, walk)
-        _descend(jobs, walk, flag)
+        _descend(jobs, walk, not fresh and below(walk.stream, _UNSCREENED_EVERY) > 0, flag)
+        if fresh or _value(jobs, walk) < state[CURRENT_VALUE]:  # times have changed at old cuts too
+            _mark_cuts(walk, True)
+            _descend(jobs, walk, not fresh and _value(jobs, walk) >= state[_RECORD], flag)
         value = _value(jobs, walk)
         loss = value - state[CURRENT_VALUE]
         if loss > 0:
