@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -9,13 +10,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.engines.general import changeovers, rounds
-from owasched.engines.general.changeovers import averaging, network
+from owasched.engines.general import auto, changeovers
+from owasched.engines.general.changeovers import averaging, beam, network
 from owasched.engines.general.changeovers.descent import Walker
-from owasched.engines.general.changeovers.relaxation import Relaxation
+from owasched.engines.general.changeovers.relaxation import bound_by_mix
 from owasched.kernels.general.changeovers import descent, paths
 from owasched.kernels.general.changeovers.spans import TICKS
-from owasched.runtime.searches import Search, SearchTable
 from tests import naive, strategies
 from tests.engines.general import cases
 from tests.searches import solve_by
@@ -23,12 +23,7 @@ from tests.searches import solve_by
 pytestmark = pytest.mark.kernels
 SUMS = ["total_tardiness", "late_jobs", "weighted_completion"]
 RUNNING = np.zeros(1, np.int64)
-SEARCHES = SearchTable(
-    Search("dispatching", rounds.dispatching),
-    Search("iterated_descent", changeovers.descend, applies=changeovers.descent_applies, share=1),
-    Search("setup_relaxation", changeovers.relax, applies=changeovers.relaxation_applies, share=1),
-    new_state=lambda run: rounds.State(run, SEARCHES),
-)
+SEARCHES = auto.SEARCHES.only("dispatching", "iterated_descent", "setup_relaxation")
 
 
 def instances(*certain, max_jobs=5):
@@ -38,12 +33,20 @@ def instances(*certain, max_jobs=5):
 
 
 def state_of(instance, objective, criterion="average"):
-    return rounds.State(cases.bare_run(instance, objective, criterion), SEARCHES)
+    return SEARCHES.new_state(cases.bare_run(instance, objective, criterion))
 
 
 def shop(n, seed, k=1, **options):
     options = {"families": n, "setup_range": 1.0, "uncertain": "due,weight"} | options
     return ow.generate.standard(n, k, seed=seed, **options)
+
+
+def new_labels(net):
+    n, ticks = net.cost.shape
+    before, after = np.full((2, paths.LABEL_ROWS * (n + 1), net.margin + ticks), np.inf, np.float32)
+    before[-paths.LABEL_ROWS, net.margin] = 0
+    after[:: paths.LABEL_ROWS, net.margin + net.first_end :] = 0
+    return before, after
 
 
 def cost_on(jobs, order):
@@ -67,7 +70,8 @@ def test_the_bound_is_true_beside_a_worse_order(instance, objective, criterion, 
     by_value = {rule(naive.costs(instance, o, objective)): o for o in naive.orders(instance)}
     values = sorted(by_value)
     state.run.offer(by_value[values[min(rank, len(values) - 1)]])
-    Relaxation(state.task, state.task.mix).advance(4e6)
+    state.run.offer = lambda order: None  # or a wrong bound might hide behind a better order
+    sum(bound_by_mix(state.task, state.task.mix))
     assert state.run.bound <= values[0] * (1 + 1e-12)
 
 
@@ -130,9 +134,7 @@ def test_paths_and_their_elimination_match_a_plain_recursion(seed, shortest):
 
     arcs = [(i, j, t) for t in range(ticks) for j in range(n) for i in range(n + 1) if i != j]
     through = {arc: up_to(*arc) + after(*arc) for arc in arcs}
-    before, later = np.full((2, paths.LABEL_ROWS * (n + 1), net.margin + ticks), np.inf, np.float32)
-    before[-paths.LABEL_ROWS, net.margin] = 0
-    later[:: paths.LABEL_ROWS, net.margin + net.first_end :] = 0
+    before, later = new_labels(net)
     path = np.zeros(ticks + 1, np.int64)
     paths.forward(net, price + 9, before, path, RUNNING)  # it must leave no trace
     least = paths.forward(net, price, before, path, RUNNING)
@@ -145,6 +147,55 @@ def test_paths_and_their_elimination_match_a_plain_recursion(seed, shortest):
     paths.eliminate(net, price, before, later, least + 20, RUNNING)
     left = {(i, j, at) for (at, j), m in np.ndenumerate(net.count) for i in net.tails[at, j, :m]}
     assert left == {(i, j, t // TICKS) for (i, j, t), cost in through.items() if cost < least + 20}
+
+
+def outcome_of(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_beam_finds_the_best_order_or_bounds_those_that_it_dropped(seed):
+    n, rng = 7, np.random.default_rng(seed)
+    net = network.all_bundles(rng.integers(1, 4 + 5 * seed, (n, n + 1)).astype(float))
+    ticks = net.cost.shape[1]
+    net.cost[:] = np.cumsum(rng.integers(0, 2, (n, ticks)), axis=1)
+    price = rng.integers(0, ticks // 3, n).astype(np.float32)
+
+    def costs(orders):
+        ends = np.cumsum(net.length[orders, np.insert(orders[:, :-1], 0, n, axis=1)], axis=1)
+        return net.cost[orders, ends].sum(axis=1) - price.sum()
+
+    least = float(costs(np.array([*permutations(range(n))])).min())
+    before, after = new_labels(net)
+    paths.forward(net, price, before, np.zeros(ticks + 1, np.int64), RUNNING)
+    paths.eliminate(net, price, before, after, least + 5, RUNNING)
+    for width in 1, 3, 10, 5000:
+        order, dropped = outcome_of(beam.search(net, price, after, least + 5, width))
+        assert dropped <= least or costs(order[None]) == least
+    assert dropped == math.inf
+
+
+@pytest.mark.parametrize("objective", SUMS)
+@pytest.mark.parametrize("seed", range(2))
+def test_the_relaxation_proves_what_branch_and_bound_proves(objective, seed):
+    request = shop(11, seed, k=2, families=11 - 8 * seed), objective, "average"
+    state = state_of(*request)
+    sum(bound_by_mix(state.task, state.task.mix))
+    optimum = ow.solve(*request, method="branch_and_bound", threads=1).value
+    assert (state.run.value, state.run.bound) == (optimum, optimum)
+
+
+def test_a_beam_holds_more_jobs_than_a_word_has_bits():
+    """A setup of 1 whatever came before lengthens each job, so Smith's rule is optimal."""
+    p, w = np.arange(66) % 5 + 1, np.arange(66) + 1
+    state = state_of(ow.Instance(p, weight=w, setup=1, first_setup=1), "weighted_completion")
+    sum(bound_by_mix(state.task, state.task.mix))
+    order = np.argsort((p + 1) / w)
+    assert state.run.value == state.run.bound == w[order] @ np.cumsum(p[order] + 1)
 
 
 @given(instances("processing", max_jobs=6), st.sampled_from(SUMS))

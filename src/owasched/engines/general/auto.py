@@ -1,6 +1,6 @@
 """Method `auto`: the table of the engine's searches. `routing` defines its conditions."""
 
-from owasched.engines.general import labels, late_jobs, rounds, small, time_indexed
+from owasched.engines.general import changeovers, labels, late_jobs, rounds, small, time_indexed
 from owasched.engines.general import routing as on
 from owasched.engines.general.many_scenarios import (
     generation,
@@ -34,6 +34,13 @@ SEARCHES: SearchTable[State] = SearchTable(
     Search("split_scenarios", splitting.search,
            applies=splitting.applies, when=on.many_that_cannot_merge, share=2,
            delay=on.splitting_delay),
+    # These serve sums of costs with setups.
+    Search("iterated_descent", changeovers.descend,
+           applies=changeovers.descent_applies, when=on.averaging_pays,
+           share=on.descent_share, delay=on.descent_delay),
+    Search("setup_relaxation", changeovers.relax,
+           applies=changeovers.relaxation_applies, when=on.averaging_pays,
+           share=on.relaxation_share, delay=on.relaxation_delay),
     # These serve every instance, and pay for each of its scenarios.
     Search("prices", rounds.prices,
            applies=on.summed_cost, share=BOUND_SHARE, delay=on.delay_if_merging),

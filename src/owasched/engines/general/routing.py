@@ -1,6 +1,7 @@
 """The conditions and delays in the table of `auto`, with every threshold that they use."""
 
 from owasched.engines.general import labels, late_jobs, time_indexed
+from owasched.engines.general.changeovers.averaging import is_single_problem
 from owasched.engines.general.many_scenarios import merging
 from owasched.engines.general.rounds import State
 
@@ -12,6 +13,10 @@ _MERGE_FIRST_SCENARIOS = 512
 _OVER_SETS_LIKELY_JOBS = 35  # with more, the search over sets seldom ends
 # Where a proof is likely, branch and bound gets this much work before deepening begins.
 _WORK_BEFORE_DEEPENING = 10**7
+# With setups and up to this many jobs, branch and bound gets this much work before the descent.
+_FEW_JOBS_WITH_SETUPS, _WORK_BEFORE_DESCENT = 24, 10**7
+_MOST_JOBS_TO_DESCEND = 300  # with more, a single descent takes a good part of a second
+_MOST_SCENARIOS_TO_FOLLOW = 2000  # with more, averaging them around an order outlasts a turn
 
 
 def tiny(state: State) -> bool:
@@ -88,3 +93,28 @@ def over_sets_share(state: State) -> float:
 
 def deepening_delay(state: State) -> float:
     return tree_delay(state) + _WORK_BEFORE_DEEPENING * state.proof_is_likely
+
+
+def averaging_pays(state: State) -> bool:
+    """Where one list of jobs only resembles the problem, it serves instances too large to prove."""
+    n, k = state.task.n, state.task.k
+    is_large = n > _FEW_JOBS_WITH_SETUPS and k <= _MOST_SCENARIOS_TO_FOLLOW and not state.reduced
+    return n <= _MOST_JOBS_TO_DESCEND and (is_large or is_single_problem(state.run))
+
+
+def descent_share(state: State) -> float:
+    return 12 if is_single_problem(state.run) else 2
+
+
+def descent_delay(state: State) -> float:
+    return _WORK_BEFORE_DESCENT * (state.task.n <= _FEW_JOBS_WITH_SETUPS)
+
+
+def relaxation_share(state: State) -> float:
+    """On several threads, its turns include descents."""
+    return descent_share(state) * (1.5 if state.run.threads == 1 else 4)
+
+
+def relaxation_delay(state: State) -> float:
+    """It needs a good order, and unless the criterion is a mean, the mix that annealing finds."""
+    return descent_delay(state) + state.work_in(1 if state.run.rule.linear else 2)

@@ -11,7 +11,6 @@ from owasched.kernels.support.random import new_stream
 from owasched.model.arrays import Ints
 from owasched.runtime.run import Run
 
-KEPT, KICK = 0.9, 15
 _HEAT = 0.1  # the temperature, as a share of what a kick loses on average
 _PATIENCE = 20  # descents for each job without a record, after which a walk starts afresh
 _TIME_PRICE = 1e-3  # of the mean weight, or for late jobs of the mean weight over the mean time
@@ -33,7 +32,7 @@ class Walker:
             time_price /= float(jobs.p.mean()) + usual_setup or 1.0
         due = latest_on_time(jobs.due, n)
         self.jobs = descent.Jobs(
-            jobs.kind, jobs.p, jobs.setup, due, jobs.weight, usual_setup, time_price, KEPT, KICK
+            jobs.kind, jobs.p, jobs.setup, due, jobs.weight, usual_setup, time_price
         )
         orders = np.tile(np.concatenate(([n], order, [n])), (descent.ORDER_ROWS, 1))
         sums, scratch = np.zeros((descent.SUM_ROWS, n + 2)), np.zeros((2, (n + 1) * terms))

@@ -24,11 +24,27 @@ _LONGEST_SETUP = 2
 
 
 class Layout(NamedTuple):
-    """A network, whose job x is the job ``kept[x]``. The others cost `omitted` or more."""
+    """A network, and how it relates to the jobs.
+
+    Attributes
+    ----------
+    kept, others
+        Job x of the network is the job ``kept[x]``. It omits the others, which may take no tick.
+    omitted
+        The least that the others cost together.
+    unit_cost
+        Costs here are in multiples of this.
+    """
 
     network: Network
     kept: Ints
+    others: Ints
     omitted: float
+    unit_cost: float
+
+    def with_omitted(self, order: Ints) -> Ints:
+        """An order of all the jobs, from one of the network's."""
+        return np.append(self.others, self.kept[order])
 
 
 def lay_out(
@@ -53,15 +69,16 @@ def lay_out(
     takes_time = length.min(axis=0) > 0
     if not takes_time.any():
         return None
-    kept, omitted = np.flatnonzero(takes_time), np.flatnonzero(~takes_time)
-    for j in omitted:  # an arc may now stand for a detour through j
+    kept, others = np.flatnonzero(takes_time), np.flatnonzero(~takes_time)
+    for j in others:  # an arc may now stand for a detour through j
         length = np.minimum(length, length[:, j, None] + length[j])
     length = length[np.append(kept, n)][:, kept].T
     network = all_bundles(length)
     finish = tick * np.arange(network.cost.shape[1])
     for row, j in zip(network.cost, kept, strict=True):
         row[:] = np.minimum(jobs.costs(j, finish), 2 * unit_cost) / unit_cost
-    return Layout(network, kept, sum(jobs.costs(j, finish[:1])[0] for j in omitted) / unit_cost)
+    omitted = sum(jobs.costs(j, finish[:1])[0] for j in others) / unit_cost
+    return Layout(network, kept, others, omitted, unit_cost)
 
 
 def _tick(times: Floats, ticks_per_job: int) -> float:

@@ -5,9 +5,10 @@ from functools import partial
 
 from owasched.engines.general.changeovers.averaging import around, is_single_problem
 from owasched.engines.general.changeovers.descent import Walker
-from owasched.engines.general.changeovers.relaxation import Relaxation
+from owasched.engines.general.changeovers.relaxation import bound_by_mix
 from owasched.engines.general.task import Task
 from owasched.host.threads import thread_map
+from owasched.runtime.run import Run
 from owasched.runtime.searches import Turns, growing
 
 _FIRST_TURN, _LONGEST_TURN = 10**6, 3 * 10**7  # in work: the second takes about a tenth of a second
@@ -43,6 +44,16 @@ def _together(turns: list[Callable[[], float]]) -> list[float]:
     return thread_map(lambda turn: turn(), turns, len(turns))
 
 
+def _take(steps: Iterator[float], work: float, run: Run) -> float:
+    """Take steps until they reach `work`, they run out or the run is done. Return their work."""
+    spent = 0.0
+    for step in steps:
+        spent += step
+        if spent >= work or run.done:
+            break
+    return spent
+
+
 def _work_of_turns() -> Iterator[float]:
     return growing(_FIRST_TURN, 1.5, _LONGEST_TURN)
 
@@ -65,11 +76,12 @@ def relax(task: Task) -> Turns:
     team = _Team(task, range(run.threads, 2 * run.threads - 1))
     while True:
         mix = task.mix
-        relaxation, works = Relaxation(task, mix), _work_of_turns()
-        while not relaxation.ended:
-            work = next(works)
-            yield max(work, *_together([partial(relaxation.advance, work), *team.turns(work)]))
-        del relaxation
+        steps = bound_by_mix(task, mix)
+        for work in _work_of_turns():
+            spent = _together([partial(_take, steps, work, run), *team.turns(work)])
+            yield max(spent)
+            if spent[0] < work:
+                break
         if run.rule.linear:
             return False
         for work in growing(_LONGEST_TURN, 1.5):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from owasched.engines.general.changeovers import searches
+from owasched.engines.general.changeovers.relaxation import bound_by_mix
 from owasched.engines.general.scoring import objective_of
 from owasched.engines.general.task import Task
 from owasched.host.clock import Timer
@@ -12,7 +13,6 @@ from owasched.runtime.run import Run
 
 
 def _task() -> Task:
-    """Its order is poor, so that the relaxation has to take steps."""
     instance = Instance([30, 20, 10, 40], [0, 10, 20, 5], setup=5)
     run = Run(instance, objective_of("total_tardiness"), kth_largest(1, 1), Timer())
     run.offer(np.arange(4))
@@ -24,7 +24,8 @@ def iterated_descent() -> None:
 
 
 def setup_relaxation() -> None:
-    next(searches.relax(_task()))
+    task = _task()
+    sum(bound_by_mix(task, task.mix))
 
 
 STEPS = (iterated_descent, setup_relaxation)

@@ -21,7 +21,7 @@ from owasched.kernels.support.random import Stream, below, uniform
 from owasched.model.arrays import Floats, Ints
 
 _LONGEST_BLOCK = 13  # of the two blocks of an insertion, one is at most this long
-_LONGEST_KICK = 15  # jobs in each of the three blocks of a kick
+_LONGEST_KICK = 10  # the most jobs in each of the three blocks of a kick
 _LEAST_GAIN = 1e-9  # as a share of the cost, so that rounding cannot make a descent cycle
 
 # The limit on the setup time that a move may add is learned. One descent in so many has no limit,
@@ -58,8 +58,6 @@ class Jobs(NamedTuple):
     weight: Floats
     usual_setup: float
     time_price: float
-    kept: float
-    kick: int
 
 
 class Walk(NamedTuple):
@@ -252,7 +250,7 @@ def _descend(jobs: Jobs, walk: Walk, screened: bool, flag: Ints) -> None:
             return
         failures = 0
         if not screened:
-            step = _LIMIT_STEP * jobs.usual_setup * (jobs.kept - (added <= state[_LIMIT]))
+            step = _LIMIT_STEP * jobs.usual_setup * (_KEPT_SHARE - (added <= state[_LIMIT]))
             state[_LIMIT] = max(state[_LIMIT] + step, 0.0)
 
 
@@ -266,7 +264,7 @@ def _copy(orders: Ints, source: int, target: int) -> None:
 def _kick(jobs: Jobs, walk: Walk) -> None:
     """Exchange two random blocks around a third, which no one insertion undoes."""
     n = len(jobs.p)
-    longest = min(jobs.kick, max(n // 3, 1))
+    longest = min(_LONGEST_KICK, max(n // 3, 1))
     first, second = 1 + below(walk.stream, longest), 1 + below(walk.stream, longest)
     between = min(1 + below(walk.stream, longest), n - first - second)
     a = 1 + below(walk.stream, n + 1 - first - between - second)
