@@ -13,13 +13,26 @@ import owasched as ow
 AWKWARD = ("equal due dates", "zero weights", "long chains", "dense order", "anti-correlated")
 JOB_TYPES = "four job types with arcs"
 _PARTS = ("processing", "due", "weight", "precedence", "probability", "release")
+_PARTS += ("family", "setup", "first_setup")
+VARIED_CRITERIA = ("average", "cvar:0.9")
+# Cicirello's classes of ten instances, in an order of which every beginning is spread evenly.
+_WTSDS_CLASSES = {"loose": (0, 3, 1, 2), "tight": (4, 11, 7, 8, 5, 10, 6, 9)}
 _OPTIMA = {40: "wtopt40.txt", 50: "wtopt50.txt", 100: "wtbest100b.txt"}
 
 
 def build(
-    seed: int, n: int = 0, k: int = 0, *, twist: str = "", file: str = "", **options: Any
+    seed: int,
+    n: int = 0,
+    k: int = 0,
+    *,
+    twist: str = "",
+    file: str = "",
+    wtsds: str = "",
+    **options: Any,
 ) -> ow.Instance:
     """The standard family with the generator's `options`, a twist on it, or public data."""
+    if wtsds:
+        return cicirello(seed, wtsds, k)[0]
     if file:
         return _from_file(_data(file), k, seed, options)
     if twist == JOB_TYPES:
@@ -57,6 +70,20 @@ def or_library(case: int, n: int, k: int) -> tuple[ow.Instance, float]:
     shares = np.random.default_rng(index).multinomial(one.weight[0].astype(int), [1 / k] * k)
     published = float(_data(_OPTIMA[n]).read_text().split()[index])
     return ow.Instance(one.processing[0], one.due[0], shares.T), published / k
+
+
+def cicirello(case: int, part: str, k: int) -> tuple[ow.Instance, float]:
+    """An instance with setups, with its times varied if k > 1, and its optimum as published.
+
+    The `part` is "loose" for instances 1 to 40, and "tight" for 41 to 120.
+    """
+    classes = _WTSDS_CLASSES[part]
+    turn, at = divmod(case, len(classes))
+    index = 10 * classes[at] + (turn + at) % 10
+    instance = ow.read(_data(f"wtsds/wt_sds_{index + 1}.instance"))
+    if k > 1:
+        instance = ow.generate.around(instance, k, seed=index, uncertain="processing")
+    return instance, float(_data("wtsds/optima.txt").read_text().split()[index])
 
 
 def digest(instance: ow.Instance) -> str:

@@ -166,7 +166,7 @@ def _setup() -> dict[str, str]:
         describe = ["git", "describe", "--always"]
         commit = subprocess.check_output(describe, cwd=ROOT, text=True).strip()
     versions = [f"Python {platform.python_version()}"]
-    for name in "owasched", "numpy", "numba", "highspy", "ortools", "didppy":
+    for name in "owasched", "numpy", "numba", "highspy", "ortools", "didppy", "pyjobshop":
         with suppress(metadata.PackageNotFoundError):
             versions.append(f"{name} {metadata.version(name)}")
     return {

@@ -46,6 +46,7 @@ def work(options: Mapping[str, Any], **changes: Any) -> str:
         _UNCERTAIN.get(get("uncertain")),
         get("probability") and "unequal probabilities",
         get("release_range") and "release dates",
+        get("setup_range") and f"{get('families')} families",
         get("twist"),
         get("threads") == 1 and "one thread",
     ]

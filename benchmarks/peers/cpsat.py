@@ -23,6 +23,14 @@ def solve(model: Model, limit: float) -> Found:
         if only_if:
             flag, value = only_if
             row.only_enforce_if(x[flag] if value else ~x[flag])
+    if model.circuit:
+        sat.add_circuit([(a, b, x[at]) for (a, b), at in model.circuit.items()])
+    for spans in model.apart:
+        sat.add_no_overlap(
+            sat.new_fixed_size_interval_var(x[at] - p, p, "") for at, p in spans.items()
+        )
+    for at, value in model.hint.items():
+        sat.add_hint(x[at], value)
     sat.minimize(total([x[at] for at in model.cost], list(model.cost.values())))
     solver = cp_model.CpSolver()
     if model.tight:  # several times faster than the defaults, but no help on tardiness
@@ -44,7 +52,7 @@ def on_mean_scenario(instance: ow.Instance, objective: str, limit: float) -> Fou
     means = dispatching.mean_scenario(instance)
     p, d, w, r = (np.rint(table).astype(int).tolist() for table in means)
     mean = ow.Instance(p, d, w, release=r)
-    first = min(dispatching.orders(mean), key=lambda each: ow.evaluate(mean, each, objective).value)
+    first = dispatching.best_order(mean, objective, "max")
     sat, horizon, now = cp_model.CpModel(), sum(p) + max(r), 0
     ends, spans, terms = {}, [], []
     for j in first.tolist():

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -9,6 +10,7 @@ import owasched as ow
 
 _LEAST = 1e-9  # stands in for a time or a weight of 0, by which the rules divide
 _LOOK_AHEADS = (0.5, 1, 2, 4, 8)  # of the apparent tardiness cost, in mean processing times
+_SETUP_SCALES = (0.05, 0.15, 0.3, 0.6, 1, 2)  # of ATCS, in mean setups
 
 
 def mean_scenario(instance: ow.Instance) -> list[np.ndarray]:
@@ -16,6 +18,30 @@ def mean_scenario(instance: ow.Instance) -> list[np.ndarray]:
     release = np.zeros_like(instance.processing) if instance.release is None else instance.release
     tables = instance.processing, instance.due, instance.weight, release
     return [instance.probability @ table for table in tables]
+
+
+def has_setups(instance: ow.Instance) -> bool:
+    return instance.setup is not None or instance.first_setup is not None
+
+
+def setup_table(instance: ow.Instance) -> np.ndarray:
+    """(n + 1)×n setups from job to job. The last row has those of the first job."""
+    labels = instance.family or range(instance.n_jobs)
+    number = {label: at for at, label in enumerate(dict.fromkeys(labels))}
+    family = [number[label] for label in labels]
+    between, first = (
+        0 if each is None else each for each in (instance.setup, instance.first_setup)
+    )
+    if not np.ndim(between):
+        between = between * (1 - np.eye(len(number)))
+    return np.vstack((between[family], np.broadcast_to(first, len(number))))[:, family]
+
+
+def best_order(instance: ow.Instance, objective: str, criterion: str) -> np.ndarray:
+    """The best order of any rule."""
+    return min(
+        orders(instance), key=lambda order: ow.evaluate(instance, order, objective, criterion).value
+    )
 
 
 def orders(instance: ow.Instance) -> Iterator[np.ndarray]:
@@ -35,6 +61,29 @@ def orders(instance: ow.Instance) -> Iterator[np.ndarray]:
     yield _dispatch(lambda now: np.maximum(p, d - now) / w, p, r)
     for look_ahead in _LOOK_AHEADS:
         yield _dispatch(partial(apparent_cost, look_ahead), p, r)
+    if has_setups(instance):
+        setup = setup_table(instance)
+        for look_ahead, scale in product((*_LOOK_AHEADS, len(p) / 4, np.inf), _SETUP_SCALES):
+            delay = setup / max(scale * setup.mean(), _LEAST)
+            yield _atcs(partial(apparent_cost, look_ahead), delay, setup, p, r)
+
+
+def _atcs(
+    key: Callable[[float], np.ndarray],
+    delay: np.ndarray,
+    setup: np.ndarray,
+    p: np.ndarray,
+    r: np.ndarray,
+) -> np.ndarray:
+    """Apparent tardiness cost with setups: each `key` grows by its `delay` after the last job."""
+    order, waiting, now, job = [], np.ones(len(p), bool), 0.0, len(p)
+    while waiting.any():
+        ready = waiting & (r <= max(now, r[waiting].min()))
+        last, job = job, np.where(ready, key(now) + delay[job], np.inf).argmin()
+        order.append(job)
+        waiting[job] = False
+        now = max(now + setup[last, job], r[job]) + p[job]
+    return np.array(order)
 
 
 def _dispatch(key: Callable[[float], np.ndarray], p: np.ndarray, r: np.ndarray) -> np.ndarray:

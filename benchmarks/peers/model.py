@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import owasched as ow
+from benchmarks.peers.dispatching import has_setups
 
 
 class Found(NamedTuple):
@@ -36,6 +37,9 @@ class Model:
 
     The first columns are the pairs of the n jobs, 1 if the lower index comes first. A triangle
     (ab, bc, ac) stands for 0 ≤ ab + bc − ac ≤ 1.
+
+    A model for setups has no pairs. Its `circuit` has a column for each arc, with n for the idle
+    machine. Each entry of `apart` has the finishes and lengths of spans that may not overlap.
     """
 
     n: int
@@ -45,6 +49,9 @@ class Model:
     rows: list[Constraint] = field(default_factory=list)
     cost: dict[int, int] = field(default_factory=dict)
     scale: int = 1
+    circuit: dict[tuple[int, int], int] = field(default_factory=dict)
+    apart: list[dict[int, int]] = field(default_factory=list)
+    hint: dict[int, int] = field(default_factory=dict)
 
     def column(self, upper: float, cost: int = 0) -> int:
         self.cost[len(self.upper)] = cost
@@ -64,12 +71,18 @@ class Model:
     def order(self, values: list[float]) -> np.ndarray | None:
         if not values:
             return None
+        if self.circuit:
+            following = {a: b for (a, b), column in self.circuit.items() if values[column]}
+            order = [following[self.n]]
+            while len(order) < self.n:
+                order.append(following[order[-1]])
+            return np.array(order)
         a, b = np.triu_indices(self.n, 1)
         later = np.where(np.array(values[: len(a)]) > 0.5, b, a)
         return np.argsort(np.bincount(later, minlength=self.n))
 
 
-class _Finish(NamedTuple):
+class Finish(NamedTuple):
     """A job's finish time: factors·x + constant."""
 
     columns: np.ndarray
@@ -91,6 +104,8 @@ def formulate(
     """The model. For max and CVaR, `kept` relaxes it to a tail drawn from those scenarios."""
     p, d, w, r = instance.processing, instance.due, instance.weight, instance.release
     k, n = p.shape
+    if has_setups(instance):
+        raise ValueError("there is no model with pairs for setups")
     a, b = np.triu_indices(n, 1)
     pair = np.zeros((n, n), int)
     pair[a, b] = pair[b, a] = np.arange(len(a))
@@ -115,17 +130,17 @@ def formulate(
             finishes = [_without_waiting(pair, p[i], j) for j in range(n)]
         else:
             finishes = _with_waiting(model, p[i], r[i], horizon[i])
-        _add_cost(model, cost, objective, finishes, d[i], w[i], horizon[i])
-    _add_criterion(model, costs, criterion, k, top)
+        add_cost(model, cost, objective, finishes, d[i], w[i], horizon[i])
+    add_criterion(model, costs, criterion, k, top)
     return model
 
 
-def _without_waiting(pair: np.ndarray, p: np.ndarray, j: int) -> _Finish:
+def _without_waiting(pair: np.ndarray, p: np.ndarray, j: int) -> Finish:
     others = np.delete(np.arange(len(p)), j)
-    return _Finish(pair[j, others], np.where(others < j, p[others], -p[others]), p[j:].sum())
+    return Finish(pair[j, others], np.where(others < j, p[others], -p[others]), p[j:].sum())
 
 
-def _with_waiting(model: Model, p: np.ndarray, r: np.ndarray, horizon: float) -> list[_Finish]:
+def _with_waiting(model: Model, p: np.ndarray, r: np.ndarray, horizon: float) -> list[Finish]:
     """A column for each finish time. Stating no-overlap or the loads as well only slows CP-SAT."""
     ends = [model.column(horizon) for _ in p]
     for end, earliest in zip(ends, r + p, strict=True):
@@ -133,18 +148,19 @@ def _with_waiting(model: Model, p: np.ndarray, r: np.ndarray, horizon: float) ->
     for pair, (a, b) in enumerate(combinations(range(len(p)), 2)):
         model.row([ends[b], ends[a]], [1, -1], p[b], only_if=(pair, 1))
         model.row([ends[a], ends[b]], [1, -1], p[a], only_if=(pair, 0))
-    return [_Finish(np.array([end]), np.ones(1), 0) for end in ends]
+    return [Finish(np.array([end]), np.ones(1), 0) for end in ends]
 
 
-def _add_cost(
+def add_cost(
     model: Model,
     cost: int,
     objective: str,
-    finishes: list[_Finish],
+    finishes: list[Finish],
     d: np.ndarray,
     w: np.ndarray,
     horizon: float,
 ) -> None:
+    """Keep the column `cost` at or above the objective in one scenario."""
     terms = []
     for (columns, factors, constant), due, weight in zip(finishes, d, w, strict=True):
         if objective == "max_tardiness":
@@ -160,7 +176,9 @@ def _add_cost(
         model.row([cost, *terms], [1, *-w], 0)
 
 
-def _add_criterion(model: Model, costs: list[int], criterion: str, k: int, top: float) -> None:
+def add_criterion(model: Model, costs: list[int], criterion: str, k: int, top: float) -> None:
+    """Make the model minimise the criterion of the columns `costs`, none above `top`."""
+
     def kth_largest(rank: int, weight: int) -> None:
         level = model.column(top, weight)
         exempt = [model.column(1) for _ in costs] if rank > 1 else []

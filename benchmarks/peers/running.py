@@ -9,12 +9,18 @@ import numpy as np
 import owasched as ow
 from benchmarks.answers import Record, answer, problem
 from benchmarks.instances import build
-from benchmarks.peers import cpsat, didp, dispatching, highs
+from benchmarks.peers import circuit, cpsat, didp, dispatching, highs, jobshop
 from benchmarks.peers.model import Found, Model, formulate, tail_size
 
-CPSAT, HIGHS, DIDP = "CP-SAT", "HiGHS", "didppy"
+CPSAT, HIGHS, DIDP, PYJOBSHOP = "CP-SAT", "HiGHS", "didppy", "PyJobShop"
 CPSAT_ON_MEAN, RULES = "CP-SAT on the mean scenario", "dispatching rules"
-PACKAGES = {CPSAT: "ortools", CPSAT_ON_MEAN: "ortools", HIGHS: "highspy", DIDP: "didppy"}
+PACKAGES = {
+    CPSAT: "ortools",
+    CPSAT_ON_MEAN: "ortools",
+    HIGHS: "highspy",
+    DIDP: "didppy",
+    PYJOBSHOP: "pyjobshop",
+}
 
 _MANY_SCENARIOS = 100
 _SPARE_SCENARIOS = 10  # added beyond the tail in each round, which saves rounds
@@ -34,9 +40,9 @@ def _solve(
     instance: ow.Instance, solver: str, objective: str, criterion: str, limit: float
 ) -> Found:
     if solver == RULES:
-        orders = list(dispatching.orders(instance))
-        values = [ow.evaluate(instance, order, objective, criterion).value for order in orders]
-        return Found(orders[np.argmin(values)], 0.0, False, 0.0)
+        return Found(dispatching.best_order(instance, objective, criterion), 0.0, False, 0.0)
+    if solver == PYJOBSHOP or dispatching.has_setups(instance):
+        return _with_setups(instance, solver, objective, criterion, limit)
     if solver == CPSAT_ON_MEAN:
         return cpsat.on_mean_scenario(instance, objective, limit)
     if solver == DIDP:
@@ -47,6 +53,24 @@ def _solve(
     if instance.n_scenarios > _MANY_SCENARIOS and tail_size(criterion, instance.n_scenarios):
         return _adding_scenarios(back_end, instance, objective, criterion, limit)
     return back_end(formulate(instance, objective, criterion), limit)
+
+
+def _with_setups(
+    instance: ow.Instance, solver: str, objective: str, criterion: str, limit: float
+) -> Found:
+    """A solver that gets only the mean of several scenarios proves nothing."""
+    if solver == CPSAT:
+        return circuit.solve(instance, objective, criterion, limit)
+    if solver not in (CPSAT_ON_MEAN, PYJOBSHOP):
+        raise ValueError(f"no model for setups in {solver}")
+    p, d, w, r = map(np.rint, dispatching.mean_scenario(instance))
+    setups = {name: getattr(instance, name) for name in ("family", "setup", "first_setup")}
+    mean = ow.Instance(p, d, w, release=r, **setups)
+    if solver == PYJOBSHOP:
+        found = jobshop.solve(mean, objective, limit)
+    else:
+        found = circuit.solve(mean, objective, "average", limit)
+    return found if instance.n_scenarios == 1 else found._replace(bound=0.0, proved=False)
 
 
 def _adding_scenarios(
@@ -65,7 +89,7 @@ def _adding_scenarios(
     def worst(order: np.ndarray, count: int) -> set[int]:
         return set(np.argsort(-ow.evaluate(instance, order, objective).costs)[:count].tolist())
 
-    order = best = min(dispatching.orders(instance), key=value)
+    order = best = dispatching.best_order(instance, objective, criterion)
     kept, bound, seconds = set(), 0.0, 0.0
     while seconds < limit:
         kept |= worst(order, tail + _SPARE_SCENARIOS)

@@ -16,6 +16,7 @@ PROBES = {
         solving.speedup,
         solving.prange_speedup,
         solving.or_library,
+        solving.cicirello,
         solving.numpy_lawler,
         library.load_kernels,
         library.process,

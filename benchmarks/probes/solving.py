@@ -39,7 +39,12 @@ def solve(
 
 
 def _timed(
-    instance: ow.Instance, objective: str, criterion: str, budget: float, **options: Any
+    instance: ow.Instance,
+    objective: str,
+    criterion: str,
+    budget: float,
+    keep_order: bool = False,
+    **options: Any,
 ) -> Record:
     call = partial(ow.solve, instance, objective, criterion, **{"threads": CORES} | options)
     figures, result = measure(call, budget)
@@ -48,6 +53,7 @@ def _timed(
     name = problem(instance, objective, criterion, options.get("regret", False))
     proved = result.status == "optimal"
     claim = answer(name, result.method, float(result.value), float(result.lower_bound), proved)
+    claim |= {"order": result.order} if keep_order else {}
     return claim | figures | {"input": 3 * instance.processing.nbytes / 1e6}
 
 
@@ -89,6 +95,24 @@ def or_library(seed: int, n: int, k: int, time_limit: float) -> Record:
     bound = published if n < 100 else 0.0  # those of wt100 are published as best known
     record["answers"] = [answer(record["problem"], "OR-Library", published, bound)]
     return record | {"reached": min(reached, default=math.inf)}
+
+
+def cicirello(
+    seed: int, objective: str, criterion: str, wtsds: str, k: int, time_limit: float
+) -> Record:
+    """Solve for the time limit. `when_varied` scores a nominal order on the varied instance."""
+    instance, optimum = instances.cicirello(seed, wtsds, k)
+    record = _timed(instance, objective, criterion, 0, keep_order=True, time_limit=time_limit)
+    order = record.pop("order")
+    if k > 1:
+        return record
+    varied, _ = instances.cicirello(seed, wtsds, 20)
+    scores = {
+        name: float(ow.evaluate(varied, order, objective, name).value)
+        for name in instances.VARIED_CRITERIA
+    }
+    published = answer(record["problem"], "the published optimum", optimum, optimum)
+    return record | {"optimum": optimum, "when_varied": scores, "answers": [published]}
 
 
 def numpy_lawler(seed: int, objective: str, criterion: str, **family: Any) -> Record:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import product
-from statistics import mean, median
+from statistics import mean
 
 from benchmarks.harness import words
 from benchmarks.harness.table import Finding, Records, Row, Run, Section
@@ -57,16 +57,7 @@ def _proofs() -> Iterator[Row]:
     for criterion in "max", "cvar:0.8":
         yield kinds.to_gap(certain.but(2, criterion=criterion, gap=0.01, time_limit=10))
     for objective in _NEW:
-        yield _first_answer(solve(objective, "average", 10_000, 20, 0.9, 1))
-
-
-def _first_answer(run: Run) -> Row:
-    def judge(ours: Records) -> Finding:
-        met = ours.median() <= 1 and ours.median("bound") > 0
-        measured = f"gap {words.share(median(ours.gaps))} after {words.time(ours.median())}"
-        return Finding(measured, "", "a schedule and a bound in 1 s", met)
-
-    return Row(words.work(run.options), [run], judge, shown=True)
+        yield kinds.first_answer(solve(objective, "average", 10_000, 20, 0.9, 1))
 
 
 def _releases() -> Iterator[Row]:

@@ -71,6 +71,17 @@ def to_gap(run: Run, shown: bool = False, megabytes: float = math.inf) -> Row:
     return Row(words.work(run.options), [replace(run, alone=megabytes < math.inf)], judge, shown)
 
 
+def first_answer(run: Run, shown: bool = True) -> Row:
+    """Whether a huge instance has a schedule and a bound within a second."""
+
+    def judge(ours: Records) -> Finding:
+        met = ours.median() <= 1 and ours.median("bound") > 0
+        measured = f"gap {words.share(median(ours.gaps))} after {words.time(ours.median())}"
+        return Finding(measured, "", "a schedule and a bound in 1 s", met)
+
+    return Row(words.work(run.options), [run], judge, shown)
+
+
 def near_best(run: Run, shown: bool = False) -> Row:
     """How far a short run's value is above the best that a minute finds."""
     long = replace(run.but(60, time_limit=60), who=REFERENCE, capped=True)

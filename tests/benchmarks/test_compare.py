@@ -9,7 +9,7 @@ from benchmarks.answers import answer, contradictions
 from benchmarks.harness import page, report, store, workers
 from benchmarks.harness.store import Effort, Store
 from benchmarks.harness.table import Records, Section
-from benchmarks.instances import or_library
+from benchmarks.instances import cicirello, or_library
 from benchmarks.sections import SECTIONS, kinds
 
 RUN = kinds.solve("max_tardiness", "max", 40, 10, 10, 1)
@@ -156,3 +156,10 @@ def test_a_split_instance_keeps_the_published_one(data_dir):
     assert value == 10 * share == float((data_dir / "wtopt40.txt").read_text().split()[6])
     assert (split.weight.sum(axis=0) == whole.weight[0]).all()
     assert (split.processing == whole.processing).all()
+
+
+def test_ten_seeds_of_cicirellos_instances_are_all_of_them(data_dir):
+    published = [*map(float, (data_dir / "wtsds" / "optima.txt").read_text().split())]
+    for part, optima in ("loose", published[:40]), ("tight", published[40:]):
+        cases = range(len(optima))
+        assert sorted(cicirello(case, part, 1)[1] for case in cases) == sorted(optima)

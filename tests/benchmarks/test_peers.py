@@ -12,7 +12,7 @@ from benchmarks.instances import build
 from benchmarks.peers import dispatching
 from benchmarks.peers.didp import SUMS
 from benchmarks.peers.model import formulate
-from benchmarks.peers.running import CPSAT, CPSAT_ON_MEAN, DIDP, HIGHS, PACKAGES, RULES
+from benchmarks.peers.running import CPSAT, CPSAT_ON_MEAN, DIDP, HIGHS, PACKAGES, PYJOBSHOP, RULES
 from benchmarks.sections.kinds import CRITERIA, OBJECTIVES
 from tests import naive
 
@@ -71,6 +71,34 @@ def test_the_dynamic_program_has_the_optimum(ask, objective, releases):
 def test_the_mean_scenario_is_solved_exactly(ask, objective, releases):
     record, optimum = ask(CPSAT_ON_MEAN, objective, "max", 1, n=6, k=1, release_range=releases)
     assert (record["value"], record["bound"], record["proved"]) == (optimum, 0, False)
+
+
+@RELEASES
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_circuit_has_the_optimum_with_setups(ask, objective, releases):
+    family = {"n": 5, "k": 3, "setup_range": 2.0, "release_range": releases}
+    for seed, criterion in enumerate(["max", "average"]):
+        assert_proves(*ask(CPSAT, objective, criterion, seed, families=5 - 2 * seed, **family))
+
+
+@RELEASES
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("solver", [PYJOBSHOP, CPSAT_ON_MEAN])
+def test_one_scenario_with_setups_is_solved_exactly(ask, solver, objective, releases):
+    family = {"n": 5, "families": 4, "setup_range": 2.0, "release_range": releases}
+    assert_proves(*ask(solver, objective, "max", 2, k=1, **family))
+
+
+def test_the_mean_of_several_scenarios_proves_nothing(ask):
+    record, _ = ask(PYJOBSHOP, "total_tardiness", "max", 0, n=4, k=2, families=4, setup_range=1.0)
+    assert (record["bound"], record["proved"]) == (0, False)
+
+
+def test_the_rules_include_one_that_keeps_families_together():
+    instance = ow.Instance([1, 2, 3, 4], [0, 1, 2, 3], family=[*"abab"], setup=50)
+    assert dispatching.best_order(instance, "total_tardiness", "max").tolist() == [0, 2, 1, 3]
+    table = dispatching.setup_table(instance.replace(first_setup={"a": 1, "b": 2}))
+    assert table[[0, -1]].tolist() == [[0, 50, 0, 50], [1, 2, 1, 2]]
 
 
 @pytest.mark.parametrize("objective", ["max_tardiness", "weighted_completion"])
