@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from owasched.engines.general.time_indexed.incumbent import Incumbent
+from owasched.engines.general.time_indexed.incumbent import TableIncumbent
 from owasched.engines.general.time_indexed.multipliers import Penalties, arcs_to_penalise
 from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
 from owasched.engines.general.time_indexed.sublimation import Sublimation
@@ -80,7 +80,7 @@ def test_the_network_finds_its_cheapest_path_with_no_job_twice_in_three(seed):
     assert network.cheapest(price)[0] == cheapest(len(job) - 1, None)
 
 
-class Idle(Incumbent):
+class Idle(TableIncumbent):
     def search(self, *args):
         """Leave it to the proof to find the optimum."""
 
@@ -105,8 +105,8 @@ def test_out_of_memory_it_hands_back_a_true_bound():
     short = 0
     for seed in range(6):
         table, start = draw(seed, 25)
-        best = bounds_of(Incumbent(table, start, lambda order: None))[-1]
-        bound = bounds_of(Incumbent(table, start, lambda order: None), most_bytes=100)[-1]
+        best = bounds_of(TableIncumbent(table, start, lambda order: None))[-1]
+        bound = bounds_of(TableIncumbent(table, start, lambda order: None), most_bytes=100)[-1]
         assert bound <= best
         short += 0.9 * best < bound < best
     assert short
@@ -115,7 +115,7 @@ def test_out_of_memory_it_hands_back_a_true_bound():
 @given(seeds, st.sampled_from([9, 30]))
 def test_a_descent_ends_where_no_swap_or_insertion_gains(seed, n):
     table, start = draw(seed, n)
-    incumbent = Incumbent(table, start, lambda order: None)
+    incumbent = TableIncumbent(table, start, lambda order: None)
     incumbent.search(1, new_stream(seed), CALM)
     order, rng = incumbent.order.tolist(), np.random.default_rng(seed)
 
@@ -136,7 +136,7 @@ def test_a_descent_ends_where_no_swap_or_insertion_gains(seed, n):
 @given(seeds, st.sampled_from([5, 90]))
 def test_kicks_and_repairs_keep_precedence(seed, n):
     table, start = draw(seed, n)
-    incumbent = Incumbent(table, start, lambda order: None)
+    incumbent = TableIncumbent(table, start, lambda order: None)
     repaired = incumbent.repaired(np.random.default_rng(seed).integers(0, len(start), n))
     assert feasible(table, repaired)
     incumbent.search(20, new_stream(seed), CALM, repaired)

@@ -49,7 +49,7 @@ class TimeGrid:
 
     def times(self) -> Floats:
         """The instance's time at each tick, up to the horizon."""
-        return self.tick * (self.origin + np.arange(self.horizon + 1))
+        return np.multiply(self.tick, self.origin + np.arange(self.horizon + 1))
 
     @cached_property
     def before(self) -> NDArray[np.bool_]:

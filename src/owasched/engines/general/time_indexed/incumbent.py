@@ -17,7 +17,7 @@ from owasched.kernels.support.random import Stream
 from owasched.model.arrays import Ints
 
 
-class Incumbent:
+class TableIncumbent:
     """The best `order` and its `cost`, which threads may share. `report` gets each better order."""
 
     def __init__(self, table: CostTable, order: Ints, report: Callable[[Ints], object]) -> None:

@@ -7,7 +7,7 @@ from owasched.engines.general.mix_game import MixGame
 from owasched.engines.general.task import Task
 from owasched.engines.general.time_indexed.goal import Goal
 from owasched.engines.general.time_indexed.grid import TimeGrid, time_grid
-from owasched.engines.general.time_indexed.incumbent import Incumbent
+from owasched.engines.general.time_indexed.incumbent import TableIncumbent
 from owasched.engines.general.time_indexed.set_search import FIRST_MIXES, MOST_NUMBERS, SetSearch
 from owasched.engines.general.time_indexed.sublimation import Sublimation
 from owasched.engines.general.time_indexed.table import MixProblem
@@ -58,7 +58,7 @@ class GridState:
     def before_annealing(self) -> AbstractContextManager[None]:
         return self.run.phase(max(self.run.timer.remaining - self.annealing_seconds, 0.0))
 
-    def pose(self, mix: Floats, total: float, order: Ints) -> tuple[MixProblem, Incumbent]:
+    def pose(self, mix: Floats, total: float, order: Ints) -> tuple[MixProblem, TableIncumbent]:
         """The problem of a mix, and an incumbent that starts at `order` and reports to the run."""
         problem = MixProblem(self.run, self.grid, mix, total, order)
 
@@ -66,9 +66,9 @@ class GridState:
             self.run.offer(problem.order(rows))
 
         report(problem.start)  # jobs that take no time may have moved up
-        return problem, Incumbent(problem.table, problem.start, report)
+        return problem, TableIncumbent(problem.table, problem.start, report)
 
-    def prove(self, problem: MixProblem, incumbent: Incumbent, slack: float) -> None:
+    def prove(self, problem: MixProblem, incumbent: TableIncumbent, slack: float) -> None:
         """Bound the problem's optimum to within `slack`, with dynasearch on a second thread."""
         run = self.run
 
@@ -120,7 +120,7 @@ def _solve_mixes(state: GridState) -> None:
     """
     run = state.run
 
-    def reply(mix: Floats, order: Ints) -> tuple[MixProblem, Incumbent]:
+    def reply(mix: Floats, order: Ints) -> tuple[MixProblem, TableIncumbent]:
         problem, incumbent = state.pose(mix, 1.0, order)
         incumbent.search(_DESCENTS_PER_MIX, state.streams[0], run.timer.flag)
         return problem, incumbent

@@ -80,9 +80,9 @@ class SetSearch:
         run, step = self.run, max(unit_step(self.unit), self.scale)
         while not run.done:
             top = min(run.value - step, self.goal.enough)
-            cutoff = math.floor((top if level > top - self.last_step else level) / self.scale)
+            cutoff = top if level > top - self.last_step else level
             best = np.full(len(self.table.p), -1)
-            cutoff, work = self._search(bounds, float(cutoff), step / self.scale, best)
+            cutoff, work = self._search(bounds, cutoff // self.scale, step / self.scale, best)
             if best[0] >= 0:
                 run.offer(order := self.problem.order(best))
             if math.isnan(cutoff):
@@ -140,12 +140,12 @@ class SetSearch:
         known = self.table, graph, self.costs, row, least
         return sets.search_sets(*known, cutoff, step, _MOST_WORK, sums, trail, best, flag), count
 
-    def _list(self, bounds: sets.SetBounds, cutoff: float) -> tuple[sets.SetGraph, int]:
+    def _list(self, bounds: sets.SetBounds, cutoff: float) -> tuple[sets.PrefixGraph, int]:
         """Run `sets.list_sets`, again with more room for as long as it runs out."""
         table, flag = self.table, self.run.timer.flag
         while True:
             room, arcs = self.room, _ARCS_PER_SET * self.room
-            graph = sets.SetGraph(
+            graph = sets.PrefixGraph(
                 members=np.empty(room, np.int64),
                 end=np.empty(room, np.int64),
                 after=np.empty(room),

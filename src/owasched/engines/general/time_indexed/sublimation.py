@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from owasched.engines.general.time_indexed.ascent import Ascent
 from owasched.engines.general.time_indexed.coarse import first_multipliers
-from owasched.engines.general.time_indexed.incumbent import Incumbent
+from owasched.engines.general.time_indexed.incumbent import TableIncumbent
 from owasched.engines.general.time_indexed.multipliers import Penalties, arcs_to_penalise
 from owasched.engines.general.time_indexed.relaxations import (
     MOST_BYTES,
@@ -66,7 +66,7 @@ class Sublimation:
 
     def __init__(
         self,
-        incumbent: Incumbent,
+        incumbent: TableIncumbent,
         enough: Callable[[], float],
         publish: Callable[[float], object],
         stream: Stream,

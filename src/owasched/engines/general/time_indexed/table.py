@@ -106,7 +106,7 @@ class MixProblem:
         Each job that was left out goes to the first place where it makes no other job wait.
         """
         starts = end_times(self.table, rows) - self.table.p[rows]
-        place = np.searchsorted(starts, self.grid.release) - 0.5
+        place: Floats = np.subtract(np.searchsorted(starts, self.grid.release), 0.5)
         place[self.jobs[rows]] = np.arange(len(rows))
         return feasible_by(self.grid.before, place)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from owasched.engines.general.mix_game import MixGame
 from owasched.engines.general.scoring import objective_of
-from owasched.engines.general.time_indexed.incumbent import Incumbent
+from owasched.engines.general.time_indexed.incumbent import TableIncumbent
 from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
 from owasched.engines.general.time_indexed.searches import SEARCHES, GridState
 from owasched.engines.general.time_indexed.set_search import SetSearch
@@ -17,7 +17,7 @@ from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 
 
-def _pose(release: list[int] | None = None) -> tuple[GridState, MixProblem, Incumbent]:
+def _pose(release: list[int] | None = None) -> tuple[GridState, MixProblem, TableIncumbent]:
     instance = Instance([3, 2, 1], [[0, 1, 2], [2, 1, 0]], release=release)
     run = Run(instance, objective_of("total_tardiness"), kth_largest(1, 2), Timer())
     state = SEARCHES.new_state(run)

@@ -26,7 +26,7 @@ MOST_JOBS = 63  # a set is one word
 _SCRAMBLE = 0x9E3779B97F4A7C15
 
 
-class SetGraph(NamedTuple):
+class PrefixGraph(NamedTuple):
     """A node is a set of jobs that run first. Node 0 has them all, and an arc takes off the last.
 
     The arcs out of v are ``first[v]`` to ``first[v + 1]``, and lead to later nodes.
@@ -69,7 +69,7 @@ def list_sets(
     free: Ints,
     bounds: SetBounds,
     cutoff: float,
-    sets: SetGraph,
+    sets: PrefixGraph,
     slots: Indices,
     flag: Ints,
 ) -> int:
@@ -116,7 +116,7 @@ def list_sets(
 
 @kernel
 def least_costs(
-    sets: SetGraph, costs: Floats, cutoff: float, row: Indices, least: Floats, flag: Ints
+    sets: PrefixGraph, costs: Floats, cutoff: float, row: Indices, least: Floats, flag: Ints
 ) -> bool:
     """Find the least cost of each set v under each mix, and write them to ``least[row[v]]``.
 
@@ -168,7 +168,7 @@ def _dominated(table: CostTable, costs: Floats, b: int, a: int, end: int) -> boo
 @kernel
 def search_sets(
     table: CostTable,
-    sets: SetGraph,
+    sets: PrefixGraph,
     costs: Floats,
     row: Indices,
     least: Floats,

@@ -98,7 +98,7 @@ def cheapest_path(line: JobTimeline, price: Floats, forward: Labels, path: Ints)
             free = _best_free(line, forward, j, t - p[j])
             value = avoiding(forward, free, j) + (cost[v] - earned(price, j, t))
             if value < best and j != following:
-                best, chosen, earlier = value, int(j), np.int64(free)
+                best, chosen, earlier = value, int(j), int(np.int64(free))
         path[length] = following = chosen
         length += t < last
         t = earlier
