@@ -12,7 +12,7 @@ import numpy as np
 
 from owasched.host.clock import now
 from owasched.host.imports import load
-from owasched.result import TOLERANCE
+from owasched.result import TOLERANCE, relative_gap
 from owasched.sampling.draws import Purpose, stream
 from owasched.sampling.estimates import Estimates
 from owasched.sampling.intervals import FEW, estimate, tail_terms, unseen_share
@@ -22,7 +22,9 @@ from owasched.sampling.validation import Answer
 
 _BATCHES, _LEAST_BATCHES = 10, 4  # where searches do not end, fewer batches get more time each
 # Small batches are many, so that they hold this many scenarios in all.
-_TRIAL_SCENARIOS, _LEAST_SCENARIOS, _MOST_SCENARIOS = 12, 128, 4096
+_TRIAL_SCENARIOS, _LEAST_SCENARIOS, _MOST_SCENARIOS = 12, 64, 4096
+_LEAST_TRIALS = 2
+_MARGIN = 1.3  # on the time of the trials, when the number of batches is set
 _LONGEST = 4  # one search may take this many times its share of the time
 _TIGHT = 0.005  # a search that leaves no wider a gap has as good as ended
 _LOOSE = 0.01  # a narrower limit is not worth the time that smaller batches take to try
@@ -98,21 +100,27 @@ class _Batches:
         large = self.solve(largest, timer.remaining / (_BATCHES + 1))
         if large.unproved <= _TIGHT:
             return largest, _BATCHES
-        best, least_gap = (largest, _LEAST_BATCHES), large.value - large.bound
-        least_gap /= large.value or 1
+        best, gap_of_large = (largest, _LEAST_BATCHES), relative_gap(large.value, large.bound)
         size = 1 if self.level == 0 else least_size(self.stages.question.measure)
-        while size < largest and least_gap > _LOOSE and not self.stages.tick():
-            seconds, trials = timer.remaining / max(_BATCHES, _LEAST_SCENARIOS / size), []
-            for _ in range(max(_TRIAL_SCENARIOS // size, 1)):
-                trials.append(self.solve(size, _LONGEST * seconds))
-                if sum(trial.seconds for trial in trials) > seconds * (len(trials) + _LONGEST - 2):
-                    return best
+        while size < largest and gap_of_large > _LOOSE and not self.stages.tick():
+            seconds = timer.remaining / max(_BATCHES, _LEAST_SCENARIOS / size)
+            if not (trials := self._trials(size, seconds)):
+                break
             value, bound, _, took, _ = np.mean(trials, axis=0)
-            if best[0] < largest or value - bound < least_gap * value:
+            if best[0] < largest or relative_gap(value, bound) < gap_of_large:
                 most = max(_MOST_SCENARIOS // size, _BATCHES)
-                best = size, int(np.clip(timer.remaining / (2 * took), _BATCHES, most))
-            size *= 4 if 32 * took < seconds else 2
+                best = size, int(np.clip(timer.remaining / (_MARGIN * took), _BATCHES, most))
+            size *= 4 if 8 * took < seconds else 2
         return best
+
+    def _trials(self, size: int, seconds: float) -> list[_Solved]:
+        """A few solved batches, or none if over a quarter of them do not end in `seconds`."""
+        count, trials = max(_TRIAL_SCENARIOS // size, _LEAST_TRIALS), list[_Solved]()
+        while len(trials) < count:
+            trials.append(self.solve(size, seconds))
+            if 4 * sum(trial.unproved > _TIGHT for trial in trials) > count:
+                return []
+        return trials
 
     def solve_all(self, size: int, count: int) -> list[_Solved]:
         """Solve `count` batches, or as many as there is time to draw."""

@@ -101,10 +101,15 @@ def begin(run: Run) -> Task:
     return state.task
 
 
+def _pricing_effort(state: State) -> float:
+    """In a merged problem of many jobs, finer prices raise the bound sooner than a search does."""
+    return 32 if state.reduced and state.task.n > _SELDOM_PROVED else BOUND_SHARE
+
+
 def prices(state: State) -> Turns:
-    pricing = Pricing(state.task)
+    pricing, effort = Pricing(state.task), _pricing_effort(state)
     for at, work in enumerate(state.rounds()):
-        pricing.improve(work * BOUND_SHARE if at else min(work * BOUND_SHARE, _MOST_FIRST_PRICING))
+        pricing.improve(work * effort if at else min(work * effort, _MOST_FIRST_PRICING))
         yield work * BOUND_SHARE
     return False
 
