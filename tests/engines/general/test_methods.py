@@ -105,6 +105,20 @@ def test_units_change_no_optimum(objective, time, weight):
         assert result.status == "optimal"
 
 
+def test_a_regret_of_a_few_dozen_roundings_of_the_cost_is_seen():
+    times = [[1e6, 1e6, 1000000.3], [1000000.2, 1000000.2, 1e6]]
+    weights = [[1e6, 1000000.3, 1e6], [1000000.3, 1000000.3, 1000000.1]]
+    instance = ow.Instance(times, [0, 0, 0], weights)
+    optima = naive.scenario_optima(instance, "total_tardiness")
+    rounding = (2 * 3 + 8) * 2.0**-52 * optima.max()
+    for order in naive.orders(instance):
+        score = ow.evaluate(instance, order, "total_tardiness", "max", regret=True)
+        regrets = naive.costs(instance, order, "total_tardiness") - optima
+        assert score.costs == pytest.approx(regrets, abs=rounding)
+    result = ow.solve(instance, "total_tardiness", "max", regret=True)
+    assert result.value == pytest.approx(0.041, abs=0.005)
+
+
 @pytest.mark.parametrize("stacked", [0, 60])
 @pytest.mark.parametrize("floors", [0, 1])
 def test_optima_are_exact_where_releases_are_timestamps(stacked, floors, monkeypatch):

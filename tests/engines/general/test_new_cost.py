@@ -31,7 +31,6 @@ for regret in (False, True):
 task = rounds.begin(new_run(instance, "squared_tardiness", "max", False, None))
 bounds.Pricing(task).improve(100)
 assert (task.floors <= table.min(axis=0)).all() and task.floors.any()
-annealing._SHORTEST_STAGE = 1000
 annealing.Annealer(task).round(20_000)
 assert task.run.value == table.max(axis=1).min()
 """

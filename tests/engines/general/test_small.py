@@ -22,12 +22,12 @@ def solve_stack(instances, objective, criterion, regret=False, stopped=0):
     rule = cases.bare_run(first, objective, criterion).rule
     orders, costs = np.zeros((count, first.n_jobs), np.int64), np.zeros((count, first.n_scenarios))
     proved, flag = np.ones(count, bool), np.array([stopped])
-    batch = Batch(*tables, first._graph, rule, regret, flag)
+    batch = Batch(*tables, first._graph, rule, regret, flag, first._setups)
     small.solve_stack(objective, batch, Answers(orders, costs, proved))
     return orders, costs, proved
 
 
-@given(cases.requests(max_jobs=6), st.booleans())
+@given(cases.requests(max_jobs=6) | cases.requests(max_jobs=6, setups=True), st.booleans())
 def test_each_instance_of_a_stack_is_solved_as_if_alone(request, regret):
     first, objective, criterion = request
     instances = [
