@@ -106,10 +106,10 @@ def _paper() -> Iterator[Row]:
 
 
 def _ties() -> Iterator[Row]:
-    """With no time limit, breaking ties may add about a second."""
+    """Min-max takes milliseconds, and breaking ties may add a tenth of the limit of 10 s."""
     for n, k in (8, 10), (100, 10), (5000, 20):
-        run = _solve("max", n, k, 30, 1, tie_break="total_tardiness").but(time_limit=None)
-        yield kinds.duration(f"max tardiness, n = {n:,}, K = {k}, with ties broken", run, 1.2)
+        run = _solve("max", n, k, 10, 1, tie_break="total_tardiness")
+        yield kinds.duration(f"max tardiness, n = {n:,}, K = {k}, with ties broken", run, 1.1)
 
 
 def _prange() -> Iterator[Row]:

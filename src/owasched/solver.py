@@ -239,12 +239,8 @@ def carry_out(attempt: Attempt, threads: int | None, progress: bool | Callback |
     """Run an attempt to its result, on a worker thread unless it takes only a moment."""
     run = attempt.run
     try:
-        if not (run.regret or progress or attempt.ties):
-            if attempt.method.instant(run):
-                attempt.work()
-                return attempt.result()
-            if attempt.work_briefly():
-                return attempt.result()
+        if not progress and attempt.work_briefly():
+            return attempt.result()
         return _on_worker_thread(attempt, threads, progress)
     except KeyboardInterrupt as interrupt:
         interrupt.result = None if run.order is None else attempt.result()  # type: ignore[attr-defined]

@@ -108,6 +108,18 @@ def test_an_order_that_is_late_only_in_the_runs_own_scoring_is_refused(spare):
     assert (result.value, result.status) == (0, "optimal")
 
 
+@pytest.mark.parametrize("objective", ["max_tardiness", "total_tardiness"])
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_in_long_sums_does_not_hide_ties(objective, seed):
+    """Only the last job is late, and by very little beside the time at which it ends."""
+    rng, n = np.random.default_rng(seed), 200
+    times = rng.uniform(1, 100, n)
+    due = np.append(1e6 + rng.permutation(n - 1), times.sum() - 0.2)
+    instance = ow.Instance(times, due, precedence=[(j, n - 1) for j in range(n - 1)])
+    order = break_ties(instance, np.arange(n), objective, "max", "total_tardiness", 60)
+    assert order.tolist() == [*np.argsort(due[:-1]), n - 1]
+
+
 def test_a_run_that_uses_all_its_time_still_breaks_ties():
     instance = ow.generate.standard(150, 25)
     result = ow.solve(instance, "max_tardiness", "average", time_limit=1, tie_break="late_jobs")

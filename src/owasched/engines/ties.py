@@ -16,11 +16,12 @@ from owasched.host.compilers import name_of
 from owasched.instance import Instance
 from owasched.kernels import ties
 from owasched.kernels.general.costs import COSTS
-from owasched.kernels.precision import BOUND_ERROR
+from owasched.kernels.precision import BOUND_ERROR, EPSILON
 from owasched.kernels.ties import EXPECTED, LIMIT, TieGoal, TieJobs, TieWalk
 from owasched.model.arrays import Floats, Ints, frozen
 from owasched.model.rule import kth_largest
 from owasched.model.setups import Setups
+from owasched.result import TOLERANCE
 from owasched.runtime.attempt import Scored
 from owasched.runtime.run import Run, value_of
 
@@ -65,10 +66,11 @@ class _TieSearch:
         self.optima, self.owner = optima, owner
         self.best = self._score(order)
         # Orders that are equally good add up their times differently, so their computed values
-        # can differ in the last digits. Such an order counts as no worse.
+        # can differ in the last digits. Such an order counts as no worse, unless the value is 0.
         value = self.best.value
-        size = value if optima is None or not value else value + value_of(run.rule, optima)
-        self.limit = value + min(BOUND_ERROR * size, _MOST_ROUNDING)
+        size = value if optima is None else value + value_of(run.rule, optima)
+        self.rounding = min(max(BOUND_ERROR * size, _drift(run.instance)), _MOST_ROUNDING)
+        self.limit = value + min(self.rounding, TOLERANCE / 10 * size) if value else 0.0
         self.jobs = _lay_out(run.instance, run.objective.name, owner.second)
         self.goal = self._new_goal()
 
@@ -89,8 +91,7 @@ class _TieSearch:
         instance, rule, k = self.instance, self.run.rule, self.instance.n_scenarios
         offset = np.zeros(k) if self.optima is None else np.array(self.optima)
         levels = np.empty(2)
-        # A regret of 0 may come out a little above 0 in the kernels, which clear no rounding.
-        levels[LIMIT] = self.limit + min(BOUND_ERROR * value_of(rule, offset), _MOST_ROUNDING)
+        levels[LIMIT] = self.limit + self.rounding  # the kernels round differently from the run
         second = objective_of(self.owner.second)
         levels[EXPECTED] = instance.probability @ second.costs(instance, self.best.order)
         due = np.zeros(instance.n_jobs) if instance.due is None else _total(instance, instance.due)
@@ -176,6 +177,14 @@ class _TieSearch:
             if not self.timer.remaining:
                 break
         return False
+
+
+def _drift(instance: Instance) -> float:
+    """About how far the rounding of a running sum of times can move one job's cost."""
+    latest_end = float(instance.processing.sum(axis=1).max())
+    if instance.release is not None:
+        latest_end += float(instance.release.max())
+    return instance.n_jobs * EPSILON * latest_end * float(instance.weight.max())
 
 
 def _lay_out(instance: Instance, first: str, second: str) -> TieJobs:

@@ -15,7 +15,7 @@ import numpy as np
 from owasched.kernels.criterion import criterion_value
 from owasched.kernels.general.costs import Cost
 from owasched.kernels.general.scoring import scored_cost
-from owasched.kernels.precision import CLEAR_GAIN, TIE
+from owasched.kernels.precision import TIE
 from owasched.kernels.support.jit import inline_kernel, kernel, stopped, strict_inner_kernel
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
@@ -25,6 +25,9 @@ from owasched.model.setups import Setups
 TIME, FIRST, SECOND = range(3)  # the rows of a state
 LIMIT, EXPECTED = range(2)  # the entries of `TieGoal.levels`
 _LATER, _EARLIER, _SWAP = range(3)  # the moves between two positions
+# Expected costs that are closer than this are the same. Tardiness is a small difference of large
+# times, so its rounding is far more than that of the times.
+_CLEAR_GAIN = 1 - 1e-10
 _STRIDE = 8  # jobs that are run before the next look at whether a move still shifts them
 
 
@@ -109,7 +112,7 @@ def _if_better(jobs: TieJobs, goal: TieGoal, state: Floats, rest: Floats, earlie
     expected, to_beat = 0.0, goal.levels[EXPECTED]
     for i in range(len(goal.costs)):
         expected += goal.probability[i] * _join(jobs.second, state[SECOND, i], rest[SECOND, i])
-    if not (expected < CLEAR_GAIN * to_beat or (earlier and CLEAR_GAIN * expected <= to_beat)):
+    if not (expected < _CLEAR_GAIN * to_beat or (earlier and _CLEAR_GAIN * expected <= to_beat)):
         return np.inf
     for i in range(len(goal.costs)):
         cost = _join(jobs.first, state[FIRST, i], rest[FIRST, i]) - goal.offset[i]

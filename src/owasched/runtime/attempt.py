@@ -72,7 +72,7 @@ class Attempt:
 
     def work_briefly(self) -> bool:
         """Run the searches that are sure to take only a moment, and return whether that was all."""
-        if self.run.regret:
+        if self.run.regret or self.ties:
             return False
         self._begun = self._turns()
         return next(self._begun, None) is None

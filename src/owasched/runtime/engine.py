@@ -30,8 +30,6 @@ class Method:
         on first use.
     objection
         Says why the method does not apply to a run, or returns None where it does.
-    instant
-        Whether the run is sure to take only a moment, so that no thread need watch it.
     ahead
         Steps of the engine's warmup, as ``module:function``, for kernels that the run is likely to
         reach late. With an empty cache, another process compiles those meanwhile.
@@ -39,7 +37,6 @@ class Method:
 
     module: str
     objection: Callable[[Run], str | None] = lambda run: None
-    instant: Callable[[Run], bool] = lambda run: False
     ahead: Callable[[Run], Sequence[str]] = lambda run: ()
 
     def searches(self, name: str) -> SearchTable[Any]:

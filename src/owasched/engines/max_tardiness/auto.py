@@ -14,7 +14,6 @@ SEARCHES: SearchTable[s.TardinessState] = SearchTable(
     Search("threshold_walk", s.threshold_walk, when=s.walk_suits, share=s.walk_share),
     Search("branch_and_bound", s.branch_and_bound, share=s.tree_share),
     Search("deepening", s.deepening, share=s.deepening_share, delay=s.DEEPENING_DELAY),
-    Search("annealing", s.annealing, when=s.annealing_suits, share=s.annealing_share,
-           delay=s.ANNEALING_DELAY),
+    Search("annealing", s.annealing, when=s.annealing_suits, share=1, delay=s.ANNEALING_DELAY),
     new_state=s.TardinessState,
 )  # fmt: skip

@@ -36,7 +36,6 @@ DEEPENING_DELAY, ANNEALING_DELAY = 10_000_000, _LONGEST_TURN_WORK
 
 _WIDE_GAP = 0.15  # a long run with a wider gap will not end soon, so the tree gets less of the work
 _MOST_WALKED_SCENARIOS = 500  # with more, the walk over thresholds costs more than it finds
-_MANY_ANNEALED_JOBS = 100  # from this many on, annealing gains from every further turn
 
 
 class TardinessState:
@@ -192,12 +191,8 @@ def annealing_suits(state: TardinessState) -> bool:
     return suits(state.run)
 
 
-def annealing_share(state: TardinessState) -> float:
-    return 4 if state.far_from_proof and state.run.instance.n_jobs >= _MANY_ANNEALED_JOBS else 1
-
-
 def annealing(state: TardinessState) -> Iterator[float]:
     """Anneal until the gap is narrow. The walk over thresholds then does better, if it runs."""
-    turns = state.take_turns(SmoothedAnnealing(state.run).advance, annealing_share)
+    turns = state.take_turns(SmoothedAnnealing(state.run).advance, lambda state: 1)
     while state.gap_is_wide or not walk_suits(state):
         yield next(turns)
