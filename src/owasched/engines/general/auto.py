@@ -1,5 +1,6 @@
 """Method `auto`: the table of the engine's searches. `routing` defines its conditions."""
 
+from owasched.engines import enumeration
 from owasched.engines.general import changeovers, labels, late_jobs, rounds, small, time_indexed
 from owasched.engines.general import routing as on
 from owasched.engines.general.many_scenarios import (
@@ -52,5 +53,6 @@ SEARCHES: SearchTable[State] = SearchTable(
            applies=rounds.deepening_fits, share=rounds.deepening_share, delay=on.deepening_delay),
     Search("branch_and_bound", rounds.branch_and_bound,
            applies=rounds.tree_fits, share=rounds.tree_share, delay=on.tree_delay),
+    enumeration.ROW,  # for few jobs under many scenarios
     new_state=lambda run: State(run, SEARCHES),
 )  # fmt: skip

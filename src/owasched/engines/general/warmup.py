@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from owasched.engines.enumeration import enumerate_orders
 from owasched.engines.general import labels, late_jobs, small, time_indexed
 from owasched.engines.general.annealing import Annealer
 from owasched.engines.general.bounds import Pairing, Pricing
@@ -102,6 +103,10 @@ def label_setting() -> None:
     _first_turns(labels.search, release=[1, 0, 0])
 
 
+def enumeration() -> None:
+    list(enumerate_orders(_run("total_tardiness", 2)))
+
+
 STEPS = (
     criterion,
     annealing,
@@ -116,6 +121,7 @@ STEPS = (
     normal_annealing,
     search_over_sets,
     label_setting,
+    enumeration,
 )
 
 

@@ -1,5 +1,6 @@
 """Method `auto`: the table of the engine's searches."""
 
+from owasched.engines import enumeration
 from owasched.engines.max_tardiness import searches as s
 from owasched.runtime.searches import Search, SearchTable
 
@@ -15,5 +16,6 @@ SEARCHES: SearchTable[s.TardinessState] = SearchTable(
     Search("branch_and_bound", s.branch_and_bound, share=s.tree_share),
     Search("deepening", s.deepening, share=s.deepening_share, delay=s.DEEPENING_DELAY),
     Search("annealing", s.annealing, when=s.annealing_suits, share=1, delay=s.ANNEALING_DELAY),
+    enumeration.ROW,  # for few jobs under many scenarios
     new_state=s.TardinessState,
 )  # fmt: skip

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from owasched.engines.enumeration import sure_tail
+from owasched.engines.screening import sure_tail
 from owasched.engines.weighted_completion.problem import TURN_WORK, CompletionProblem
 from owasched.kernels.support.random import new_stream
 from owasched.kernels.weighted_completion.moves import (

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import owasched as ow
-from owasched.engines.enumeration import has_few_orders, new_histogram
+from owasched.engines.enumeration import has_few_orders
+from owasched.engines.screening import new_histogram
 from owasched.engines.weighted_completion.exact.enumeration import enumerate_orders
 from owasched.kernels.screening import binned_value
 from tests import naive

@@ -19,7 +19,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from owasched.engines.enumeration import negligible_mass
+from owasched.engines.screening import negligible_mass
 from owasched.kernels.weighted_completion.bounds.piece import Piece, support
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import QUANTILE, Rule

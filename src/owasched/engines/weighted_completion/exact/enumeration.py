@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from owasched.engines.enumeration import new_histogram, sure_tail
+from owasched.engines.screening import new_histogram, sure_tail
 from owasched.engines.weighted_completion.annealing import TURN
 from owasched.engines.weighted_completion.bounds.tangents import (
     cheaper_sides,
