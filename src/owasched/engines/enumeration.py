@@ -63,10 +63,9 @@ def has_few_orders(instance: Instance) -> bool:
 
 
 def can_enumerate(instance: Instance) -> bool:
-    """Whether `enumerate_orders` fits in memory, and ends within a few seconds at worst."""
+    """Whether the tables of `enumerate_orders` fit in memory."""
     n = instance.n_jobs
-    fits = n <= MOST_ENUMERATED_JOBS and instance.n_scenarios << n <= _LARGEST_TABLE
-    return fits and has_few_orders(instance)
+    return n <= MOST_ENUMERATED_JOBS and instance.n_scenarios << n <= _LARGEST_TABLE
 
 
 def _predecessor_sets(instance: Instance) -> list[int]:
@@ -153,7 +152,8 @@ def enumerate_orders(run: Run) -> Turns:
 
 def _may_win(run: Run) -> bool:
     """Under a mean, the engines' searches need no sort and can merge prefixes, so they win."""
-    return run.instance.n_scenarios >= _WINNING_SCENARIOS and not run.rule.linear
+    many = run.instance.n_scenarios >= _WINNING_SCENARIOS
+    return many and not run.rule.linear and has_few_orders(run.instance)
 
 
 # The row for an engine's table. It joins late, so that a quick proof neither waits for it nor

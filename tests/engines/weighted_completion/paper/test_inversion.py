@@ -26,3 +26,10 @@ def test_inversion_takes_only_instances():
 def test_inversion_refuses_release_dates():
     with pytest.raises(ow.InputError, match=r"release dates.*solve and evaluate take them"):
         ow.invert(ow.Instance([1, 2], release=[0, 3]))
+
+
+def test_setups_are_refused():
+    instance = ow.Instance([3, 1], weight=[2, 5], setup=4)
+    with pytest.raises(ow.InputError, match="cannot take setups"):
+        ow.invert(instance)
+    assert ow.invert(instance.replace(setup=None, first_setup=None)).weight.tolist() == [[3, 1]]
