@@ -99,7 +99,7 @@ def test_the_flags_of_estimates_need_them(command, flag):
         (["--regret"], "--regret does not apply"),
         (["--gap", 0.1], "--gap does not apply"),
         (["--method", "local_search"], "--method does not apply"),
-        (["--initial", "cut,weld,paint"], "--initial does not apply"),
+        (["--tie-break", "sooner"], "invalid choice"),
         (["--criterion", "max", "--scenarios", 9], "--scenarios does not apply to max"),
         (["--criterion", "min", "--confidence", 0.9], "--confidence does not apply to min"),
         (["--criterion", "kth:2"], "depends on the number of scenarios"),
@@ -110,3 +110,23 @@ def test_the_flags_of_estimates_need_them(command, flag):
 )
 def test_flags_that_would_do_nothing_are_refused(table, flags, message):
     assert message in refusal("solve", table, "--estimates", *flags)
+
+
+def test_the_start_and_the_tie_break_reach_the_search(table, monkeypatch):
+    seen, solve = {}, ow.solve_sampled
+    monkeypatch.setattr(ow, "solve_sampled", lambda *a, **o: seen.update(o) or solve(*a, **o))
+    ran = run("solve", table, *QUICK, "--initial", "paint,old,cut")
+    assert (seen["initial"].tolist(), seen["tie_break"]) == ([2, 0, 1], "total_tardiness")
+    assert "dropped 'old'" in ran.err and "added 'weld'" in ran.err
+    assert run_json("solve", table, *QUICK, "--tie-break", "none")["tie_break"] is None
+    assert seen["tie_break"] is None
+    assert "--tie-break does not apply" in refusal("evaluate", table, *QUICK, "--tie-break", "none")
+
+
+def test_a_history_gives_the_times(tmp_path):
+    (cases := tmp_path / "list.csv").write_text("job,kind\nP1,hernia\nP2,gall\nP3,hernia\n")
+    (past := tmp_path / "past.csv").write_text("kind,minutes\nhernia,50\nhernia,70\ngall,80\n")
+    flags = [cases, "--history", past, "--by", "kind", "--criterion", "max"]
+    assert run_json("evaluate", *flags)["value"] == 70 + 150 + 220
+    assert "is an input" in refusal("evaluate", *flags, "--output", past)
+    assert "--by needs --history" in refusal("evaluate", cases, "--by", "kind")

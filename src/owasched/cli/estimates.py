@@ -20,8 +20,6 @@ _UNUSED = {
     "regret": False,
     "gap": 0.0,
     "method": "auto",
-    "initial": None,
-    "initial_file": None,
 }
 
 
@@ -54,7 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser, scenarios: str) -> None:
     add(
         "--distribution",
         metavar="NAME",
-        help="pert, triangular, uniform, lognormal or observed (default: by the columns)",
+        help="pert, triangular, uniform, lognormal, percentiles or observed (default: by the "
+        "columns)",
     )
     add(
         "--history",
@@ -87,9 +86,8 @@ def solve(args: argparse.Namespace) -> int:
     if question.measure.kind == "extremes" and args.scenarios is not None:
         raise InputError(f"--scenarios does not apply to {question.criterion}, which is exact")
     outputs.check_schedule(args.output, estimates._outline, *source.inputs(args))
-    options = search_options(args, estimates)
-    if (initial := orders.initial(args, estimates._outline)) is not None:
-        options["initial"] = initial
+    initial = orders.initial(args, estimates._outline)
+    options = search_options(args, estimates) | {"initial": initial}
     asked = estimates, question.objective.name, question.criterion
     plan, interrupted = search.watched(args, ow.solve_sampled, *asked, **options)
     if plan is None:
@@ -135,6 +133,7 @@ def search_options(args: argparse.Namespace, estimates: "ow.Estimates") -> dict[
         "confidence": _confidence(args),
         "seed": args.seed,
         "threads": args.threads,
+        "tie_break": search.tie_break(args, estimates),
     }
 
 

@@ -38,7 +38,7 @@ class Calendar:
         seconds = hours.seconds_in(unit)
         if seconds is None:
             raise InputError(f"{unit} have no one length, so times in them have no dates")
-        self.unit, self.hours, self.closed, self._seconds = unit, hours, closed, seconds
+        self.unit, self.hours, self.closed, self.seconds_in_unit = unit, hours, closed, seconds
         first: Any = start.astype("M8[s]").item() if isinstance(start, np.datetime64) else start
         self.clock = WallClock(zone, int(seconds_of(first.replace(tzinfo=None))))
         begins = int(self.clock.instant_of(first) // 1)
@@ -56,7 +56,7 @@ class Calendar:
         """Return `times` for seconds since 1970 in UTC."""
         absent = np.isnan(instants)
         worked = self._worked(np.where(absent, 0, instants)) - self._before_start
-        return np.where(absent, np.nan, worked / self._seconds)
+        return np.where(absent, np.nan, worked / self.seconds_in_unit)
 
     def dates(self, times: ArrayLike, *, begins: Any = False) -> np.ndarray:
         """Return the date of each time, to the second. An infinite time gives NaT.
@@ -64,7 +64,7 @@ class Calendar:
         A time that falls on a break is the break's beginning, as suits the end of a job. With
         `begins`, which may be an array, or at time 0, it is the moment when work resumes.
         """
-        seconds = np.rint(np.asarray(times, float) * self._seconds)
+        seconds = np.rint(np.asarray(times, float) * self.seconds_in_unit)
         return self._dates(seconds, ends=(seconds != 0) & np.logical_not(begins))
 
     def texts(self, times: ArrayLike, *, begins: Any = False, seconds: bool = False) -> list[str]:
@@ -107,7 +107,7 @@ class Calendar:
         Such a day is shown as the end of its work, or else as its last minute.
         """
         times, typed = self.times_at(instants), self._shown(np.floor(instants).astype(np.int64))
-        closing = self._dates(np.rint(times * self._seconds), ends=True)
+        closing = self._dates(np.rint(times * self.seconds_in_unit), ends=True)
         last_minute = typed.astype("M8[D]") - _MINUTE
         on_the_day = closing.astype("M8[D]") == last_minute.astype("M8[D]")
         shown = np.where(whole_day, np.where(on_the_day, closing, last_minute), typed)

@@ -41,7 +41,7 @@ def times_from_start(
     next_day = passed > (0 if role == "due" else _HALF_DAY)
     moments = first_day + (seconds + DAY * next_day).astype("m8[s]")
     times = calendar.times(moments)
-    if np.allclose(times * calendar.hours.seconds_in(calendar.unit), seconds):
+    if np.allclose(times * calendar.seconds_in_unit, seconds):
         return None, None
     said = f"the {role} {str(example)!r} was taken as"
     dated, span = f"'{first_day} 14:30'", "'14 h 30 min'"
