@@ -5,6 +5,9 @@ moves. So short searches climb a ladder of sizes, each from the order of the one
 pauses while a search is unfinished and its gains hold on the next, independent sample: time is then
 what the search lacks, not scenarios. It ends early where one more step would
 put a proof out of reach. The last size gets all the time that is left.
+
+A search that works from each job's mean and variance is hardly slowed by more scenarios. Once such
+a search is unfinished, the climb goes straight to its last size.
 """
 
 import math
@@ -25,6 +28,8 @@ _LEAST, _LEAST_IN_TAIL = 32, 8  # scenarios at the foot of the ladder
 _MOST, _MOST_VALUES = 2**17, 2**22
 _AMPLE = 2**12  # from this size on, a proof is worth more than further scenarios
 _PROBE, _CLIMB = 1 / 16, 1 / 2  # shares of the time: for one short search, and for them all
+_BY_MOMENTS = ("total_tardiness", "late_jobs")  # under a mean or CVaR, with no waiting or setups
+_LAST_SIZE, _LAST_DRAW = 2**14, 1 / 2  # for those: scenarios, and the most time to draw them
 _LONGEST_PROBE = 60.0  # seconds, so that the climb goes on without a time limit
 _HOLDS = 0.7  # a gain is real if this share of it shows on the next sample
 # An unfinished search moves to a size only if it could score this many orders for each job there.
@@ -62,6 +67,12 @@ class SizeLadder:
         most = max(min(_MOST, _MOST_VALUES // estimates.n_jobs), _LEAST)
         self.most = 2 ** int(math.log2(most)) if estimates._uncertain else 1
         self.rungs: list[Rung] = []
+        self.drawing: dict[int, float] = {}  # the seconds that each size took to draw
+        question = stages.question
+        plain = estimates.release is None and estimates._outline._setups is None
+        self.by_moments = (
+            plain and question.measure.kind == "tail" and question.objective.name in _BY_MOMENTS
+        )
 
     def climb(self) -> None:
         stages = self.stages
@@ -76,6 +87,9 @@ class SizeLadder:
             # After a proof the time would go unused, so the climb may take more of it.
             latest = self.end - 2 * self.probe if proved else self.last_probe
             ready = now() if larger else now() + drawing * _GROWTH
+            if not proved and self.by_moments:
+                sample = self._last_sample(sample, drawing)
+                break
             if following <= size or stages.tick() or ready >= latest:
                 break
             if size >= _AMPLE and size <= self._provable() < following:
@@ -93,13 +107,22 @@ class SizeLadder:
             sample, larger = larger, None
         if not (proved or stages.tick()):
             last = stages.train(sample, self.end - now())
-            last.lower_bound = min(max(result.lower_bound, last.lower_bound), last.value)
+            if len(result.costs) == sample.n_scenarios:
+                last.lower_bound = min(max(result.lower_bound, last.lower_bound), last.value)
+
+    def _last_sample(self, sample: Instance, drawing: float) -> Instance:
+        """The largest sample that is worth drawing, given that this one took `drawing` seconds."""
+        affordable = sample.n_scenarios * _LAST_DRAW * (self.end - now()) / max(drawing, 1e-9)
+        size = 2 ** int(math.log2(max(min(self.most, _LAST_SIZE, affordable), 1)))
+        if size <= sample.n_scenarios or self.stages.tick():
+            return sample
+        return self._draw(size)[0]
 
     def largest_batch(self, seconds: float) -> int:
         """The largest size for the gap limit's batches, which have `seconds` in all."""
-        first = self.rungs[0].size
-        quick = [rung.size for rung in self.rungs if rung.drawing <= seconds * _DRAWING_SHARE]
-        return max(min(max(quick, default=first), _LARGEST_BATCH), first)
+        first, last = min(self.drawing), max(self.drawing)
+        quick = last * seconds * _DRAWING_SHARE / max(self.drawing[last], 1e-9)
+        return max(2 ** int(math.log2(max(min(last, quick, _LARGEST_BATCH), 1))), first)
 
     def _provable(self) -> float:
         """The size at which the time left would suffice for a proof, going by the last one."""
@@ -110,7 +133,9 @@ class SizeLadder:
 
     def _draw(self, size: int) -> tuple[Instance, float]:
         began = now()
-        return self.estimates.sample(size, self.stages.question.seed), now() - began
+        sample = self.estimates.sample(size, self.stages.question.seed)
+        self.drawing[size] = now() - began
+        return sample, self.drawing[size]
 
     def _value(self, instance: Instance, result: Result) -> float:
         question = self.stages.question

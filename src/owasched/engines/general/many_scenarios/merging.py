@@ -29,8 +29,8 @@ _GROUP_COUNTS = 4, 16, 32, 64, 256
 _MOST_CORNERS = 16  # a curve of weights with more is smooth, and its best mix leaves little gap
 # The merged problem is solved to within this share of what merging has lost.
 _PRECISION = 0.2
-# With uncertain weights a merge takes K·n² steps, which must not be more than this.
-_MOST_STEPS = 10**10
+# With uncertain weights a merge takes K·n² steps and an n×n table, and cannot be interrupted.
+_MOST_STEPS, _MOST_JOBS = 2 * 10**9, 1000
 
 
 def applies(state: State) -> bool:
@@ -115,7 +115,7 @@ class Merger:
     @property
     def is_quick(self) -> bool:
         k, n = self.run.instance.processing.shape
-        return "weight" not in self.uncertain or k * n * n <= _MOST_STEPS
+        return "weight" not in self.uncertain or (k * n * n <= _MOST_STEPS and n <= _MOST_JOBS)
 
     def merge(self, mix: Floats, count: int, as_criterion: bool = False) -> Merged:
         """Merge the scenarios that `mix` counts into at most `count`, and take their mean cost.

@@ -19,7 +19,7 @@ _REACH = 200  # the most positions that a job moves at once
 _FIRST_MOVES_PER_JOB = 500
 _STAGES = 30
 # The first and the last temperature, as shares of what a typical job costs for one place.
-_HEATS = {TARDINESS: (0.3, 0.003), LATE: (0.05, 0.0005)}
+_HEATS = {TARDINESS: (0.1, 0.001), LATE: (0.03, 0.0003)}
 _PATIENCE = 3  # rounds in a row that find nothing better, after which the search ends
 
 

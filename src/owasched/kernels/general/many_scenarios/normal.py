@@ -7,7 +7,9 @@ is then priced from a few numbers for each job that it shifts, however many scen
 import math
 from typing import NamedTuple
 
-from owasched.kernels.support.jit import inline_kernel, stopped, summing_kernel
+import numpy as np
+
+from owasched.kernels.support.jit import inline_kernel, inner_kernel, stopped, summing_kernel
 from owasched.kernels.support.random import Stream, below, uniform
 from owasched.model.arrays import Floats, Ints
 from owasched.model.precedence import Graph
@@ -51,11 +53,11 @@ def _expected(counts_late: bool, lateness: float, variance: float) -> float:
     base = 1.0 / (1.0 + x * (a + x * (b + x * (c + x * (d + x * (e + x * f))))))
     fourth = (base * base) * (base * base)
     tail = 0.5 * (fourth * fourth) * (fourth * fourth)
-    if counts_late:
-        return 1.0 - tail if lateness > 0.0 else tail
+    chance = 1.0 - tail if lateness > 0.0 else tail
     slope = a + x * (2 * b + x * (3 * c + x * (4 * d + x * (5 * e + x * 6 * f))))
     density = 16.0 * tail * base * slope
-    return (lateness if lateness > 0.0 else 0.0) + deviation * (density - x * tail)
+    excess = (lateness if lateness > 0.0 else 0.0) + deviation * (density - x * tail)
+    return chance if counts_late else excess
 
 
 @inline_kernel
@@ -67,7 +69,7 @@ def _cost(
     return rows[WEIGHT, at] * _expected(counts_late, mean - rows[DUE, at], spread)
 
 
-@inline_kernel
+@inner_kernel
 def _change(counts_late: bool, rows: Floats, a: int, b: int, swap: bool) -> float:
     """How the cost changes if the job at `a` goes to `b`, and in a `swap` that one to `a`."""
     sign = -1.0 if a < b else 1.0
@@ -76,11 +78,11 @@ def _change(counts_late: bool, rows: Floats, a: int, b: int, swap: bool) -> floa
     loading = sign * (rows[LOADING, a] - swap * rows[LOADING, b])
     # The jobs in between all shift by the same amounts.
     first, end = (a + 1, b + 1 - swap) if a < b else (b + swap, a)
-    part, change = rows[:, first:end], 0.0
-    sums = rows[SUMS + MEAN, first:end], rows[SUMS + VARIANCE, first:end]
-    for at in range(end - first):
-        new = sums[0][at] + mean, sums[1][at] + variance, part[SUMS + LOADING, at] + loading
-        change += _cost(counts_late, part, at, new[0], new[1], new[2]) - part[COST, at]
+    change = 0.0
+    for at in range(np.uint64(first), np.uint64(end)):  # unsigned, so that the loop vectorises
+        new_mean, new_loading = rows[SUMS + MEAN, at] + mean, rows[SUMS + LOADING, at] + loading
+        new_variance = rows[SUMS + VARIANCE, at] + variance
+        change += _cost(counts_late, rows, at, new_mean, new_variance, new_loading) - rows[COST, at]
     for source, target in ((a, b), (b, a)):
         # A job that moves back ends where the last one did. One that moves up takes a start.
         up = target < source
@@ -109,21 +111,34 @@ def _keeps_arcs(graph: Graph, walk: NormalWalk, source: int, target: int) -> boo
 
 
 @inline_kernel
-def _exchange(walk: NormalWalk, a: int, b: int) -> None:
-    rows, order = walk.rows, walk.order
-    for row in (MEAN, VARIANCE, LOADING, DUE, DUE_VARIANCE, WEIGHT):
-        rows[row, a], rows[row, b] = rows[row, b], rows[row, a]
-    order[a], order[b] = order[b], order[a]
-    walk.position[order[a]], walk.position[order[b]] = a, b
+def _move(row: np.ndarray, a: int, b: int, swap: bool) -> None:
+    """Take the entry at `a` to `b`. Those in between close up, unless this is a `swap`."""
+    moved = row[a]
+    if swap:
+        row[a] = row[b]
+    elif a < b:
+        for at in range(np.uint64(a), np.uint64(b)):
+            row[at] = row[at + np.uint64(1)]
+    else:
+        for at in range(a, b, -1):
+            row[np.uint64(at)] = row[np.uint64(at - 1)]
+    row[b] = moved
 
 
-@inline_kernel
-def _refresh(counts_late: bool, rows: Floats, first: int, end: int) -> float:
-    """Work out the sums and the costs of these positions again, and return the change in cost."""
-    change = 0.0
-    for at in range(first, end):
-        for row in range(SUMS):
-            rows[SUMS + row, at] = rows[row, at] + (rows[SUMS + row, at - 1] if at else 0.0)
+@inner_kernel
+def _refresh(counts_late: bool, walk: NormalWalk, first: int, end: int) -> float:
+    """Bring these positions up to date, and return the change in cost."""
+    rows, change = walk.rows, 0.0
+    mean = variance = loading = 0.0
+    if first:
+        mean, variance = rows[SUMS + MEAN, first - 1], rows[SUMS + VARIANCE, first - 1]
+        loading = rows[SUMS + LOADING, first - 1]
+    for at in range(np.uint64(first), np.uint64(end)):
+        rows[SUMS + MEAN, at] = mean = mean + rows[MEAN, at]
+        rows[SUMS + VARIANCE, at] = variance = variance + rows[VARIANCE, at]
+        rows[SUMS + LOADING, at] = loading = loading + rows[LOADING, at]
+        walk.position[walk.order[at]] = at
+    for at in range(np.uint64(first), np.uint64(end)):
         sums = rows[SUMS + MEAN, at], rows[SUMS + VARIANCE, at], rows[SUMS + LOADING, at]
         cost = _cost(counts_late, rows, at, sums[0], sums[1], sums[2])
         change += cost - rows[COST, at]
@@ -149,7 +164,7 @@ def anneal_normal(
     first, end = 0, n
     for _ in range(moves):
         if first < end:
-            values[0] += _refresh(counts_late, rows, first, end)
+            values[0] += _refresh(counts_late, walk, first, end)
             first = end
             if values[0] < values[1]:
                 values[1] = values[0]
@@ -167,7 +182,7 @@ def anneal_normal(
             continue
         change = _change(counts_late, rows, a, b, swap)
         if change < 20 * heat and change < -heat * math.log(1.0 - uniform(walk.stream)):
-            step = b - a if swap else (1 if a < b else -1)
-            for at in range(a, b, step):
-                _exchange(walk, at, at + step)
+            for row in (MEAN, VARIANCE, LOADING, DUE, DUE_VARIANCE, WEIGHT):
+                _move(rows[row], a, b, swap)
+            _move(walk.order, a, b, swap)
             first, end = min(a, b), max(a, b) + 1
