@@ -2,14 +2,14 @@
 
 from owasched.engines.general import labels, late_jobs, time_indexed
 from owasched.engines.general.changeovers.averaging import is_single_problem
-from owasched.engines.general.many_scenarios import merging
+from owasched.engines.general.many_scenarios import merging, normal
 from owasched.engines.general.rounds import State
 
 # Up to this size, even trying every order takes only some milliseconds.
 _TINY_JOBS, _TINY_SCENARIOS = 7, 16
 _MANY_SCENARIOS = 32
 # From here on, a round on all scenarios takes longer than the first merged problems do.
-_MERGE_FIRST_SCENARIOS = 512
+_VERY_MANY_SCENARIOS = 512
 _OVER_SETS_LIKELY_JOBS = 35  # with more, the search over sets seldom ends
 # Where a proof is likely, branch and bound gets this much work before deepening begins.
 _WORK_BEFORE_DEEPENING = 10**7
@@ -70,21 +70,32 @@ def splitting_delay(state: State) -> float:
     return state.work_in(2)
 
 
-def delay_if_merging(state: State) -> float:
-    merges_first = state.run.instance.n_scenarios >= _MERGE_FIRST_SCENARIOS
-    return state.work_in(2) * (
-        merges_first and merging.applies(state) and many_uncertain_times(state)
-    )
+def full_size_delay(state: State) -> float:
+    """Searches that pay for every scenario wait for those that do not."""
+    if state.run.instance.n_scenarios < _VERY_MANY_SCENARIOS or not many_uncertain_times(state):
+        return 0.0
+    if merging.applies(state):
+        return state.work_in(2)
+    return state.work_in(1) / 4 if normal.applies(state) and order_for_many(state) else 0.0
+
+
+def prices_delay(state: State) -> float:
+    """Without merged scenarios, prices give the first bound that is of any use."""
+    return full_size_delay(state) * merging.applies(state)
+
+
+def reduction_share(state: State) -> float:
+    return 4 if state.task.k >= _VERY_MANY_SCENARIOS else 1
 
 
 def labels_delay(state: State) -> float:
     """Branch and bound first gets about as much work as the table of label setting will take."""
-    return 0.0 if state.reduced else delay_if_merging(state) + labels.table_work(state) / 32
+    return 0.0 if state.reduced else full_size_delay(state) + labels.table_work(state) / 32
 
 
 def tree_delay(state: State) -> float:
     """Merged scenarios differ little, which label setting exploits far better."""
-    return delay_if_merging(state) + state.work_in(2) * (state.reduced and labels.applies(state))
+    return full_size_delay(state) + state.work_in(2) * (state.reduced and labels.applies(state))
 
 
 def over_sets_share(state: State) -> float:
