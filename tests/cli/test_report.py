@@ -1,4 +1,5 @@
 import csv
+import json
 
 import numpy as np
 import pytest
@@ -120,3 +121,16 @@ def test_due_dates_are_shown_as_they_were_typed(tmp_path, times):
     assert all(shown in ran.field(f"J{j}") for j, shown in enumerate(typed.values()))
     with open(tmp_path / "out.csv", newline="") as file:
         assert [row["due_date"] for row in csv.DictReader(file)] == list(typed.values())
+
+
+@pytest.mark.parametrize(
+    ("due", "shown"),
+    [
+        (["2027-01-09", "2027-01-10 12:00"], ["2027-01-09 23:59", "2027-01-10 12:00"]),
+        (["17:00", "18:30"], ["2027-01-08 17:00", "2027-01-08 18:30"]),
+    ],
+)
+def test_due_dates_in_json_are_shown_as_they_were_typed(tmp_path, due, shown):
+    (path := tmp_path / "jobs.json").write_text(json.dumps({"processing": [1, 2], "due": due}))
+    ran = run("evaluate", path, "--unit", "hours", *OFFICE)
+    assert shown[0] in ran.field("J1") and shown[1] in ran.field("J2")

@@ -44,6 +44,10 @@ def test_links_by_id_to_a_done_job_are_met(load):
     assert links(load(text.replace("1,cut,2,\n", ""), done=[1])) == {("weld", "paint")}
 
 
+def test_no_names_change_nothing(load):
+    assert load(JOBS, first=",", done=[]) == load(JOBS, first=[], done="") == load(JOBS)
+
+
 def test_a_name_may_hold_a_comma(load):
     text = 'job,p\n"a,b",1\na,2\nb,3\nc,4'
     assert load(text, done="a,b").job_names == ("a", "b", "c")

@@ -63,8 +63,7 @@ class Replanning:
                     raise _unknown("done", name, known)
             if self._left_out:
                 account.current().remarks.append(f"done, and left out: {_listed(self._left_out)}")
-        if self._first:
-            chain = self._chain(built.job_names)
+        if self._first and len(chain := self._chain(built.job_names)):
             arcs = _with_first(chain, built.precedence, built.job_names)
             account.current().remarks.append(
                 f"first on the machine: {_listed([built.job_names[job] for job in chain])}. "

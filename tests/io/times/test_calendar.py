@@ -172,6 +172,8 @@ def test_closed_from_a_file(load, refusal, tmp_path):
         ({"closed": ["2027-03-29/2027-03-26"]}, "does not end after it begins"),
         ({"closed": ["05/04/2027"]}, "may have the day or the month first"),
         ({"closed": [20270326]}, "20270326 is no date"),
+        ({"closed": np.datetime64("2027-04")}, "is no date"),
+        ({"closed": "9999-12-31 24:00"}, "is no date of the calendar"),
         ({"closed": [pd.NaT]}, "NaT is no date"),
         ({"closed": ["2027-03-26"], "start": None}, "the closed option needs the date"),
         ({"timezone": "london"}, "such as 'Europe/London', not 'london'"),
@@ -194,6 +196,13 @@ def test_offsets_that_differ_need_a_time_zone(load):
         assert load(text, **zoned).due.tolist() == [[8, 12]]
     start = pd.Timestamp("2027-03-26 08:00", tz="Europe/Warsaw")
     assert load(text, **MONDAY | {"start": start}).due.tolist() == [[8, 12]]
+
+
+def test_a_closure_may_begin_in_the_hour_that_is_skipped():
+    for end, hours in (("03:00", 23), ("04:00", 22)):
+        closed = f"2027-03-28 02:30/2027-03-28 {end}"
+        calendar = calendar_from("2027-03-28", "hours", None, closed, "Europe/Warsaw")
+        assert calendar.times(np.datetime64("2027-03-29")) == hours
 
 
 def test_an_hour_that_repeats_is_told_by_its_offset(load):

@@ -1,5 +1,6 @@
 """What JSON and NPZ share: the arguments of `Instance` by name, under a format version."""
 
+import itertools
 from collections.abc import Iterable
 from typing import Any, TypeGuard
 
@@ -90,6 +91,8 @@ def instance_from(
             total = as_floats("processing", fields["processing"]).sum(axis=-1).max()
             fields[field] = scale.undisguised(as_floats(field, fields[field]), field, total)
     instance = Instance(**{field: fields[field] for field in FIELDS if field in fields})
+    if "due" in cells:
+        scale.keep_deadlines(itertools.cycle(instance.job_names), cells["due"].flat)
     scale.close()
     ours = str(fields.get("format")) == FORMAT
     if not ours and fields.get("probability") is not None:

@@ -101,17 +101,22 @@ class Calendar:
         """Return `deadlines` as `texts` spells dates."""
         return _texts(self.deadlines(times, jobs), seconds)
 
-    def keep_deadlines(self, jobs: Sequence[str | None], instants: Floats, whole_day: Any) -> None:
+    def keep_deadlines(self, jobs: Sequence[str] | None, instants: Floats, whole_day: Any) -> None:
         """Remember due dates for `deadlines`. A `whole_day` is given as the midnight that ends it.
 
-        Such a day is shown as the end of its work, or else as its last minute.
+        Such a day is shown as the end of its work, or else as its last minute. Without `jobs`,
+        a date serves any job with its time, unless another date has that time too.
         """
         times, typed = self.times_at(instants), self._shown(np.floor(instants).astype(np.int64))
         closing = self._dates(np.rint(times * self.seconds_in_unit), ends=True)
         last_minute = typed.astype("M8[D]") - _MINUTE
         on_the_day = closing.astype("M8[D]") == last_minute.astype("M8[D]")
         shown = np.where(whole_day, np.where(on_the_day, closing, last_minute), typed)
-        keys = zip(jobs, times.tolist(), strict=True)
+        if jobs is None:
+            times, shown = np.unique([times, shown.astype(np.int64)], axis=1)
+            _, first, count = np.unique(times, return_index=True, return_counts=True)
+            times, shown = times[first[count == 1]], shown[first[count == 1]]
+        keys = zip(jobs or [None] * len(times), times.tolist(), strict=True)
         self._deadlines.update(zip(keys, shown.astype(np.int64).tolist(), strict=True))
 
     def __str__(self) -> str:

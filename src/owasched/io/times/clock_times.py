@@ -25,10 +25,10 @@ def doubt_without_start(seconds: Floats, role: str, example: Any, like_spans: bo
     )
 
 
-def times_from_start(
+def times_of_day(
     calendar: Calendar, seconds: Floats, role: str, example: Any, like_spans: bool
-) -> tuple[Floats | None, str | None]:
-    """Return the times of the cells as times of day, or None for spans, and what was assumed.
+) -> tuple[np.ndarray | None, str | None]:
+    """Return the dates of the cells as times of day, or None for spans, and what was assumed.
 
     A due time that the start has passed is on the next day. So is such a release time, unless it
     is at most 12 hours before the start. Cells that are written `like_spans` are spans if one of
@@ -40,8 +40,7 @@ def times_from_start(
     passed = (calendar.start - first_day) / np.timedelta64(1, "s") - seconds
     next_day = passed > (0 if role == "due" else _HALF_DAY)
     moments = first_day + (seconds + DAY * next_day).astype("m8[s]")
-    times = calendar.times(moments)
-    if np.allclose(times * calendar.seconds_in_unit, seconds):
+    if np.allclose(calendar.times(moments) * calendar.seconds_in_unit, seconds):
         return None, None
     said = f"the {role} {str(example)!r} was taken as"
     dated, span = f"'{first_day} 14:30'", "'14 h 30 min'"
@@ -58,7 +57,7 @@ def times_from_start(
         said += f"{_clock(moments[passed > 0][0])} is before the start"
     else:
         said += " a time of the first day, and so were the others"
-    return times, f"{said}. Write {dated} to name the day, or {span} for the time from the start"
+    return moments, f"{said}. Write {dated} to name the day, or {span} for the time from the start"
 
 
 def _clock(moment: np.datetime64) -> str:

@@ -44,6 +44,8 @@ def _entries(closed: Any, year: int) -> Iterator[tuple[str, Any]]:
     """Yield each date or span, after the place that an error in it should name."""
     if isinstance(closed, np.busdaycalendar):
         closed = closed.holidays
+    if isinstance(closed, np.ndarray):
+        closed = np.atleast_1d(closed)
     if getattr(closed, "expand", None) is True:  # as in the holidays package
         for asked in range(year - 1, year + _YEARS_AHEAD):
             closed.get(datetime.date(asked, 1, 1))
@@ -71,7 +73,8 @@ def _listed(text: str) -> list[str]:
         pending += piece
         entry = pending.strip(" ,;\t\r\n")
         if not entry or _is_entry(entry):
-            entries, pending = entries + [entry] * bool(entry), ""
+            entries += filter(None, [entry])
+            pending = ""
     return [*entries, pending.strip(" ,;\t\r\n")] if pending else entries
 
 
@@ -144,7 +147,7 @@ def _span(ends: tuple[Any, ...], order: str | None) -> Span:
 
 def _date(end: Any, order: str | None) -> Any:
     date = date_in(end.strip(), order) if isinstance(end, str) else end
-    if isinstance(date, np.datetime64):
+    if isinstance(date, np.datetime64) and np.datetime_data(date.dtype)[0] not in ("Y", "M", "W"):
         date = date.item() if date.dtype == "M8[D]" else date.astype("M8[s]").item()
     if not isinstance(date, datetime.date) or date != date or date.year >= datetime.MAXYEAR:
         raise InputError(f"{end!r:.60} is no date. {_FORMS}")

@@ -90,7 +90,7 @@ def date_in(text: str, order: str | None) -> datetime.date:
         parts["day"], parts["month"] = parts[day], parts[month]
     try:
         return _built(parts)
-    except ValueError:
+    except (ValueError, OverflowError):
         rule = f", with the {'month' if order == 'mdy' else 'day'} first as in the others"
         raise InputError(f"{shown} is no date of the calendar{rule * ('first' in parts)}") from None
 

@@ -12,19 +12,16 @@ from owasched.errors import InputError
 from owasched.io import account
 from owasched.io.account import spelled
 from owasched.io.times.calendar import Calendar
-from owasched.io.times.clock_times import doubt_without_start, times_from_start
-from owasched.io.times.closures import closed_spans
+from owasched.io.times.clock_times import doubt_without_start, times_of_day
+from owasched.io.times.dated import DatedCells, at_midnight
 from owasched.io.times.dates import (
     DIGITS,
-    date_in,
     dates_among,
-    order_shown,
     resembles_date,
     twelve_hour_time,
 )
 from owasched.io.times.options import TimeOptions
-from owasched.io.times.units import CHOICES, DAY, FIXED, is_clock, span_in
-from owasched.io.times.zones import is_fixed, seconds_of
+from owasched.io.times.units import CHOICES, FIXED, is_clock, span_in
 from owasched.model.arrays import Floats
 
 MOMENTS = ("due", "release")  # the roles that may hold dates
@@ -65,14 +62,12 @@ class Scale:
     def __init__(
         self, options: TimeOptions, stated: dict[str, str], texts: Iterable[str], notes: list[str]
     ) -> None:
-        self._options, self._texts, self._notes = options, texts, notes
+        self._options, self._notes = options, notes
+        self._dated = DatedCells(options, texts, notes)
         self.unit, self._source = options.unit, ""
         self.explicit: set[str] = set()  # the roles that held dates or spans, not bare numbers
         self._converted: set[str] = set()  # the units that were turned into seconds
         self._durations_are_clocks = False
-        self._offsets_differ = ""
-        # The instant of each cell with a due date, and whether the cell names a whole day.
-        self._deadlines: dict[Any, tuple[float, bool]] = {}
         for unit, source in stated.items():
             if ":" not in unit:
                 self._admit(unit, source)
@@ -96,7 +91,8 @@ class Scale:
         for at, cell in enumerate(cells):
             try:
                 if isinstance(cell, _DATES) or (isinstance(cell, str) and resembles_date(cell)):
-                    dates[at] = self._date(cell, role)
+                    self._need_start(cell, role, "a calendar date")
+                    dates[at] = self._dated.date(cell)
                     continue
                 if isinstance(cell, str) and (time := twelve_hour_time(cell)) is not None:
                     self._need_start(cell, role, "a time of day")
@@ -107,7 +103,8 @@ class Scale:
             if isinstance(cell, datetime.time) or (isinstance(cell, str) and is_clock(cell)):
                 clocks.append(at)
         if dates:
-            values[list(dates)] = self._dates([cells[at] for at in dates], [*dates.values()], role)
+            dated = [cells[at] for at in dates]
+            values[list(dates)] = self._dated.times(self.calendar, dated, [*dates.values()], role)
         if clocks and role not in MOMENTS:
             self._durations_are_clocks = True
         elif clocks and unit != "mm:ss":
@@ -125,10 +122,10 @@ class Scale:
             if array.dtype.kind == "m":
                 self._need_unit(array.flat[first])
                 return self._from_seconds(array / np.timedelta64(1, "s"))
-            self._date(array.flat[first].astype("M8[s]"), role)
+            self._need_start(array.flat[first].astype("M8[s]"), role, "a calendar date")
         except InputError as error:
             raise CellError(str(error), first) from None
-        return self._moments(array, role, _at_midnight(array), array.flat)
+        return self._dated.local_times(self.calendar, array, role, at_midnight(array), array.flat)
 
     def undisguised(self, values: Floats, role: str, total: float) -> Floats:
         """Read numbers such as 20270104 as dates, given a start, where they are no likely times.
@@ -143,7 +140,9 @@ class Scale:
             return values
         account.current().remarks.append(f"the numbers for {role} are {found.kind}")
         values = values.copy()
-        values[found.where] = self._moments(found.dates, role, _at_midnight(found.dates))
+        self.explicit.add(role)
+        timeless = at_midnight(found.dates)
+        values[found.where] = self._dated.local_times(self.calendar, found.dates, role, timeless)
         return values
 
     def doubt_numbering(self, header: str, role: str, named: Any) -> None:
@@ -163,19 +162,13 @@ class Scale:
 
     def keep_deadlines(self, jobs: Iterable[str], cells: Iterable[Any]) -> None:
         """Tell the calendar whose due date each cell is, so that a report can show it as typed."""
-        if not self._deadlines:
-            return
-        plain = (" ".join(cell.split()) if isinstance(cell, str) else cell for cell in cells)
-        found = zip(jobs, map(self._deadlines.get, plain), strict=False)
-        if pairs := {(job, *typed) for job, typed in found if typed and typed[0] == typed[0]}:
-            names, instants, whole_day = zip(*sorted(pairs), strict=True)
-            self.calendar.keep_deadlines(names, np.array(instants), np.array(whole_day))
+        if self._options.start is not None and "due" in self.explicit:
+            self._dated.keep_deadlines(self.calendar, jobs, cells)
 
     def close(self) -> None:
         """Enter the unit and the calendar in the account, once all is read."""
         entry = account.current()
         entry.unit, hours = self.unit, self._options.hours
-        self._notes += filter(None, [self._offsets_differ])
         dated_in_days = self.unit == "days" and self._options.start is not None
         if hours.days_differ and ("days" in self._converted or dated_in_days):
             self._notes.append(
@@ -196,37 +189,12 @@ class Scale:
     def calendar(self) -> Calendar:
         if self.unit is None:
             raise InputError(f"with a start, times need a unit, such as {spelled(unit='hours')}")
-        options, closed = self._options, []
-        if options.closed is not None:
-            closed = closed_spans(
-                options.closed, self._start.year, options.date_order, self.date_order
-            )
-        if self._zone is None and any(begins.tzinfo for begins, _ in closed):
-            raise InputError(
-                "the closed option has a time zone. Name the machine's too, such as "
-                + spelled(timezone="Europe/Warsaw")
-            )
-        return Calendar(self._start, self.unit, options.hours, closed, self._zone)
+        return self._dated.calendar(self.unit)
 
-    @cached_property
-    def _zone(self) -> datetime.tzinfo | None:
-        return self._options.zone or self._start.tzinfo
-
-    @cached_property
-    def _start(self) -> datetime.datetime:
-        start = self._options.start
-        if isinstance(start, str):
-            try:
-                start = date_in(start, self.date_order)
-            except InputError as error:
-                raise InputError(f"the start option: {error}") from None
-        return _as_datetime(start)
-
-    @cached_property
+    @property
     def date_order(self) -> str | None:
         """The order of day and month, if the options or a cell settle it."""
-        options = self._options
-        return options.date_order or order_shown([str(options.start)]) or order_shown(self._texts)
+        return self._dated.date_order
 
     def _admit(self, unit: str, source: str) -> None:
         """Take `unit` as the file's own, or check that the unit option allows for another."""
@@ -301,69 +269,6 @@ class Scale:
         if self._options.start is None:
             raise InputError(f"{str(cell)!r:.60} is {what}. {advice_on_start(self.unit)}")
 
-    def _date(self, cell: Any, role: str) -> Any:
-        """Return the date in a cell, after checking that there can be one here."""
-        self._need_start(cell, role, "a calendar date")
-        date: Any = date_in(cell, self.date_order) if isinstance(cell, str) else cell
-        if getattr(date, "tzinfo", None) is None:
-            return date
-        shown, name = f"{str(cell)!r:.60}", getattr(date.tzinfo, "key", "Europe/Warsaw")
-        if self._zone is None:
-            example = self._start.replace(tzinfo=date.tzinfo).isoformat(" ", "minutes")
-            raise InputError(
-                f"{shown} has a time zone. Give the start one too, such as "
-                f"{spelled(start=example)}, or name the machine's, such as {spelled(timezone=name)}"
-            )
-        # A stamp in UTC says nothing of the local clock, unless the start is in UTC too.
-        offset = date.utcoffset()
-        differs = offset != self._start.utcoffset() and (offset or self._options.hours.text)
-        if differs and self._options.zone is None and is_fixed(self._zone):
-            self._offsets_differ = self._offsets_differ or (
-                f"the offsets from UTC differ: {shown} has {date:%z}, and the start has "
-                f"{self._start:%z}. All dates and working hours were taken on the start's clock. "
-                f"To follow a clock change, name the time zone, such as {spelled(timezone=name)}"
-            )
-        return date
-
-    def _dates(self, cells: list[Any], dates: list[Any], role: str) -> Floats:
-        """Convert the `dates` in `cells`. Only text can tell midnight from no time of day."""
-        zoned = {at: date for at, date in enumerate(dates) if getattr(date, "tzinfo", None)}
-        local = {at: d.astimezone(self._zone).replace(tzinfo=None) for at, d in zoned.items()}
-        moments = np.array([local.get(at, date) for at, date in enumerate(dates)], "M8[us]")
-        written = np.array([isinstance(cell, str) for cell in cells])
-        timeless = np.array([type(date) is datetime.date for date in dates])
-        midnight = _at_midnight(moments)
-        if role == "due" and midnight.all() and written.all() and not timeless.any():
-            self._notes.append(
-                "all due dates have the time 00:00, which is the beginning of their day. "
-                "Leave the time out to mean its end"
-            )
-        return self._moments(moments, role, timeless | (midnight & ~written), cells, zoned)
-
-    def _moments(
-        self,
-        moments: np.ndarray,
-        role: str,
-        timeless: np.ndarray,
-        cells: Iterable[Any] = (),
-        zoned: dict[int, datetime.datetime] | None = None,
-    ) -> Floats:
-        """Convert local dates. A `timeless` due date is the end of its day.
-
-        Those that came `zoned` keep their own instant, which matters in an hour that repeats.
-        """
-        self.explicit.add(role)
-        calendar, whole_day = self.calendar, timeless & (role == "due")
-        instants = calendar.clock.instants(seconds_of(moments) + DAY * whole_day)
-        for at, date in (zoned or {}).items():
-            instants[at] = instants[at] if whole_day[at] else date.timestamp()
-        if role == "due" and account.is_kept():
-            known = ~np.isnan(instants)
-            calendar.keep_deadlines([None] * known.sum(), instants[known], whole_day[known])
-            typed = zip(instants.ravel().tolist(), whole_day.ravel().tolist(), strict=True)
-            self._deadlines.update(zip(cells, typed, strict=False))
-        return calendar.times_at(instants)
-
     def _clock_times(
         self, spans: Floats, role: str, unit: str | None, cells: list[Any], of_day: bool
     ) -> Floats:
@@ -375,15 +280,19 @@ class Scale:
             return spans
         seconds = np.rint(spans * self._seconds_in(self.unit or "seconds"))
         like_spans = unit == "h:mm" or self._durations_are_clocks
-        times = doubt = None
+        moments = doubt = None
         if self._options.start is not None:
             like_spans |= role == "due" and any(re.match(r"\d:", str(cell)) for cell in cells)
             like_spans &= not of_day
-            times, doubt = times_from_start(self.calendar, seconds, role, cells[0], like_spans)
+            moments, doubt = times_of_day(self.calendar, seconds, role, cells[0], like_spans)
         elif unit != "h:mm":
             doubt = doubt_without_start(seconds, role, cells[0], like_spans)
         self._notes += filter(None, [doubt])
-        return spans if times is None else times
+        if moments is None:
+            return spans
+        return self._dated.local_times(
+            self.calendar, moments, role, np.zeros(len(cells), bool), cells
+        )
 
 
 def calendar_from(
@@ -400,13 +309,3 @@ def advice_on_start(unit: str | None) -> str:
     example = {"start": "2027-01-04 08:00"} | ({} if unit else {"unit": "hours"})
     what = "when the schedule starts" + ("" if unit else " and which unit its times have")
     return f"Say {what}, such as {spelled(**example)}"
-
-
-def _at_midnight(moments: np.ndarray) -> np.ndarray:
-    return moments == moments.astype("M8[D]")
-
-
-def _as_datetime(date: Any) -> datetime.datetime:
-    if isinstance(date, datetime.datetime):
-        return date
-    return np.datetime64(date, "s").item()

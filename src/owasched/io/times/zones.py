@@ -65,10 +65,11 @@ class WallClock:
     def instants(self, shown: Any) -> Any:
         """Return when the clock shows each moment. In an hour that repeats, it is the first time.
 
-        An hour that is skipped is read as if the clock had not yet changed, as `zoneinfo` does.
+        A moment that the clock skips is the instant of the change, so the order of moments is kept.
         """
         passed = self.changes + np.maximum(self._offsets[:-1], self._offsets[1:])
-        return shown - self._offsets[np.searchsorted(passed, shown, side="right")]
+        period = np.searchsorted(passed, shown, side="right")
+        return np.minimum(shown - self._offsets[period], np.append(self.changes, np.inf)[period])
 
     def instant_of(self, date: datetime.date) -> float:
         """Return the instant of a date, which is on this clock unless it has a zone of its own."""
