@@ -11,6 +11,8 @@ from owasched.engines.general.time_indexed.relaxations import TimelineRelaxation
 from owasched.engines.general.time_indexed.sublimation import Sublimation
 from owasched.engines.general.time_indexed.table import end_times, order_cost
 from owasched.kernels.general.time_indexed.labels import earned
+from owasched.kernels.general.time_indexed.sets import _slot
+from owasched.kernels.general.time_indexed.table import CostTable
 from owasched.kernels.support.random import new_stream
 from tests.engines.general.time_indexed.tables import CALM, canonical, draw, feasible
 
@@ -99,6 +101,36 @@ def test_sublimation_finds_the_optimum_or_proves_enough(seed, share):
     assert min(best, enough) <= max(bounds_of(incumbent, enough)) <= best
     assert feasible(table, incumbent.order)
     assert share or incumbent.cost == best
+
+
+@pytest.mark.parametrize("spread", [0, 40])
+def test_propagation_keeps_the_optimum_with_more_jobs_than_a_word_has_bits(spread):
+    """With unit times, the best order always takes the heaviest job that has been released."""
+    n, rng = 70, np.random.default_rng(spread)
+    weight, release = rng.permutation(n) + 1.0, rng.integers(0, spread + 1, n)
+    times = np.arange(release.max() + n + 1)
+    f = np.where(times > release[:, None], weight[:, None] * times, np.inf)
+    table = CostTable(np.ones(n, np.int64), release, f, np.zeros((n, n), bool))
+    order, left, t = [], set(range(n)), 0
+    while left:
+        order.append(min(left, key=lambda j: (max(t, release[j]), -weight[j])))
+        left.remove(order[-1])
+        t = max(t, release[order[-1]]) + 1
+    no_price, line = np.zeros((1, n + 1)), TimelineRelaxation(table, np.inf)
+    line.cheapest(no_price)
+    line.prune(no_price, 1e9)
+    network = line.linked(no_price, 1e9, CALM)
+    size = network.size
+    network.cheapest(no_price)
+    network.reduce(no_price, 1e9, 3, CALM)
+    assert network.size < size
+    assert has_path(network, order)
+
+
+def test_sets_that_differ_only_in_their_last_jobs_get_different_slots():
+    slots, members = np.zeros(2**15, np.uint32), np.zeros(1, np.int64)
+    with np.errstate(over="ignore"):
+        assert len({_slot(slots, members, key << 53) for key in range(1024)}) > 900
 
 
 def test_out_of_memory_it_hands_back_a_true_bound():
