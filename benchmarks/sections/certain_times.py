@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 
+from benchmarks.harness import words
 from benchmarks.harness.table import Row, Section
 from benchmarks.sections import kinds
 from benchmarks.sections.kinds import COMPLETION, TOTAL_TARDINESS, solve
@@ -23,4 +24,5 @@ def _rows() -> Iterator[Row]:
     for objective, k in product((TOTAL_TARDINESS, COMPLETION), (1, 5)):
         run = solve(objective, "average", 100, k, 10, 0.5, gap=0.01, **_FAMILY)
         yield kinds.to_gap(run, shown=k == 5)
-    yield kinds.proof(solve(TOTAL_TARDINESS, "average", 100, 1, 10, 1.5, **_FAMILY), shown=True)
+    run = solve(TOTAL_TARDINESS, "average", 100, 1, 10, 1.5, **_FAMILY)
+    yield kinds.proof(run, shown=True, work=words.work(run.options, twist="to a proof"))
