@@ -168,6 +168,15 @@ def test_a_callback_stays_here_and_can_stop_a_solve(client):
     assert {result.runtime for result in results} < {state.runtime for state in seen}
 
 
+def test_setups_and_ties_reach_the_workers(client):
+    instances = [standard(5, 2, seed=seed, families=3, setup_range=2) for seed in range(2)]
+    results = ow.solve_many(instances, "max_tardiness", client=client, tie_break="late_jobs")
+    here = ow.solve_many(instances, "max_tardiness", tie_break="late_jobs")
+    for instance, result, own in zip(instances, results, here, strict=True):
+        naive.check(instance, "max_tardiness", "max", result)
+        assert result.order.tolist() == own.order.tolist()
+
+
 def test_chunks_are_bounded_in_bytes(client, monkeypatch):
     sizes, submit = [], client.submit
 

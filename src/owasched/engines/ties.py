@@ -26,7 +26,7 @@ from owasched.runtime.attempt import Scored
 from owasched.runtime.run import Run, value_of
 
 EXACT_JOBS = 8
-_SECONDS_PER_VALUE = 5e-8  # for each job and scenario, to lay out the data and pass over it once
+_SECONDS_PER_VALUE = 1e-7  # for each job and scenario, to lay out the data and pass over it once
 _MOST_ROUNDING = 1e-3  # a larger rise in value is real, as whole numbers are exact at any size
 _BLOCK_FACTOR = 3  # between one size of sorted blocks and the next
 _FIRST_REACH, _REACH_FACTOR = 2, 4
@@ -121,7 +121,8 @@ class _TieSearch:
         k, n = instance.processing.shape
         can_shift = instance.release is not None or instance._setups is not None
         lists = order.copy(), np.empty(n, np.int64), order.copy()
-        self.walk = TieWalk(*lists, np.zeros((n + 1, 3, k)), *np.empty((2, 3, k)), can_shift)
+        states = np.zeros((n + 1, 3, k)), np.empty((3, k)), np.empty((3, k))
+        self.walk = TieWalk(*lists, *states, can_shift)
         for blocks, size in self._sorted_blocks():
             self._improve(blocks, size)
         # Short moves are cheap, so longer ones are tried only when those fail.

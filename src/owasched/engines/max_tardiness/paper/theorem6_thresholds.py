@@ -51,8 +51,8 @@ def solve(run: Run) -> None:
     shared = *goal, ranges, values, orders, counter, run.timer.flag
 
     def search(thread: int) -> None:
-        scratch = new_lawler_scratch(problem, n), np.empty((3, k)), np.empty((2, k), np.int64)
-        enumerate_thresholds(thread, problem, *scratch, *shared)
+        work, scenarios = new_lawler_scratch(problem, n), np.empty((2, k), np.int64)
+        enumerate_thresholds(thread, problem, work, np.empty((3, k)), scenarios, *shared)
 
     with prange_threads(threads) as allowed:
         if allowed:

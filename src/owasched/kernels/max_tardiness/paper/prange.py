@@ -2,6 +2,7 @@
 
 Each iteration claims work from a shared counter until none is left. Splitting the enumeration
 itself with ``prange`` would leave threads idle, because pruning makes its parts very unequal.
+The index of a ``prange`` loop is unsigned, and is cast so that no kernel compiles a second time.
 """
 
 import numpy as np
@@ -35,7 +36,7 @@ def parallel_subsets(
     for thread in prange(len(values)):
         work, kept = _new_scratch(problem, orders.shape[1]), np.empty(size, np.int64)
         try_subsets(
-            np.int64(thread), problem, work, kept,
+            np.int64(thread), problem, work, kept,  # type: ignore[arg-type]
             binomial, share, enough, values, ranks, orders, counter, flag,
         )  # fmt: skip
 
@@ -57,6 +58,7 @@ def parallel_thresholds(
     for thread in prange(len(values)):
         work, k = _new_scratch(problem, orders.shape[1]), len(floor)
         enumerate_thresholds(
-            np.int64(thread), problem, work, np.empty((3, k)), np.empty((2, k), np.int64),
+            np.int64(thread), problem, work,  # type: ignore[arg-type]
+            np.empty((3, k)), np.empty((2, k), np.int64),
             rule, floor, share, enough, ranges, values, orders, counter, flag,
         )  # fmt: skip
