@@ -18,7 +18,27 @@ _MOST_CACHED = 10_000  # scenarios. A larger rule holds too much memory to keep.
 
 
 class Criterion(ABC):
-    """The base of all criteria. ``str(criterion)`` is its spelling as a string."""
+    """The base of all criteria, each of which turns an order's K scenario costs into one value.
+
+    Wherever a criterion is asked for, you may give an object, its string or a list of K OWA
+    weights. ``str(criterion)`` is its string. Criteria are immutable, and compare with ``==``.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> str(ow.CVaR(0.5))
+    'cvar:0.5'
+    >>> one_job = ow.Instance([[10], [20], [30], [100]])  # these are its four costs
+    >>> for criterion in ["max", "min", "average", "median", "linear", "kth:2", [1, 1, 0, 0]]:
+    ...     print(criterion, ow.evaluate(one_job, [0], "weighted_completion", criterion).value)
+    max 100.0
+    min 10.0
+    average 40.0
+    median 20.0
+    linear 54.0
+    kth:2 30.0
+    [1, 1, 0, 0] 65.0
+    """
 
     @abstractmethod
     def _rule(self, probability: Floats) -> Rule: ...
@@ -29,7 +49,7 @@ class Criterion(ABC):
 
 @dataclass(frozen=True)
 class Max(Criterion):
-    """The largest cost: the worst case."""
+    """The largest cost, however unlikely it is: the worst case. Its string is ``"max"``."""
 
     def _rule(self, probability: Floats) -> Rule:
         return rule.kth_largest(1, len(probability))
@@ -37,7 +57,7 @@ class Max(Criterion):
 
 @dataclass(frozen=True)
 class Min(Criterion):
-    """The smallest cost: the best case."""
+    """The smallest cost, however unlikely it is: the best case. Its string is ``"min"``."""
 
     def _rule(self, probability: Floats) -> Rule:
         return rule.kth_largest(len(probability), len(probability))
@@ -45,7 +65,7 @@ class Min(Criterion):
 
 @dataclass(frozen=True)
 class Average(Criterion):
-    """The expected cost."""
+    """The expected cost, under the scenarios' probabilities. Its string is ``"average"``."""
 
     def _rule(self, probability: Floats) -> Rule:
         return rule.tail_mean(1.0, probability)
@@ -53,7 +73,11 @@ class Average(Criterion):
 
 @dataclass(frozen=True)
 class Median(Criterion):
-    """VaR at 0.5. With equal probabilities it is the (⌊K/2⌋+1)-th largest cost."""
+    """The median cost, which is `VaR` at 0.5. Its string is ``"median"``.
+
+    With equal probabilities it is the (⌊K/2⌋ + 1)-th largest cost. So for an even K it is the
+    lower of the two middle costs, and not their mean.
+    """
 
     def _rule(self, probability: Floats) -> Rule:
         return rule.quantile(0.5, probability)
@@ -61,7 +85,13 @@ class Median(Criterion):
 
 @dataclass(frozen=True)
 class KthLargest(Criterion):
-    """The k-th largest cost, with k from 1."""
+    """The k-th largest cost, whatever the probabilities. Its string is like ``"kth:2"``.
+
+    Parameters
+    ----------
+    k
+        From 1, which is the worst case, to the number of scenarios.
+    """
 
     k: int
 
@@ -79,7 +109,22 @@ class KthLargest(Criterion):
 
 @dataclass(frozen=True)
 class Hurwicz(Criterion):
-    """alpha·max + (1 − alpha)·min."""
+    """alpha·(the largest cost) + (1 − alpha)·(the smallest cost), whatever the probabilities.
+
+    Its string is like ``"hurwicz:0.7"``.
+
+    Parameters
+    ----------
+    alpha
+        How pessimistic to be: from 0 for the best case to 1 for the worst.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> one_job = ow.Instance([[10], [20], [30], [100]])  # these are its four costs
+    >>> ow.evaluate(one_job, [0], "weighted_completion", ow.Hurwicz(0.5)).value
+    55.0
+    """
 
     alpha: float
 
@@ -98,9 +143,22 @@ class Hurwicz(Criterion):
 
 @dataclass(frozen=True, init=False)
 class OWA(Criterion):
-    """Non-negative weights, the first for the largest cost. They are scaled to sum to 1.
+    """An ordered weighted average: each weight belongs to a rank, and not to a scenario.
 
-    With unequal probabilities this is Torra's weighted OWA, with linear interpolation.
+    With unequal probabilities this is Torra's weighted OWA, with linear interpolation. Its string
+    is like ``"owa:5,3,2"``.
+
+    Parameters
+    ----------
+    weights
+        K numbers, the first for the largest cost. None is negative. They are scaled to sum to 1.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> one_job = ow.Instance([[10], [20], [30], [100]])  # these are its four costs
+    >>> ow.evaluate(one_job, [0], "weighted_completion", ow.OWA([2, 1, 1, 0])).value
+    62.5
     """
 
     weights: tuple[float, ...]
@@ -130,7 +188,7 @@ class OWA(Criterion):
 
 @dataclass(frozen=True)
 class Linear(Criterion):
-    """The OWA weights K, K − 1, …, 1, for any K."""
+    """`OWA` with the weights K, K − 1, …, 1, for any K. Its string is ``"linear"``."""
 
     def _rule(self, probability: Floats) -> Rule:
         return rule.weighted(np.arange(len(probability), 0.0, -1.0), probability)
@@ -149,7 +207,22 @@ class _AtLevel(Criterion):
 
 
 class VaR(_AtLevel):
-    """Value at risk: the least t with P(cost ≤ t) ≥ level."""
+    """Value at risk: the least t with P(cost ≤ t) ≥ level. It ignores all costs above t.
+
+    Its string is like ``"var:0.9"``.
+
+    Parameters
+    ----------
+    level
+        A probability above 0 and at most 1.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> one_job = ow.Instance([[10], [20], [30], [100]])  # these are its four costs
+    >>> ow.evaluate(one_job, [0], "weighted_completion", ow.VaR(0.75)).value
+    30.0
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -161,7 +234,22 @@ class VaR(_AtLevel):
 
 
 class CVaR(_AtLevel):
-    """Conditional value at risk: the mean of the worst 1 − level of the probability."""
+    """Conditional value at risk: the mean cost over the worst 1 − level of the probability.
+
+    Its string is like ``"cvar:0.9"``.
+
+    Parameters
+    ----------
+    level
+        From 0, which gives the average, to 1, which gives the worst case.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> one_job = ow.Instance([[10], [20], [30], [100]])  # these are its four costs
+    >>> ow.evaluate(one_job, [0], "weighted_completion", ow.CVaR(0.5)).value
+    65.0
+    """
 
     def _rule(self, probability: Floats) -> Rule:
         return rule.tail_mean(1 - self.level, probability)

@@ -34,6 +34,8 @@ class Reduction:
     threshold
         Some assignment satisfies at most `at_most` clauses exactly if the optimum is at most
         this. None where `at_most` was not given.
+    clauses
+        The formula, as tuples of literals.
     """
 
     instance: Instance
@@ -72,6 +74,21 @@ def from_formula(
     at_most
         The question's number L of satisfied clauses, below the number of clauses. The two
         averages do without it: their optimal schedules satisfy the fewest clauses.
+
+    Returns
+    -------
+    Reduction
+        The arguments for `solve`, and the threshold that turns its value into yes or no.
+
+    Examples
+    --------
+    Can an assignment satisfy at most one of the clauses x_1, not x_1 and (x_1 or x_2)?
+
+    >>> import owasched as ow
+    >>> question = ow.generate.from_formula([[1], [-1], [1, 2]], "theorem1_median", at_most=1)
+    >>> result = ow.solve(question.instance, question.objective, question.criterion)
+    >>> result.value <= question.threshold, question.assignment(result.order).tolist()
+    (True, [False, False])
     """
     formula, construction = checked_formula(clauses), checked("construction", construction)
     m, limit = len(formula), checked("at_most", at_most)

@@ -38,6 +38,10 @@ def standard(
 
     Parameters
     ----------
+    n_jobs, n_scenarios
+        The size of the instance.
+    seed, uncertain, spread, correlation, probability
+        As for `around`.
     tardiness_factor, due_range
         Nominal due dates are uniform on 1 − tardiness_factor ± due_range / 2 of the total time:
         by default on 0.1 to 0.7.
@@ -92,8 +96,14 @@ def around(
     ----------
     nominal
         If it has several scenarios, their expected values are the nominal ones.
+    n_scenarios
+        How many to draw.
+    seed
+        Each quantity has a random stream of its own, so changing one leaves the others alone.
     uncertain
-        Some of ``"processing"``, ``"due"`` and ``"weight"``.
+        Some of ``"processing"``, ``"due"`` and ``"weight"``, as a list or joined by commas.
+    spread
+        The standard deviation of a factor's logarithm.
     correlation
         Between the factors' logarithms for two jobs, in one parameter and scenario.
     probability
@@ -105,6 +115,14 @@ def around(
     -------
     Instance
         With `n_scenarios` scenarios, and the same for the same arguments.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> week = ow.Instance([40, 25, 60], due=[50, 90, 120])
+    >>> drawn = ow.generate.around(week, 100, uncertain="processing")
+    >>> drawn.processing.shape, drawn.due[99].tolist()
+    ((100, 3), [50.0, 90.0, 120.0])
     """
     if not isinstance(nominal, Instance):
         raise InputError(f"nominal must be an Instance, not {type(nominal).__name__}")

@@ -13,7 +13,16 @@ Formula = tuple[tuple[int, ...], ...]
 
 
 def random_formula(n_variables: int, n_clauses: int, *, seed: int = 0, width: int = 3) -> Formula:
-    """Draw clauses of `width` distinct variables, each negated with probability ½."""
+    """Draw a formula for `from_formula`.
+
+    Each of the `n_clauses` clauses has `width` distinct variables out of `n_variables`, and each
+    of those is negated with probability ½.
+
+    Returns
+    -------
+    tuple of tuples
+        The literals of each clause: i for x_i and −i for its negation, with i from 1.
+    """
     n, width = checked("n_variables", n_variables), checked("width", width)
     if width > n:
         raise InputError(f"a clause of width {width} needs as many variables, but there are {n}")

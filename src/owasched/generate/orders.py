@@ -17,11 +17,28 @@ Shape = Callable[[int, np.random.Generator], Ints]
 
 
 def precedence(shape: str, n_jobs: int, *, seed: int = 0) -> Ints:
-    """Draw precedence constraints, as an m×2 array of (before, after).
+    """Draw precedence constraints.
 
-    `shape` is ``"chains:4"`` (that many chains), ``"in_tree"``, ``"out_tree"``,
-    ``"series_parallel"``, ``"random:0.1"`` (each pair is an arc with that probability) or
-    ``"none"``. The jobs are shuffled, so an index says nothing about a job's place.
+    Parameters
+    ----------
+    shape
+        ``"chains:4"`` (that many chains), ``"in_tree"``, ``"out_tree"``, ``"series_parallel"``,
+        ``"random:0.1"`` (each pair is an arc with that probability) or ``"none"``.
+    n_jobs
+        The number of jobs. They are shuffled, so an index says nothing about a job's place.
+    seed
+        The same seed gives the same arcs.
+
+    Returns
+    -------
+    array
+        m×2 job indices, with a row (before, after) for each arc, as `Instance` takes them.
+
+    Examples
+    --------
+    >>> import owasched as ow
+    >>> ow.generate.standard(5, 2).replace(precedence=ow.generate.precedence("chains:2", 5))
+    <Instance: 5 jobs, 2 scenarios, 3 arcs>
     """
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     return draw_arcs(shape, whole_number("n_jobs", n_jobs, 1), rng)

@@ -20,7 +20,13 @@ _MOST_PROCESSES = 4
 def warmup(*, progress: bool = False) -> None:
     """Compile all kernels into the on-disk cache, so that no later call waits for the compiler.
 
-    `progress` shows a bar on standard error. Further processes share the work, and end with it.
+    Call it once after installing or upgrading. Up to three other processes share the work, and end
+    with the call.
+
+    Parameters
+    ----------
+    progress
+        Whether to show a bar on standard error.
     """
     with ExitStack() as stack:
         steps, others = all_steps(), min(thread_count(None), _MOST_PROCESSES) - 1
