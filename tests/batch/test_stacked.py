@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import owasched as ow
-from owasched.batch import stack
 from owasched.batch.compiled import CompiledPath
 from owasched.engines.table import OBJECTIVES
 from tests import naive
@@ -83,10 +82,12 @@ def test_an_unproved_instance_goes_on_to_solve(monkeypatch):
 
 
 @pytest.mark.parametrize("spec", ["max", [1, 0, 0, 0, 0], "cvar:0.9"])
-def test_min_max_builds_no_instances(monkeypatch, spec):
+def test_min_max_is_proved_in_the_compiled_loop(spec):
     p, d, w = arrays(2000, 5, 20)
-    monkeypatch.delattr(stack.Stack, "instance")
+    listed = ow.solve_many(map(ow.Instance, p, d, w), "max_tardiness", spec)
+    assert {result.method for result in listed} == {"stacked"}
     stacked = ow.solve_stacked(p, d, w, objective="max_tardiness", criterion=spec)
+    assert stacked.value.tolist() == [result.value for result in listed]
     assert len(stacked) == 2000 and not stacked.gap.any()
     for at in range(1999, 0, -37):
         instance = ow.Instance(p[at], d[at], w[at])

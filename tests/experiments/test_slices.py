@@ -9,7 +9,6 @@ import pytest
 import owasched as ow
 from owasched.batch.compiled import CompiledPath
 from owasched.engines.table import OBJECTIVES
-from owasched.experiments import slices
 from owasched.generate import around, standard
 from tests import naive
 
@@ -35,7 +34,7 @@ def test_slices_agree_with_enumeration(tmp_path, objective):
         assert (row.status, row.value, row.lower_bound) == ("optimal", naive.close(best), row.value)
 
 
-def test_rows_and_summary_are_those_of_single_runs(tmp_path, monkeypatch):
+def test_rows_and_summary_are_those_of_single_runs(tmp_path):
     nominal = standard(5, 2, precedence="in_tree")
     ow.write(nominal, tmp_path / "a.json")
     drawn = {"generator": "around", "files": str(tmp_path / "a.json"), "n_scenarios": [2, 3]}
@@ -45,10 +44,10 @@ def test_rows_and_summary_are_those_of_single_runs(tmp_path, monkeypatch):
     assert rows.value[18] == naive.close(
         naive.optimum(around(nominal, 2), "max_tardiness", "average")
     )
-    monkeypatch.setattr(slices, "LEAST_SLICE", 10)
-    single, expected = run(plan, tmp_path / "single.csv")
+    # Under a limit below a second, every run is timed alone.
+    single, expected = run(plan | {"time_limit": 0.99}, tmp_path / "single.csv")
     assert "stacked" not in set(single.engine)
-    timings = ["runtime", "engine"]
+    timings = ["runtime", "engine", "time_limit", "plan"]
     pd.testing.assert_frame_equal(rows.drop(columns=timings), single.drop(columns=timings))
     reread = ow.run_experiment(plan, tmp_path / "sliced.csv")
     for group, again, alone in zip(summary.groups, reread.groups, expected.groups, strict=True):

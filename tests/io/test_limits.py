@@ -133,8 +133,11 @@ def test_archives_that_unpack_to_too_much(refusal, monkeypatch):
     assert "bytes once unpacked" in refusal(content, "a.xlsx")
     monkeypatch.setattr(limits, "BYTES", limits.SMALL_WORKBOOK)
     assert "bytes once unpacked" in refusal(content, "a.npz")
-    monkeypatch.setattr(limits, "MEMBERS", 1)
-    assert "2 files in the archive" in refusal(archive(a="", b=""), "a.npz")
+
+
+def test_an_archive_of_too_many_files(refusal):
+    content = archive(**{f"file{number}": "" for number in range(10_001)})
+    assert "10,001 files in the archive" in refusal(content, "a.npz")
 
 
 @pytest.mark.parametrize("filler", ["1", " ", "\xa0", "1 ", "1,000", '" ', "(", "'"])
