@@ -11,7 +11,7 @@ from owasched.cli import main
 from owasched.experiments.plan import load_plan
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- (not run|needs: data) -->\n+)?```python\n(.*?)```", re.DOTALL)
 
 
@@ -19,9 +19,11 @@ def text(page):
     return page.read_text("utf-8")
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(text(page))], ids=lambda page: page.name
-)
+# test_guides.py follows the guides.
+WITH_CODE = [page for page in PAGES if BLOCK.search(text(page)) and not page.match("guides/*")]
+
+
+@pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
 def test_the_code_runs(page, tmp_path, monkeypatch):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
@@ -63,3 +65,9 @@ def test_the_plan_of_the_guarantees_is_sound():
 def test_every_public_name_is_in_the_reference():
     reference = text(ROOT / "docs/api.md")
     assert [name for name in ow.__all__ if not re.search(rf"\b{name}\b", reference)] == []
+
+
+def test_the_readme_lists_every_page():
+    manual = text(ROOT / "README.md").partition("## Manual")[2]
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in manual] == []
