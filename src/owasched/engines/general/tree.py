@@ -22,6 +22,7 @@ from owasched.kernels.general.tree.setup_table import (
     MOST_TABLED,
     SHARE_BEFORE,
 )
+from owasched.kernels.general.tree.table import NEVER
 from owasched.kernels.precision import EPSILON, TIE
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import MEAN, RANKED, Rule
@@ -33,8 +34,9 @@ MOST_BYTES, DEEPENING_BYTES = 1750 * 10**6, 200 * 10**6
 _MOST_JOBS = 2000
 _WORK_BETWEEN_REPORTS = 5 * 10**6  # a thread then offers its best order, and hears of better ones
 _WORK_PER_ENTRY = 400  # a search seldom stores nodes faster than this
-# With setups the root's table all but ends a search, so it is made after this share of its work.
-_EARLY_ROOT_TABLE = 0.02
+# With setups the root's table all but ends a search, so it is made after a small share of its work.
+# Under a criterion that is not a mean, annealing first needs some time to find a good mix for it.
+_EARLY_ROOT_TABLE, _ROOT_TABLE_AFTER_MIX = 0.02, 0.3
 _MOST_FOR_ROOT_TABLES = 0.85  # of the bytes
 _MOST_NODES_LIKE = 12  # a memory has room for all nodes of up to this many jobs
 
@@ -144,6 +146,8 @@ class Tree:
             restart(self.guide, path, task.cost.summed)
             if cutoff < math.inf:  # one of many short searches
                 path.values[state.ROOT_TABLE_SHARE] = SHARE_BEFORE
+            elif not run.rule.linear:
+                path.values[state.ROOT_TABLE_SHARE] = _ROOT_TABLE_AFTER_MIX
 
     def advance(self, work: float) -> bool:
         """Search for `work` steps on each thread. At the end, report the bound and return True."""
@@ -151,12 +155,23 @@ class Tree:
         self.guide.vectors[state.FLOOR] = padded(task.floors)
         if task.prices:
             self.guide = self.guide._replace(prices=task.prices, priced=True)
+        if task.problem.setups is not None:
+            self._renew_mix()
         self._add_chains(work * len(self.paths) / _WORK_PER_ENTRY)
         thread_map(lambda path: self._search_on(path, work), self.paths, len(self.paths))
         ended = all(path.counts[state.DEPTH] < 0 for path in self.paths)
         if ended:
             self._report_bound()
         return ended
+
+    def _renew_mix(self) -> None:
+        """Take the task's latest mix while the root has no table, and drop the smaller tables."""
+        mix, vectors = padded(self.task.mix, 0.0), self.guide.vectors
+        waits = all(path.frames[0, state.TABLE_DUE] < NEVER for path in self.paths)
+        if waits and (mix != vectors[state.MIX]).any():
+            vectors[state.MIX] = mix
+            for path in self.paths:
+                path.frames[:, state.TABLE] = -1
 
     def _report_bound(self) -> None:
         task, run = self.task, self.task.run

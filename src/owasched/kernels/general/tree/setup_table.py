@@ -119,12 +119,14 @@ def tend_node_tables(
     for at in range(depth):
         if path.counts[WORK] >= frames[at, TABLE_DUE]:
             frames[at, TABLE_DUE] = NEVER
-            path.counts[WORK] += _table_work(n - at, families, blocks)
+            work = _table_work(n - at, families, blocks)
+            path.counts[WORK] += work
             count = _list_jobs(problem, guide, path, at)
             filled = _fill_setups(problem, path, at, count, flag)
             filled = filled and _fill_costs(problem, guide, path, at, count, flag)
             for below in range(at, depth + 1 if filled else at):
                 frames[below, TABLE] = max(frames[below, TABLE], at)
+                frames[below, TABLE_DUE] += work  # which was not spent in their subtrees
     return 0
 
 
