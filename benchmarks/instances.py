@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import owasched as ow
+from benchmarks.suite.shop import shop_estimates
 
 AWKWARD = ("equal due dates", "zero weights", "long chains", "dense order", "anti-correlated")
 JOB_TYPES = "four job types with arcs"
@@ -28,9 +29,15 @@ def build(
     twist: str = "",
     file: str = "",
     wtsds: str = "",
+    shop: float = 0.0,
     **options: Any,
 ) -> ow.Instance:
-    """The standard family with the generator's `options`, a twist on it, or public data."""
+    """The standard family with the generator's `options`, a twist on it, or public data.
+
+    `shop` asks for a sample of the shop family instead, with that tardiness factor.
+    """
+    if shop:
+        return _shop(seed, n, k, shop, **options)
     if wtsds:
         return cicirello(seed, wtsds, k)[0]
     if file:
@@ -97,6 +104,15 @@ def digest(instance: ow.Instance) -> str:
 
 def _data(name: str) -> Path:
     return Path(os.environ["OWASCHED_DATA"], name)
+
+
+def _shop(
+    seed: int, n: int, k: int, factor: float, tenths: bool = False, **options: Any
+) -> ow.Instance:
+    sample = shop_estimates(n, seed, factor, **options).sample(k, seed)
+    if not tenths:
+        return sample
+    return sample.replace(processing=np.rint(10 * sample.processing), due=np.rint(10 * sample.due))
 
 
 def _job_types(seed: int, n: int, k: int) -> ow.Instance:

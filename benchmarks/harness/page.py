@@ -8,45 +8,74 @@ from benchmarks.harness.store import Store
 from benchmarks.harness.table import Section
 
 _BEGIN, _END = "<!-- begin measurements -->\n", "<!-- end measurements -->"
+_LOSSES = "Where a peer does better"
+_HEADER = ("problem", "owasched", "compared with", "measured on")
+
+Cells = tuple[str, ...]  # one for each column of `_HEADER`
 
 
 def write(store: Store, sections: Sequence[Section], source: Path, target: Path) -> None:
+    """A row of `source` that the store has no results for stays, with the commit that it names."""
     head, begin, rest = source.read_text("utf-8").partition(_BEGIN)
-    _, end, tail = rest.partition(_END)
+    old, end, tail = rest.partition(_END)
     if not end:
         raise SystemExit(f"{source} has lost its markers")
-    body = "".join(f"\n{block}\n" for block in _blocks(store, sections))
+    kept = {} if store.effort.quick else _published(old)
+    body = "".join(f"\n{block}\n" for block in _blocks(store, sections, kept))
     target.write_text(f"{head}{begin}{body}\n{end}{tail}", "utf-8")
 
 
-def _blocks(store: Store, sections: Sequence[Section]) -> Iterator[str]:
+def _published(text: str) -> dict[str, tuple[str, Cells]]:
+    """Each row on the page by its problem, with the heading that it stands under."""
+    rows, heading = {}, ""
+    for line in text.splitlines():
+        if line.startswith("## "):
+            heading = line[3:]
+        elif line.startswith("| "):
+            work, ours, *against, effort = line[2:-2].split(" | ")
+            rows[work] = heading, (work, ours, "".join(against), effort)
+    return rows
+
+
+def _blocks(
+    store: Store, sections: Sequence[Section], kept: dict[str, tuple[str, Cells]]
+) -> Iterator[str]:
     """A table for each heading. A loss or a missing proof is shown whether or not its row asks."""
-    found = [(s, each) for s in sections if s.heading for each in measured(store, s.rows)]
+    found: list[Measured] = []
+    tables: dict[str, dict[str, Cells]] = {section.heading: {} for section in sections}
+    tables[_LOSSES] = {}
+    for section in filter(lambda section: section.heading, sections):
+        for row in section.rows:
+            if each := next(measured(store, [row]), None):
+                found.append(each)
+                if row.shown or each.finding.unproved or each.finding.lost:
+                    tables[_LOSSES if each.finding.lost else section.heading][row.work] = _cells(
+                        each
+                    )
+            elif row.work in kept:
+                heading, cells = kept[row.work]
+                if heading in (section.heading, _LOSSES):
+                    tables[heading].setdefault(row.work, cells)
     if store.effort.quick:
         yield "A trial: the sizes were not those that the rows name."
     if found:
-        yield _setup(each for _, each in found)
-    lost = [each for _, each in found if each.finding.lost]
-    shown = [
-        (section, each)
-        for section, each in found
-        if (each.row.shown or each.finding.unproved) and not each.finding.lost
-    ]
-    for heading in dict.fromkeys(section.heading for section, _ in shown):
-        own = [(section, each) for section, each in shown if section.heading == heading]
-        yield f"## {heading}"
-        yield _table([each for _, each in own])
-        if notes := " ".join(dict.fromkeys(section.note for section, _ in own if section.note)):
-            yield notes
-    if lost:
-        yield "## Where a peer does better"
-        yield _table(lost)
+        yield _setup(found)
+    for heading, rows in tables.items():
+        if rows:
+            yield f"## {heading}"
+            yield _table([*rows.values()])
+            if notes := [each.note for each in sections if each.heading == heading and each.note]:
+                yield " ".join(dict.fromkeys(notes))
 
 
-def _table(found: list[Measured]) -> str:
-    rows = [("problem", "owasched", "compared with", "measured on"), ("---",) * 4]
-    rows += [(e.row.work, e.finding.measured, e.finding.against, e.effort) for e in found]
-    if not any(each.finding.against for each in found):
+def _cells(each: Measured) -> Cells:
+    commit = each.records[0][0]["setup"]["commit"]
+    return each.row.work, each.finding.measured, each.finding.against, f"{each.effort}, at {commit}"
+
+
+def _table(found: list[Cells]) -> str:
+    rows = [_HEADER, ("---",) * len(_HEADER), *found]
+    if not any(against for _, _, against, _ in found):
         rows = [(work, ours, effort) for work, ours, _, effort in rows]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 

@@ -43,6 +43,8 @@ def work(options: Mapping[str, Any], **changes: Any) -> str:
         get("file") and get("file").rpartition("/")[2],
         get("n") and f"n = {get('n'):,}",
         get("k") and f"K = {get('k'):,}",
+        get("shop") and f"TF {get('shop')}",
+        get("correlation") and f"correlation {get('correlation')}",
         _UNCERTAIN.get(get("uncertain")),
         get("probability") and "unequal probabilities",
         get("release_range") and "release dates",

@@ -13,6 +13,7 @@ PROBES = {
     for probe in (
         peer,
         solving.solve,
+        solving.solve_sampled,
         solving.speedup,
         solving.prange_speedup,
         solving.or_library,

@@ -15,6 +15,7 @@ from benchmarks import instances
 from benchmarks.answers import CORES, Record, answer, problem
 from benchmarks.instances import build
 from benchmarks.probes.measuring import measure
+from benchmarks.suite.shop import shop_estimates
 
 _SOLVE_OPTIONS = ("method", "time_limit", "gap", "regret", "threads", "tie_break")
 
@@ -55,6 +56,18 @@ def _timed(
     claim = answer(name, result.method, float(result.value), float(result.lower_bound), proved)
     claim |= {"order": result.order} if keep_order else {}
     return claim | figures | {"input": 3 * instance.processing.nbytes / 1e6}
+
+
+def solve_sampled(
+    seed: int, objective: str, criterion: str, n: int, shop: float, time_limit: float
+) -> Record:
+    """The plan's value on the seed's fresh scenarios, and its gap limit as a share of that."""
+    estimates = shop_estimates(n, seed, shop)
+    plan = ow.solve_sampled(
+        estimates, objective, criterion, time_limit=time_limit, seed=seed, threads=CORES
+    )
+    value = ow.validate(estimates, plan.order, objective, criterion, seed=seed).value
+    return {"value": value, "gap_limit": plan.gap_limit / (plan.value or 1), "proved": False}
 
 
 def speedup(seed: int, n: int, least: float = 1.0, **options: Any) -> Record:

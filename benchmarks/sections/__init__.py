@@ -2,6 +2,7 @@
 
 from benchmarks.sections import (
     certain_times,
+    estimates,
     files,
     first_call,
     general,
@@ -19,6 +20,7 @@ _MODULES = (
     weighted_completion,
     many_scenarios,
     general,
+    estimates,
     certain_times,
     setups,
     sampling,

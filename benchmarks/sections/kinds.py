@@ -40,6 +40,11 @@ def baseline(ours: Run) -> Run:
     return replace(ours, who=BASELINE)
 
 
+def reference(ours: Run) -> Run:
+    """The same run, with a minute."""
+    return replace(ours.but(60, time_limit=60), who=REFERENCE, capped=True)
+
+
 def proof(run: Run, within: float | None = None, shown: bool = False, work: str = "") -> Row:
     """The time to a proof. The target is for the median seed."""
 
@@ -84,7 +89,7 @@ def first_answer(run: Run, shown: bool = True) -> Row:
 
 def near_best(run: Run, shown: bool = False) -> Row:
     """How far a short run's value is above the best that a minute finds."""
-    long = replace(run.but(60, time_limit=60), who=REFERENCE, capped=True)
+    long = reference(run)
 
     def judge(ours: Records, reference: Records) -> Finding:
         excess = max(median(excesses(ours, reference)), 0)

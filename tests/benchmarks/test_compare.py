@@ -163,3 +163,13 @@ def test_ten_seeds_of_cicirellos_instances_are_all_of_them(data_dir):
     for part, optima in ("loose", published[:40]), ("tight", published[40:]):
         cases = range(len(optima))
         assert sorted(cicirello(case, part, 1)[1] for case in cases) == sorted(optima)
+
+
+def test_rows_that_were_not_measured_again_stay_on_the_page(tmp_path):
+    empty = store.Store(tmp_path, store.Effort())
+    page.write(empty, compare.SECTIONS, compare.PAGE, tmp_path / "page.md")
+    before, after = (
+        [line for line in path.read_text("utf-8").splitlines() if line.startswith("| ")]
+        for path in (compare.PAGE, tmp_path / "page.md")
+    )
+    assert sorted(after) == sorted(before)

@@ -39,13 +39,6 @@ def convex_criteria(k):
     return st.sampled_from(["average", "cvar:0.9", "cvar:0.5", "max", "linear", halves])
 
 
-def assert_true_bound(result, instance, objective, criterion, regret):
-    best = cases.optimum(instance, objective, criterion, regret)
-    assert result.lower_bound <= best * (1 + 1e-12) + 1e-12
-    if result.status == "optimal":
-        assert result.value == naive.close(best)
-
-
 @given(many_scenarios(), st.sampled_from(CONVEX_COSTS), st.sampled_from([1, 3, 16]), st.booleans())
 def test_no_order_costs_more_in_merged_scenarios(instance, objective, count, by_mix):
     run = cases.bare_run(instance, objective, "average")
@@ -66,9 +59,17 @@ def test_each_search_alone_leaves_a_true_bound(row, data, regret):
     objective, k = data.draw(st.sampled_from(objectives)), instance.n_scenarios
     others = st.sampled_from(["max", "kth:3", "median", "hurwicz:0.6", "var:0.9"])
     criterion = data.draw(convex_criteria(k) | others)
-    table = SEARCHES.only("dispatching", row)
-    result = solve_by(table, instance, objective, criterion, regret=regret)
-    assert_true_bound(result, instance, objective, criterion, regret)
+    run, best = (
+        cases.bare_run(instance, objective, criterion),
+        cases.optimum(instance, objective, criterion, regret),
+    )
+    if regret:
+        optima = cases.all_costs(instance, objective).min(axis=0)
+        run.measure_from(optima, optima)
+    # A bound is capped at the best value. With no better orders, one that is too high must show.
+    run.offer = lambda order: run.value
+    SEARCHES.only(row).solve(run)
+    assert run.bound <= best + 1e-12 * (1 + best + run.offset.max())
 
 
 @given(st.data(), st.sampled_from(["total_tardiness", "late_jobs"]), st.booleans())

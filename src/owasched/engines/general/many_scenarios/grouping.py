@@ -9,6 +9,7 @@ a job counts for more if it is heavy and as often late as not.
 import numpy as np
 
 from owasched.kernels.general.costs import COSTS
+from owasched.kernels.precision import LEAST_TIME
 from owasched.model.arrays import Floats, Ints
 from owasched.model.timing import finish_times
 from owasched.runtime.run import Run
@@ -62,7 +63,7 @@ class Grouping:
             weight, counts = weight**2, counts & (costs == costs.max(axis=1, keepdims=True))
         chance = _mean(counts, mass)
         scale = np.sqrt(weight * (np.abs(chance * (1 - chance)) + _SURE_JOB))
-        scale /= np.abs(lateness).max() or 1
+        scale /= max(np.abs(lateness).max(), LEAST_TIME)
         return scale[:, None] * _spread(lateness * scale, mass)[1][:, -_DIMENSIONS:]
 
 
