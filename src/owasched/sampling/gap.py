@@ -28,6 +28,7 @@ _MARGIN = 1.3  # on the time of the trials, when the number of batches is set
 _LONGEST = 4  # one search may take this many times its share of the time
 _TIGHT = 0.005  # a search that leaves no wider a gap has as good as ended
 _LOOSE = 0.01  # a narrower limit is not worth the time that smaller batches take to try
+_UNLIKELY = 3  # standard errors
 _SURE = 1 / 25  # of the allowed misses, so that a second limit adds next to none
 
 
@@ -51,6 +52,9 @@ def gap_limit(stages: Stages, estimates: Estimates, answer: Answer, largest: int
         costs, share = answer.costs, unseen_share(0, size * len(gaps), miss)
         worst = costs.values[-math.ceil(share * len(costs.values)) :].mean()
         limit += share * max(worst - costs.mean(costs.values), 0.0) / (1 - question.measure.level)
+    shortfall = validation.interval[0] - np.mean(values)
+    if shortfall > _UNLIKELY * np.std(values, ddof=1) / math.sqrt(len(values)):
+        limit += shortfall  # the batches missed a rare cost, which another order might avoid
     if limit > validation.value:  # the batches were too small for a rare cost
         _, (_, high) = estimate(answer.costs, question.measure, 1 - miss * _SURE, answer.reach)
         limit = min(limit, high)

@@ -66,8 +66,9 @@ def test_each_search_alone_leaves_a_true_bound(row, data, regret):
     if regret:
         optima = cases.all_costs(instance, objective).min(axis=0)
         run.measure_from(optima, optima)
-    # A bound is capped at the best value. With no better orders, one that is too high must show.
-    run.offer = lambda order: run.value
+    if row != "over_sets":  # whose bound rests on the orders that it offers
+        # A bound is capped at the best value. With no better orders, a false one must show.
+        run.offer = lambda order: run.value
     SEARCHES.only(row).solve(run)
     assert run.bound <= best + 1e-12 * (1 + best + run.offset.max())
 

@@ -19,7 +19,7 @@ from owasched.engines.general.many_scenarios.grouping import Grouping
 from owasched.engines.general.many_scenarios.mixing import BestMix
 from owasched.engines.general.rounds import State
 from owasched.kernels.general.costs import COSTS, TARDINESS
-from owasched.kernels.precision import EPSILON, UNDERFLOW
+from owasched.kernels.precision import EPSILON, SUM_ERROR, UNDERFLOW
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import reweighted, weighted
 from owasched.runtime.run import Run
@@ -142,14 +142,17 @@ class Merger:
         if as_criterion:
             rule = reweighted(run.rule, instance.probability)
             small = run.sibling(instance=instance, rule=rule, offset=offsets, regret=False, gap=0.0)
-            small.doubt = offsets.max()  # a merged scenario may cost less than the mean optimum
+            # A merged scenario may cost less than its mean optimum. With this much doubt, no search
+            # takes the offsets for floors, and none stops at a gap.
+            small.doubt = offsets.max()
         else:
             rule = weighted(np.ones(len(groups)), instance.probability)
             small = run.sibling(instance=instance, rule=rule, regret=False, gap=0.0)
         small.offer(run.order)
 
-        # Each mean is a sum of at most K terms, and each cost a sum over n jobs.
-        error = 4 * (len(mix) + 4 * instance.n_jobs) * EPSILON
+        # Each mean is a sum of at most K terms, and each cost a sum over n jobs. The searches of
+        # the merged problem may also take costs within `SUM_ERROR` of each other as equal.
+        error = 4 * (len(mix) + 4 * instance.n_jobs) * EPSILON + SUM_ERROR
         size = self._largest_cost + abs(run.value) + 2 * offsets.max()
         return Merged(small, error * size, 0.0 if as_criterion else float(mass @ offsets))
 

@@ -32,7 +32,7 @@ from owasched.runtime.searches import Turns
 
 _MOST_UNMERGED_JOBS = 18  # without merged scenarios to rule them out, most sets are visited
 _GROUPS, _PRICING_WORK = 16, 10**7
-_MOST_LAYER_ARCS, _MOST_ARCS = 2 * 10**6, 10**7
+_MOST_LAYER_ARCS, _MOST_ARCS = 3 * 10**6, 10**7
 _MOST_STORED = 2**24  # costs of single arcs in single scenarios
 _MOST_MIXES = 30
 _SETTLED = 0.05  # mixes are tried until the last three have closed less than this share of the gap
@@ -102,7 +102,7 @@ class _Proof:
 
     def prove(self, least_left: float = math.inf) -> None:
         """Record the bound that follows if no order in the graph is below `least_left`."""
-        self.task.raise_bound(min(least_left, self.lowest_cutoff))
+        self.task.raise_bound(min(least_left, self.cutoff()))
 
     def arc_costs(self, mix: Floats | None, highest: bool = False) -> ArcCosts:
         return ArcCosts(self.run, self.task.cost.kind, self.run.instance, mix, highest)
@@ -115,9 +115,9 @@ class _Proof:
         earliest_due = surely.tables[1].min(axis=1)
         sets, so_far = bit.sum(keepdims=True), np.zeros(1)
         for _ in range(n):
-            source, jobs = np.nonzero((sets[:, None] & (bit | followers)) == bit)
-            if len(jobs) > _MOST_LAYER_ARCS or sum(map(len, self.costs)) > _MOST_ARCS:
+            if len(sets) * n > _MOST_LAYER_ARCS or sum(map(len, self.costs)) > _MOST_ARCS:
                 return False
+            source, jobs = np.nonzero((sets[:, None] & (bit | followers)) == bit)
             left, target = np.unique(sets[source] ^ bit[jobs], return_inverse=True)
             layer = Layer(sets[source], jobs, source, target)
             first = merged.arcs if merged else real

@@ -14,6 +14,7 @@ from owasched.engines.general.many_scenarios.mixing import BestMix
 from owasched.engines.general.packing import Arrays
 from owasched.engines.general.rounds import State
 from owasched.host.threads import thread_map
+from owasched.kernels.precision import SUM_ERROR
 from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import weighted
 from owasched.runtime.run import Run
@@ -38,7 +39,8 @@ def search(state: State) -> Turns:
     rows = np.flatnonzero(mix > 0)
     # Each scenario's part of the bound. That of a solved group is kept by its first member.
     parts, offset = (mix * task.floors)[rows], float(mix @ run.offset)
-    size = _GROWTH
+    # The search of a group may take costs within `SUM_ERROR` of each other as equal.
+    size, error = _GROWTH, state.rounding + SUM_ERROR
     while size < _GROWTH * len(rows) and 2 * size <= len(mix):
         groups = [slice(first, first + size) for first in range(0, len(rows), size)]
         for first in range(0, len(groups), run.threads):
@@ -46,7 +48,7 @@ def search(state: State) -> Turns:
             solved = thread_map(lambda at: _solve_group(state, rows[at], mix), some, run.threads)
             for group, (bound, _) in zip(some, solved, strict=True):
                 parts[group.start] += max(bound - parts[group].sum(), 0.0)
-            task.raise_bound(parts.sum() * (1 - state.rounding) - offset * (1 + state.rounding))
+            task.raise_bound(parts.sum() * (1 - error) - offset * (1 + error))
             yield max(work for _, work in solved)
         size *= _GROWTH
     return False
