@@ -12,6 +12,10 @@ from owasched.model.arrays import Floats, Ints
 
 BELOW, TOO_CLOSE, AT_CUTOFF = range(3)
 
+# A histogram counts probability in whole numbers, which add up exactly and fast. It reads the
+# criterion's weight from a table that has an entry for each step of the probability.
+MASS_STEPS, STEP_BITS = 2**14, 40
+
 
 @inner_kernel
 def mass_from(mass: Floats, f: Floats, level: float) -> float:
@@ -28,9 +32,9 @@ class Histogram(NamedTuple):
     low: float
     span: float
     coarse: int  # the number of bins that is tried first, or 0 if no histogram is used
-    weight: Floats  # at m, no more than the criterion's weight on the worst mass m
-    mass: Floats  # of each scenario, in the units that index `weight`
-    bins: Floats  # the mass in each of the finest bins, and 0 between calls
+    weight: Floats  # at m, no more than the criterion's weight on the worst m steps
+    mass: Ints  # of each scenario, rounded down. A step is 1 << STEP_BITS.
+    bins: Ints  # the mass in each of the finest bins, and 0 between calls
     place: Ints  # scratch: each scenario's bin
 
 
@@ -47,12 +51,12 @@ def binned_value(histogram: Histogram, count: int, f: Floats) -> float:
         place[i] = np.int32(min((f[i] - low) * scale, last))
     for i in range(len(f)):
         bins[np.uint32(place[i])] += mass[i]
-    reached, widths = 0.0, 0.0
+    reached, widths = 0, 0.0
     for b in range(count - 1, 0, -1):
         reached += bins[np.uint32(b)]
-        bins[np.uint32(b)] = 0.0
-        widths += weight[np.uint32(reached)]
-    bins[0] = 0.0
+        bins[np.uint32(b)] = 0
+        widths += weight[np.uint32(reached >> STEP_BITS)]
+    bins[0] = 0
     return low + widths / scale
 
 

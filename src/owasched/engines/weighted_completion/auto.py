@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from owasched.engines.enumeration import MOST_ENUMERATED_JOBS, has_few_orders
+from owasched.engines.enumeration import MOST_ENUMERATED_JOBS
 from owasched.engines.weighted_completion.annealing import anneal, polish
 from owasched.engines.weighted_completion.bounds.floors import bound_by_own_times, wait_and_see
 from owasched.engines.weighted_completion.exact.best_first import search_pieces
@@ -12,6 +12,7 @@ from owasched.engines.weighted_completion.exact.set_search import (
     fits_a_set,
     mostly_identical_jobs,
     retry_sets,
+    sets_are_brief,
     sets_may_pay,
     try_sets,
 )
@@ -33,6 +34,7 @@ _FEW_SCENARIOS = 20  # up to here, trying the orders of few jobs takes only a mo
 _SMALL_SIZE = 20_000  # K·n up to which a sort or a descent takes only a moment
 _LARGE_SIZE = 1_000_000  # K·n from which any good bound takes a noticeable time
 _FIRST_SWEEPS = 3  # of the first descent
+_SURE_SHARE = 30.0  # of enumeration where the orders are few, so that it is sure to end soon
 _HEAD_START = 3e6  # the work that the first of the searches that take turns gets alone
 
 
@@ -66,15 +68,24 @@ def _is_small(problem: CompletionProblem) -> bool:
     return problem.p.size <= _SMALL_SIZE
 
 
+def _starts_at_once(problem: CompletionProblem) -> bool:
+    """Whether the first order is quick to find, and the next row is likely to be brief too."""
+    ends_soon = problem.run.rule.alpha == 0 or sets_are_brief(problem)
+    return _is_tiny(problem) or (ends_soon and _is_small(problem) and not problem.has_arcs)
+
+
 def _is_tiny(problem: CompletionProblem) -> bool:
     return problem.n <= _FEW_JOBS and problem.k <= _FEW_SCENARIOS
 
 
+def _has_many_pieces(problem: CompletionProblem) -> bool:
+    return not problem.run.rule.convex and problem.run.rule.alpha is None
+
+
 def _enumeration_is_best(problem: CompletionProblem) -> bool:
     """Whether jobs are few, or the orders are few while the criterion has very many pieces."""
-    rule = problem.run.rule
-    many_pieces = not rule.convex and rule.alpha is None and problem.k > _FEW_SCENARIOS
-    return problem.n <= _FEW_JOBS or (many_pieces and has_few_orders(problem.instance))
+    many_pieces = _has_many_pieces(problem) and problem.k > _FEW_SCENARIOS
+    return problem.n <= _FEW_JOBS or (many_pieces and problem.few_orders)
 
 
 def _enumeration_may_win(problem: CompletionProblem) -> bool:
@@ -82,7 +93,7 @@ def _enumeration_may_win(problem: CompletionProblem) -> bool:
 
 
 def _few_orders_many_scenarios(problem: CompletionProblem) -> bool:
-    return has_many_scenarios(problem) and has_few_orders(problem.instance)
+    return has_many_scenarios(problem) and problem.few_orders
 
 
 def _needs_early_bound(problem: CompletionProblem) -> bool:
@@ -104,7 +115,10 @@ def _annealing_share(problem: CompletionProblem) -> float:
 
 
 def _enumeration_share(problem: CompletionProblem) -> float:
-    return max(_annealing_share(problem), 1.0)
+    """Many pieces take about three times as long as their counted work, being mostly Python."""
+    if problem.few_orders:
+        return _SURE_SHARE
+    return max(_annealing_share(problem), 3.0 if _has_many_pieces(problem) else 1.0)
 
 
 def _first_order(problem: CompletionProblem) -> None:
@@ -152,20 +166,20 @@ def _split_into_blocks(problem: CompletionProblem) -> Iterator[float]:
 # fmt: off
 SEARCHES = SearchTable[CompletionProblem](
     Search("smith", _solve_mean, applies=_smith_applies, brief=_is_small),
-    Search("first_order", _first_order, brief=_is_tiny),
+    Search("first_order", _first_order, brief=_starts_at_once),
     Search("lawler", _solve_mean, applies=_lawler_applies, brief=_is_tiny),
     Search("enumeration", _enumerate, when=_enumeration_is_best, brief=_is_tiny),
-    Search("smith", wait_and_see, applies=_is_min_without_arcs),
+    Search("smith", wait_and_see, applies=_is_min_without_arcs, brief=_is_small),
     Search("lawler", wait_and_see, applies=_is_min_series_parallel),
 
     # These two take turns.
     Search("scenario_generation", _generate_scenarios, applies=has_reduction,
            when=has_many_scenarios, share=1),
     Search("enumeration", _enumerate, when=_few_orders_many_scenarios,
-           share=8, delay=10 * _HEAD_START),
+           share=_SURE_SHARE, delay=3 * _HEAD_START),
 
     Search("sidney", _split_into_blocks, applies=_sidney_applies),
-    Search("set_search", try_sets, applies=fits_a_set, when=sets_may_pay),
+    Search("set_search", try_sets, applies=fits_a_set, when=sets_may_pay, brief=sets_are_brief),
     Search("wait_and_see", wait_and_see, when=_needs_early_bound),
     Search("smoothing", descend_smoothly, when=has_many_scenarios),
     Search("descent", _descend, when=_descent_pays),

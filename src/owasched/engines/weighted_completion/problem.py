@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from owasched.engines.enumeration import has_few_orders
 from owasched.engines.weighted_completion.copies import Copies
 from owasched.engines.weighted_completion.one_scenario.orders import (
     feasible_by,
@@ -58,6 +59,11 @@ class CompletionProblem:
     def by_job(self) -> tuple[Floats, Floats]:
         """The times and weights as n×K arrays."""
         return self.p.T.copy(), self.w.T.copy()
+
+    @cached_property
+    def few_orders(self) -> bool:
+        """Whether trying every feasible order would take no more than a few seconds."""
+        return has_few_orders(self.instance)
 
     @cached_property
     def copies(self) -> Copies:

@@ -69,6 +69,11 @@ def budget_for(k: int, n: int, rule: Rule, *, arcs: bool, gap: float = 0.0) -> i
     )
 
 
+def is_compiled() -> bool:
+    """Whether this process has loaded the kernel."""
+    return bool(getattr(solve_all, "signatures", ()))
+
+
 def _relatives(graph: Graph) -> tuple[Ints, Ints]:
     """For each job, the set of its ancestors and the set of its descendants."""
     n = len(graph.pred_start) - 1

@@ -1,5 +1,6 @@
 """The search over sets of jobs, as `auto` uses it: one short try, and more for identical jobs."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +9,7 @@ from owasched.engines.weighted_completion.exact.by_sets import (
     MOST_JOBS,
     NONCONVEX_FACTOR,
     budget_for,
+    is_compiled,
     search_sets,
 )
 from owasched.engines.weighted_completion.problem import CompletionProblem
@@ -17,6 +19,8 @@ from owasched.runtime.searches import growing
 # Where the pieces are few, the branch and cut takes only some milliseconds. So this search first
 # gets a trial, and gets its full budget only if the trial has left a very small gap.
 _TRIAL_BUDGET, _NEARLY_CLOSED_GAP = 2_500_000, 0.002
+
+_BRIEF_JOBS, _BRIEF_SCENARIOS = 24, 6  # up to here, the search takes about a millisecond
 
 _IDENTICAL_JOBS_SCENARIOS = 64  # up to here, this search serves where most jobs are identical
 _IDENTICAL_JOBS_BUDGET, _GROWTH = 10_000_000, 3
@@ -77,6 +81,12 @@ def fits_a_set(problem: CompletionProblem) -> bool:
 def sets_may_pay(problem: CompletionProblem) -> bool:
     """Whether a short search is likely to prove the optimum. `min` is served by its floors."""
     return problem.run.rule.alpha != 0 and (_budget(problem) > 0 or mostly_identical_jobs(problem))
+
+
+def sets_are_brief(problem: CompletionProblem) -> bool:
+    """Whether the search is compiled, and will end before a thread to watch it would pay."""
+    few = problem.n <= _BRIEF_JOBS and problem.k <= _BRIEF_SCENARIOS
+    return few and is_compiled() and math.isinf(problem.run.timer.remaining)
 
 
 def try_sets(problem: CompletionProblem) -> Iterator[float]:
