@@ -13,6 +13,7 @@ from benchmarks.suite.shop import shop_estimates
 
 AWKWARD = ("equal due dates", "zero weights", "long chains", "dense order", "anti-correlated")
 JOB_TYPES = "four job types with arcs"
+UNRELATED = "unrelated scenarios"
 _PARTS = ("processing", "due", "weight", "precedence", "probability", "release")
 _PARTS += ("family", "setup", "first_setup")
 VARIED_CRITERIA = ("average", "cvar:0.9")
@@ -44,6 +45,10 @@ def build(
         return _from_file(_data(file), k, seed, options)
     if twist == JOB_TYPES:
         return _job_types(seed, n, k)
+    if twist == UNRELATED:  # no scenario says anything about another, so bounds are weak
+        rng = np.random.default_rng(seed)
+        p, w = rng.integers(1, 100, (2, k, n))
+        return ow.Instance(p, rng.uniform(0, 0.7, (k, n)) * p.sum(axis=1, keepdims=True), w)
     shapes = {"long chains": "chains:4", "dense order": "random:0.5"}
     if twist in shapes:
         options["precedence"] = shapes[twist]

@@ -8,7 +8,7 @@ from statistics import median
 
 from benchmarks.harness import words
 from benchmarks.harness.table import Finding, Records, Row, Section
-from benchmarks.instances import JOB_TYPES, rise_and_fall
+from benchmarks.instances import JOB_TYPES, UNRELATED, rise_and_fall
 from benchmarks.peers.running import CPSAT, HIGHS
 from benchmarks.sections import kinds
 from benchmarks.sections.kinds import BOTH, COMPLETION, TIMES, peer, proof, to_gap
@@ -30,6 +30,7 @@ def sections() -> Iterator[Section]:
     yield Section("completion.gaps", [*_gaps()], _HEADING)
     yield Section("completion.data", [*_data()], _HEADING, _DATA)
     yield Section("completion.hard", [*_hard()], _HEADING)
+    yield Section("completion.nine_jobs", [*_nine_jobs()])
     yield Section("completion.arcs", [*_arcs()], _HEADING)
     yield Section("completion.threads", [*_threads()])
     yield Section("completion.paper", [*_paper()])
@@ -68,10 +69,22 @@ def _hard() -> Iterator[Row]:
     """Small instances on which a plain search stalls."""
     yield proof(_solve("max", 0, 0, 5, 0.5, file="hard/job_types.json"), 1)
     yield proof(_solve(rise_and_fall(8), 0, 0, 5, 0.5, file="hard/middle_weights.json"), 1)
+    top_three, uneven = "owa:1,1,2" + ",0" * 253, "owa:0,3,2,0,1,1,2,2,3,2,3,3,0"
+    run = _solve(top_three, 0, 0, 5, 1, file="hard/nine_jobs.json")
+    yield proof(run, 2, work=words.work(run.options, criterion="owa:1,1,2,0,…"))
+    yield proof(_solve("cvar:0.9", 0, 0, 5, 0.3, file="hard/regret_with_arcs.json", regret=True), 2)
+    yield proof(_solve(uneven, 0, 0, 5, 1.5, file="hard/uneven_weights.json"), 2)
     for criterion, n in ("max", 26), ("cvar:0.5", 26), ("max", 32):
         yield proof(_solve(criterion, n, 6, 3, 0.4, twist=JOB_TYPES), 1)
     for n, k in (24, 8), (20, 10):
         yield proof(replace(_solve(rise_and_fall(k), n, k, 3, 0.6, **BOTH), toy={"k": k}), 1)
+
+
+def _nine_jobs() -> Iterator[Row]:
+    """Where little beats trying every order, for each objective."""
+    for objective, criterion in product(kinds.OBJECTIVES, ("cvar:0.9", "median", "linear")):
+        run = kinds.solve(objective, criterion, 9, 1000, 10, 1.5, twist=UNRELATED)
+        yield proof(replace(run, seeds=1), 2)
 
 
 def _arcs() -> Iterator[Row]:

@@ -39,6 +39,11 @@ class NotConvex(_Solve):
     param_names, params = ("criterion",), (["median", "hurwicz:0.5"],)
 
 
+class FewJobs(_Solve):
+    case = _case(n=9, K=1000, uncertain=_BOTH)
+    param_names, params = ("criterion",), (["median", "cvar:0.9"],)
+
+
 class DualBound(_Solve, _Peak):
     case = _case("linear", n=50_000, K=20, gap=1e-5)
 
