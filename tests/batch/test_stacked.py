@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import owasched as ow
-from owasched.batch.compiled import CompiledPath
 from owasched.engines.table import OBJECTIVES
 from tests import naive
 
@@ -67,18 +66,16 @@ def test_the_compiled_path_agrees_with_enumeration(objective, spec, regret, rele
     assert scores.value[0] == naive.close(stacked.value[0])
 
 
-def test_an_unproved_instance_goes_on_to_solve(monkeypatch):
-    def giving_up(self, *arguments):
-        values = solve(self, *arguments)
-        values[::3] = np.nan
-        return values
-
-    solve, data = CompiledPath.solve, arrays(20, 3, 6)
-    whole = ow.solve_stacked(*data, objective="max_tardiness", criterion="average")
-    monkeypatch.setattr(CompiledPath, "solve", giving_up)
+def test_an_unproved_instance_goes_on_to_solve():
+    # These are the largest that the compiled loop takes, and it gives up on some of them.
+    instances = [ow.generate.standard(36, 12, seed=seed) for seed in range(8)]
+    many = ow.solve_many(instances, "max_tardiness", "average")
+    assert {result.method == "stacked" for result in many} == {True, False}
+    data = zip(*[(each.processing, each.due, each.weight) for each in instances], strict=True)
     mixed = ow.solve_stacked(*data, objective="max_tardiness", criterion="average")
-    many = ow.solve_many(map(ow.Instance, *data), "max_tardiness", "average")
-    assert mixed.value == naive.close(whole.value) == [result.value for result in many]
+    alone = [ow.solve(each, "max_tardiness", "average").value for each in instances]
+    assert mixed.value == naive.close(alone) == [result.value for result in many]
+    assert set(mixed.status) == {result.status for result in many} == {"optimal"}
 
 
 @pytest.mark.parametrize("spec", ["max", [1, 0, 0, 0, 0], "cvar:0.9"])

@@ -2,7 +2,6 @@
 
 import dataclasses
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -80,19 +79,23 @@ def test_a_request_that_does_not_fit_fails_alone(tmp_path):
     assert "needs 4 scenarios" in rows.error[0] and set(rows.engine.dropna()) == {"stacked"}
 
 
-@pytest.mark.parametrize("fault", [False, True])
-def test_what_a_slice_leaves_is_run_alone_and_last(tmp_path, monkeypatch, fault):
-    def giving_up(self, *arguments):
-        values = solve(self, *arguments)
-        values[::3] = 1 / 0 if fault else np.nan
-        return values
-
-    solve, (whole, _) = CompiledPath.solve, run(PLAN, tmp_path / "whole.csv")
-    monkeypatch.setattr(CompiledPath, "solve", giving_up)
-    rows, summary = run(PLAN, tmp_path / "out.csv")
-    assert rows.value.tolist() == naive.close(whole.value.tolist())
+def test_what_a_slice_leaves_is_run_alone_and_last(tmp_path):
+    # These are the largest that the compiled loop takes, and it gives up on some of them.
+    table = TABLE | {"n_jobs": 36, "n_scenarios": 12, "seeds": 8}
+    rows, summary = run(PLAN | {"instances": table}, tmp_path / "out.csv")
+    alone = [ow.solve(standard(36, 12, seed=seed), "max_tardiness", "average") for seed in range(8)]
+    assert rows.value.tolist() == naive.close([result.value for result in alone])
     stacked = (pd.read_csv(summary.path).engine == "stacked").tolist()
-    assert stacked == sorted(stacked, reverse=True) and (stacked[0], stacked[-1]) == (not fault, 0)
+    assert stacked == sorted(stacked, reverse=True) and stacked[0] and not stacked[-1]
+
+
+def test_the_runs_of_a_slice_that_breaks_are_run_alone(tmp_path, monkeypatch):
+    whole, _ = run(PLAN, tmp_path / "whole.csv")
+    # No input is known to break the compiled loop, so the fault has to be planted.
+    monkeypatch.setattr(CompiledPath, "solve", lambda *_: 1 / 0)
+    rows, _ = run(PLAN, tmp_path / "out.csv")
+    assert rows.value.tolist() == naive.close(whole.value.tolist())
+    assert "stacked" not in set(rows.engine)
 
 
 def test_only_the_missing_rows_of_a_slice_are_added(tmp_path):
