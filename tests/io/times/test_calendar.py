@@ -84,13 +84,6 @@ def test_a_day_is_a_working_day_and_no_time_has_no_date():
     assert calendar.dates(1, begins=True).item() == datetime.datetime(2027, 1, 11, 8)
 
 
-def test_days_are_spans_of_the_time_axis():
-    calendar = calendar_from("2027-03-25 10:00", "hours", "Mon-Thu 8-16; Fri 8-12", "2027-03-29")
-    days, opens, closes = calendar.days(12)
-    assert days.astype(str).tolist() == ["2027-03-25", "2027-03-26", "2027-03-30"]
-    assert (opens.tolist(), closes.tolist()) == ([0, 6, 10], [6, 10, 12])
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

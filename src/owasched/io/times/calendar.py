@@ -18,7 +18,7 @@ from owasched.io.times.zones import WallClock, is_fixed, seconds_of
 from owasched.model.arrays import Floats
 
 _LONGEST = 1e10  # seconds of work, some centuries. A later time gets no date.
-_DAY, _MINUTE = np.timedelta64(1, "D"), np.timedelta64(1, "m")
+_MINUTE = np.timedelta64(1, "m")
 
 
 class Calendar:
@@ -74,14 +74,6 @@ class Calendar:
         """
         return _texts(self.dates(times, begins=begins), seconds)
 
-    def days(self, end: float) -> tuple[np.ndarray, Floats, Floats]:
-        """Return the days that have work from time 0 to `end`, and the times that bound each."""
-        first, last = self.dates([0, end]).astype("M8[D]")
-        midnights = np.arange(first, last + 2 * _DAY)
-        edges = np.clip(self.times(midnights), 0, end)
-        worked = np.diff(edges) > 0
-        return midnights[:-1][worked], edges[:-1][worked], edges[1:][worked]
-
     def deadlines(self, times: ArrayLike, jobs: Sequence[str]) -> np.ndarray:
         """Return due dates as they were typed. `jobs` has the names along the last axis of `times`.
 
@@ -116,7 +108,8 @@ class Calendar:
             times, shown = np.unique([times, shown.astype(np.int64)], axis=1)
             _, first, count = np.unique(times, return_index=True, return_counts=True)
             times, shown = times[first[count == 1]], shown[first[count == 1]]
-        keys = zip(jobs or [None] * len(times), times.tolist(), strict=True)
+        names: Sequence[str | None] = [None] * len(times) if jobs is None else jobs
+        keys = zip(names, times.tolist(), strict=True)
         self._deadlines.update(zip(keys, shown.astype(np.int64).tolist(), strict=True))
 
     def __str__(self) -> str:
