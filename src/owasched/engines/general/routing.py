@@ -50,7 +50,7 @@ def many_uncertain_times(state: State) -> bool:
 
 
 def order_for_many(state: State) -> bool:
-    return many_uncertain_times(state) and not state.run.for_bound
+    return many_uncertain_times(state) and not (state.run.for_bound or state.proof_is_likely)
 
 
 def many_that_cannot_merge(state: State) -> bool:
@@ -63,7 +63,7 @@ def time_indexed_delay(state: State) -> float:
 
 def over_sets_delay(state: State) -> float:
     """Its graph is smaller under a better order, so that comes first."""
-    return state.work_in(1) / 4
+    return reduction_delay(state) + state.work_in(1) / 4
 
 
 def splitting_delay(state: State) -> float:
@@ -71,8 +71,12 @@ def splitting_delay(state: State) -> float:
 
 
 def full_size_delay(state: State) -> float:
-    """Searches that pay for every scenario wait for those that do not."""
-    if state.run.instance.n_scenarios < _VERY_MANY_SCENARIOS or not many_uncertain_times(state):
+    """Searches that pay for every scenario wait for the others, unless a proof is likely."""
+    if (
+        state.proof_is_likely
+        or state.task.k < _VERY_MANY_SCENARIOS
+        or not many_uncertain_times(state)
+    ):
         return 0.0
     if merging.applies(state):
         return state.work_in(2)
@@ -85,7 +89,16 @@ def prices_delay(state: State) -> float:
 
 
 def reduction_share(state: State) -> float:
-    return 4 if state.task.k >= _VERY_MANY_SCENARIOS else 1
+    return 4 if state.task.k >= _VERY_MANY_SCENARIOS and not state.proof_is_likely else 1
+
+
+def reduction_delay(state: State) -> float:
+    """Where a proof is likely, branch and bound often ends within two rounds."""
+    return state.work_in(2) * state.proof_is_likely
+
+
+def generation_delay(state: State) -> float:
+    return reduction_delay(state) * (state.task.k < _VERY_MANY_SCENARIOS)
 
 
 def labels_delay(state: State) -> float:
