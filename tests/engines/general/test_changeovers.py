@@ -1,8 +1,11 @@
 """The iterated descent and the Lagrangian bound for setups, against enumeration."""
 
 import math
+import subprocess
+import sys
 from functools import cache
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -259,3 +262,23 @@ def test_they_stay_away_from_what_they_cannot_see():
         (shop(6, 0, k=3, uncertain="processing,weight"), "total_tardiness"),
     ]
     assert not any(changeovers.relaxation_applies(state_of(*other)) for other in others)
+
+
+def test_an_instance_without_setups_loads_none_of_their_kernels():
+    program = (
+        "import sys, owasched as ow; from owasched.engines.general import auto; "
+        "from tests.engines.general.cases import bare_run; "
+        "run = bare_run(ow.generate.standard(30, 1), 'total_tardiness', 'max'); "
+        "auto.SEARCHES.only('iterated_descent', 'setup_relaxation').solve(run); "
+        "sys.exit('owasched.kernels.general.changeovers' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True, cwd=Path(__file__).parents[3])
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_stop_in_the_middle_leaves_a_true_bound(threads):
+    request = shop(14, 5), "total_tardiness", "average"
+    optimum = ow.solve(*request, method="branch_and_bound", threads=1).value
+    for limit in 0.01, 0.03, 0.1:
+        result = solve_by(SEARCHES, *request, time_limit=limit, threads=threads)
+        assert result.lower_bound <= optimum <= result.value

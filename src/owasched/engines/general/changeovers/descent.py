@@ -11,8 +11,8 @@ from owasched.kernels.support.random import new_stream
 from owasched.model.arrays import Ints
 from owasched.runtime.run import Run
 
-_HEAT = 0.1  # the temperature, as a share of what a kick loses on average
-_PATIENCE = 20  # descents for each job without a record, after which a walk starts afresh
+_HEAT = 0.025  # the temperature, as a share of what a kick loses on average
+_PATIENCE = 30  # descents for each job without a record, after which a walk starts afresh
 _TIME_PRICE = 1e-3  # of the mean weight, or for late jobs of the mean weight over the mean time
 
 

@@ -214,7 +214,8 @@ def _improve_at(jobs: Jobs, walk: Walk, a: int, limit: float) -> float:
                     if change < best:
                         best, best_added = change, opening + closing
                         best_move = (c, c, np.int64(cut))
-        if c > a + 1:  # swap the jobs at a and c
+        is_new |= max(changed[order[a + 1]], changed[order[c + 1]]) > tried
+        if is_new and c > a + 1:  # swap the jobs at a and c
             added = opening + join[c] + own[c] + setup[order[c], order[a + 1]] - own[a + 1]
             added += setup[order[a], order[c + 1]] - own[c + 1]
             if added <= limit:
