@@ -148,7 +148,7 @@ def test_paths_and_their_elimination_match_a_plain_recursion(seed, shortest):
     assert not (path[2:] == path[:-2]).any()
 
     paths.eliminate(net, price, before, later, least + 20, RUNNING)
-    left = {(i, j, at) for (at, j), m in np.ndenumerate(net.count) for i in net.tails[at, j, :m]}
+    left = {(i, j, at) for (at, j), m in np.ndenumerate(net.bundles) for i in net.tails[at, j, :m]}
     assert left == {(i, j, t // TICKS) for (i, j, t), cost in through.items() if cost < least + 20}
 
 

@@ -74,10 +74,10 @@ def lay_out(
         length = np.minimum(length, length[:, j, None] + length[j])
     length = length[np.append(kept, n)][:, kept].T
     network = all_bundles(length)
-    finish = tick * np.arange(network.cost.shape[1])
-    for row, j in zip(network.cost, kept, strict=True):
+    finish: Floats = tick * np.arange(network.cost.shape[1], dtype=np.float64)
+    for row, j in zip(network.cost, kept.tolist(), strict=True):
         row[:] = np.minimum(jobs.costs(j, finish), 2 * unit_cost) / unit_cost
-    omitted = sum(jobs.costs(j, finish[:1])[0] for j in others) / unit_cost
+    omitted = sum(jobs.costs(j, finish[:1])[0] for j in others.tolist()) / unit_cost
     return Layout(network, kept, others, omitted, unit_cost)
 
 
@@ -103,8 +103,8 @@ def all_bundles(length: Floats) -> Network:
     return Network(
         length=length.astype(np.int64, order="C"),
         cost=np.zeros((n, spans * TICKS), np.float32),
-        tails=np.tile(tails.astype(np.uint8), (spans, 1, 1)),
-        count=np.full((spans, n), n, np.int64),
+        tails=np.tile(tails.astype(np.int8), (spans, 1, 1)),
+        bundles=np.full((spans, n), n, np.int64),
         sweeps=(TICKS - 1) // int(lengths.min()) + 1,
         margin=TICKS * math.ceil(lengths.max() / TICKS),
         first_end=int(lengths[:, 0].sum()),

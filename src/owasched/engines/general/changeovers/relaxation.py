@@ -82,7 +82,7 @@ class _Relaxation:
             passes += 1
             yield self._work_of_a_pass()
             path = self.path[: np.argmax(self.path == self.n)]
-            missing = 1.0 - np.bincount(path, minlength=self.n)
+            missing: Floats = np.subtract(1.0, np.bincount(path, minlength=self.n))
             if bound > ascent.bound and passes >= next_elimination:
                 yield self._eliminate()
                 next_elimination = passes + _PASSES_PER_ELIMINATION
@@ -162,7 +162,7 @@ class _Relaxation:
         self.goal.publish(cost * self.layout.unit_cost - self.offset)
 
     def _work_of_a_pass(self) -> float:
-        count, sweeps = self.net.count, self.net.sweeps
+        count, sweeps = self.net.bundles, self.net.sweeps
         return float(_BUNDLE_WORK * count.sum() + _NODE_WORK * sweeps * count.size + _STEP_WORK)
 
     def _clear_labels(self) -> None:

@@ -7,6 +7,8 @@ must add little setup time, and a lower bound on its change of cost must be nega
 
 A *cut* is the gap before a position. After a kick, a descent tries only the moves with a cut that
 is *new*: its two jobs have met since the moves from that position were last tried.
+
+The innermost loops cast their indices to unsigned, which spares the test for a negative index.
 """
 
 import math
@@ -206,14 +208,14 @@ def _improve_at(jobs: Jobs, walk: Walk, a: int, limit: float) -> float:
             count = last - c if is_new else stacked
             work += count
             for at in range(count):
-                cut = np.uint64(c + 1 + at if is_new else new_cuts[np.uint64(at)])
-                closing = join[cut] + after_first[np.uint64(order[cut])]
+                d = c + 1 + at if is_new else new_cuts[np.uint64(at)]
+                closing = join[np.uint64(d)] + after_first[np.uint64(order[np.uint64(d)])]
                 if closing <= room:
                     work += _PRICING_WORK
-                    change = _price(jobs, walk, a, c, c, np.int64(cut), opening + closing, best)
+                    change = _price(jobs, walk, a, c, c, d, opening + closing, best)
                     if change < best:
                         best, best_added = change, opening + closing
-                        best_move = (c, c, np.int64(cut))
+                        best_move = (c, c, d)
         is_new |= max(changed[order[a + 1]], changed[order[c + 1]]) > tried
         if is_new and c > a + 1:  # swap the jobs at a and c
             added = opening + join[c] + own[c] + setup[order[c], order[a + 1]] - own[a + 1]

@@ -45,9 +45,9 @@ class Network(NamedTuple):
         n×(n + 1) ticks, each at least 1, by the job that an arc runs and then the job before it.
     cost
         Of each job at each tick.
-    tails, count
-        ``tails[span, j, :count[span, j]]`` are the jobs i of the bundles that end there, by rising
-        length.
+    tails, bundles
+        ``tails[span, j, :bundles[span, j]]`` are the jobs i of the bundles that end there, by
+        rising length.
     sweeps
         No path has more arcs than this that end in one span.
     margin
@@ -58,8 +58,8 @@ class Network(NamedTuple):
 
     length: Ints
     cost: Singles
-    tails: NDArray[np.uint8]
-    count: Ints
+    tails: NDArray[np.int8]
+    bundles: Ints
     sweeps: int
     margin: int
     first_end: int
@@ -105,7 +105,7 @@ def forward(net: Network, price: Singles, labels: Singles, path: Ints, flag: Int
     The labels of nodes without bundles are left alone, and must be infinite. `path` gets the jobs
     of the cheapest path, last first, and then n. The result is NaN if the search was stopped.
     """
-    spans, n = net.count.shape
+    spans, n = net.bundles.shape
     nothing = filled(math.inf)
     least, last_job, last_tick = math.inf, n, 0
     for span in range(spans):
@@ -114,17 +114,17 @@ def forward(net: Network, price: Singles, labels: Singles, path: Ints, flag: Int
         tick = TICKS * span
         column = net.margin + tick
         for j in range(n if net.sweeps > 1 else 0):  # short arcs must not see the last pass
-            if net.count[span, j]:
+            if net.bundles[span, j]:
                 _keep(labels, j, column, (nothing, nothing, nothing))
         for sweep in range(net.sweeps):
             for j in range(n):
-                count = net.count[span, j]
+                count = net.bundles[span, j]
                 if not count or (sweep and net.length[j, net.tails[span, j, 0]] >= TICKS):
                     continue
                 label = _label(labels, j, column) if sweep else (nothing, nothing, nothing)
                 own, job = plus(read(net.cost, (j, tick)), filled(-price[j])), filled(j)
                 for at in range(count):
-                    i = np.int64(net.tails[span, j, at])
+                    i = int(net.tails[span, j, at])
                     if sweep and net.length[j, i] >= TICKS:
                         break
                     before = _avoiding(_label(labels, i, column - net.length[j, i]), job)
@@ -148,8 +148,8 @@ def _trace(net: Network, labels: Singles, j: int, tick: int, path: Ints) -> None
         path[jobs] = j
         jobs += 1
         least, earlier, span = math.inf, n, tick // TICKS
-        for at in range(net.count[span, j]):
-            i = np.int64(net.tails[span, j, at])
+        for at in range(net.bundles[span, j]):
+            i = int(net.tails[span, j, at])
             row, column = LABEL_ROWS * i, net.margin + tick - net.length[j, i]
             cost = labels[row + 2 if labels[row + 1, column] == j else row, column]
             if i != later and cost < least:
@@ -167,7 +167,7 @@ def eliminate(
     `before` has the labels of `forward` at these prices. `after` gets those of the paths from each
     node to the end. It must come with 0 where a path may end, and infinity in all other cells.
     """
-    spans, n = net.count.shape
+    spans, n = net.bundles.shape
     limit = filled(cutoff)
     for span in range(spans - 1, -1, -1):
         if stopped(flag):
@@ -176,13 +176,13 @@ def eliminate(
         column = net.margin + tick
         for sweep in range(net.sweeps - 1, -1, -1):  # the span's labels are final in sweep 0
             for j in range(n):
-                count, kept = net.count[span, j], 0
+                count, kept = net.bundles[span, j], 0
                 if not count:
                     continue
                 label = _label(after, j, column)
                 own, job = plus(read(net.cost, (j, tick)), filled(-price[j])), filled(j)
                 for at in range(count):
-                    i = np.int64(net.tails[span, j, at])
+                    i = int(net.tails[span, j, at])
                     if sweep and net.length[j, i] >= TICKS:
                         break
                     start, rest = column - net.length[j, i], plus(_avoiding(label, filled(i)), own)
@@ -192,4 +192,4 @@ def eliminate(
                             net.tails[span, j, kept] = i
                             kept += 1
                 if not sweep:
-                    net.count[span, j] = kept
+                    net.bundles[span, j] = kept

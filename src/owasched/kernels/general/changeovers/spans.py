@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from owasched.kernels.general.primitives import Emit, address, compiled_as
 
 TICKS = 16
-Span = Mask = Any
+Span = Any
+Mask = Any
 Singles = NDArray[np.float32]
 
 _NUMBERS, _BITS = ir.VectorType(ir.FloatType(), TICKS), ir.VectorType(ir.IntType(1), TICKS)
