@@ -24,6 +24,7 @@ GROWTH = 2.5
 BOUND_SHARE = 1 / 4  # of annealing's work, for each bound that needs no search
 # Sizes in jobs, where twice the scenarios count as two more jobs.
 _LIKELY_PROVED, _SELDOM_PROVED = 40, 50
+_MOST_SHARE_PER_TURN = 2
 # The first bound by prices gets no more work than this, so that a huge instance soon anneals.
 _MOST_FIRST_PRICING = 5 * 10**7
 
@@ -161,10 +162,13 @@ def tree_share(state: State) -> float:
 def branch_and_bound(state: State) -> Turns:
     tree = Tree(state.task)
     for work in state.rounds():
-        work *= tree_share(state)
-        if tree.advance(work):
-            return True
-        yield work
+        # A large share would make one turn so long that it held up a search that is nearly done.
+        turns = math.ceil(tree_share(state) / _MOST_SHARE_PER_TURN)
+        work *= tree_share(state) / turns
+        for _ in range(turns):
+            if tree.advance(work):
+                return True
+            yield work
     return False
 
 

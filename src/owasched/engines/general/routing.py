@@ -63,7 +63,7 @@ def time_indexed_delay(state: State) -> float:
 
 def over_sets_delay(state: State) -> float:
     """Its graph is smaller under a better order, so that comes first."""
-    return reduction_delay(state) + state.work_in(1) / 4
+    return reduction_delay(state) or state.work_in(1) / 4
 
 
 def splitting_delay(state: State) -> float:
@@ -112,7 +112,7 @@ def tree_delay(state: State) -> float:
 
 
 def over_sets_share(state: State) -> float:
-    return 32 if state.task.n <= _OVER_SETS_LIKELY_JOBS else 2
+    return 64 if state.task.n <= _OVER_SETS_LIKELY_JOBS else 2
 
 
 def deepening_delay(state: State) -> float:
