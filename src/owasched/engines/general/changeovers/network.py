@@ -70,7 +70,7 @@ def lay_out(
     if not takes_time.any():
         return None
     kept, others = np.flatnonzero(takes_time), np.flatnonzero(~takes_time)
-    for j in others:  # an arc may now stand for a detour through j
+    for j in others.tolist():  # an arc may now stand for a detour through j
         length = np.minimum(length, length[:, j, None] + length[j])
     length = length[np.append(kept, n)][:, kept].T
     network = all_bundles(length)
