@@ -1,6 +1,6 @@
 """Depth-first search over the prefixes of an order, for any cost. A set of jobs is a bit mask."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def new_prefix_path(k: int, n: int) -> PrefixPath:
 
 @inline_kernel
 def _with_job(
-    kind: int, summed: bool, jobs: EnumeratedJobs, j: int, i: int, ready: float, cost: float
+    kind: int, summed: bool, jobs: EnumeratedJobs, j: Any, i: int, ready: float, cost: float
 ) -> tuple[float, float]:
     """The time and the cost in scenario i, once job j has followed a prefix."""
     time = max(ready, jobs.r[j, i]) + jobs.p[j, i]
