@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import owasched as ow
-from owasched.engines.general import auto, branch_and_bound, optima, small
+from owasched.engines.general import auto, branch_and_bound, optima
 from owasched.kernels.general.costs import COSTS
 from tests import naive
 from tests.engines.general import cases
@@ -62,13 +62,13 @@ def test_thousands_of_scenarios_with_repeats_and_probabilities(objective):
 
 
 @pytest.mark.parametrize("objective", COSTS)
-def test_optima_that_the_compiled_loop_leaves_open_are_closed_one_by_one(objective, monkeypatch):
-    monkeypatch.setattr(optima, "_MOST_STACKED", 0)
+def test_optima_are_closed_one_by_one(objective):
     instance = cases.standard(7, 3, release_range=0.5)
     best = cases.all_costs(instance, objective).min(axis=0)
-    first, last = optima.scenario_optima(cases.bare_run(instance, objective, "max"))
-    assert (first[0] <= best).all() and (best <= first[1]).all()
-    assert last[0].tolist() == last[1].tolist() == best.tolist()
+    search = optima.ScenarioOptima(cases.bare_run(instance, objective, "max"))
+    assert (search.low <= best).all() and (best <= search.high).all()
+    search.close_one_by_one()
+    assert search.low.tolist() == search.high.tolist() == best.tolist()
 
 
 def test_late_jobs_of_equal_weight_meet_moore_and_hodgsons_rule():
@@ -119,15 +119,13 @@ def test_a_regret_of_a_few_dozen_roundings_of_the_cost_is_seen():
     assert result.value == pytest.approx(0.041, abs=0.005)
 
 
-@pytest.mark.parametrize("stacked", [0, 60])
+@pytest.mark.parametrize("in_loop", [False, True])
 @pytest.mark.parametrize("floors", [0, 1])
-def test_optima_are_exact_where_releases_are_timestamps(stacked, floors, monkeypatch):
-    monkeypatch.setattr(optima, "_MOST_STACKED", stacked)
-    monkeypatch.setattr(small, "fits", lambda *shape, **options: False)
+def test_optima_are_exact_where_releases_are_timestamps(in_loop, floors):
     plain = cases.standard(7, 20, release_range=0.5)
     instance = plain.replace(release=plain.release + 1.7e13)
-    search = optima._Optima(cases.bare_run(instance, "weighted_completion", "max"))
+    search = optima.ScenarioOptima(cases.bare_run(instance, "weighted_completion", "max"))
     search.low *= floors
-    search.close()
+    (search.close if in_loop else search.close_one_by_one)()
     best = cases.all_costs(instance, "weighted_completion").min(axis=0)
     assert search.low.tolist() == search.high.tolist() == best.tolist()

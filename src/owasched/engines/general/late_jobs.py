@@ -28,7 +28,7 @@ def solve(run: Run) -> None:
 
 
 def solve_all(cost: Cost, arrays: Arrays, flag: Ints, threads: int = 1) -> Found:
-    """Solve B instances of one scenario each, in the share of the room of one of `threads`."""
+    """Solve B instances of one scenario each. If `threads` call this at once, they share memory."""
     d = searched_due(cost, arrays)[0][:, 0]
     by_due, late = np.argsort(d, axis=1), np.zeros(d.shape, np.int64)
     room = _MOST_STATES // threads

@@ -1,4 +1,8 @@
-"""Each scenario's own optimum, which regret needs."""
+"""Each scenario's own optimum, which regret needs.
+
+Most scenarios are solved many at a time in one compiled loop, which gives each a little work. Those
+that it leaves open are then solved one by one, by the engine's whole table of searches.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,22 +18,25 @@ from owasched.model.arrays import Floats, Ints
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 
-_MOST_STACKED = 60  # jobs; with more, the small search seldom ends
-# With releases and more jobs than this, it ends soon or else seldom, so it gets less work.
-_MOST_WAITING, _BRIEFER = 16, 8
+_MOST_JOBS_IN_LOOP = 60  # with more, the small search seldom ends
+# With releases and more jobs than this, it ends either soon or very late, so it gets less work.
+_MOST_JOBS_WITH_RELEASES, _LESS_WORK = 16, 8
 _CHUNK = 256  # scenarios that a thread takes at once
+_LEAST_SECONDS = 0.05  # for one scenario's own search
 
 
 def scenario_optima(run: Run) -> Iterator[tuple[Floats, Floats]]:
     """Yield a lower bound on each scenario's optimum, and the cost of a schedule there."""
-    optima = _Optima(run)
+    optima = ScenarioOptima(run)
     yield optima.low.copy(), optima.high.copy()
     while len(optima.open):
         optima.close()
         yield optima.low.copy(), optima.high.copy()
 
 
-class _Optima:
+class ScenarioOptima:
+    """Scenario i's optimum lies between ``low[i]`` and ``high[i]``, the cost of a known order."""
+
     def __init__(self, run: Run) -> None:
         self.run = run
         first = run.sibling(regret=False, gap=0.0)
@@ -37,12 +44,13 @@ class _Optima:
         assert first.costs is not None
         self.high = first.costs
         self.low = np.minimum(floors, self.high)
-        self.stacked = np.zeros(len(floors), bool)  # whose turn in a compiled loop is over
-        self.ended = np.zeros(len(floors), bool)  # whose own search is over, even if unproved
+        self.looped = np.zeros(len(floors), bool)  # whether the compiled loop has had it
+        self.ended = np.zeros(len(floors), bool)  # whether its own search has ended, proved or not
         self.orders: dict[int, Ints] = {}
 
     @property
     def open(self) -> Ints:
+        """The scenarios on which more work may narrow the range."""
         return np.flatnonzero((self.low < self.high) & ~self.ended)
 
     def close(self) -> None:
@@ -50,22 +58,31 @@ class _Optima:
         run, cost, flag = self.run, COSTS[self.run.objective.name], self.run.timer.flag
         if late_jobs.applies(run):
             self._in_chunks(lambda arrays, _: late_jobs.solve_all(cost, arrays, flag, run.threads))
-        elif run.instance.n_jobs <= _MOST_STACKED:
-            self._in_chunks(self._search)
+        elif run.instance.n_jobs <= _MOST_JOBS_IN_LOOP:
+            self._in_chunks(self._small_search)
+        self.close_one_by_one()
+
+    def close_one_by_one(self) -> None:
+        """Give each open scenario an equal share of the time that is left, again and again."""
+        run = self.run
         while len(todo := self.open) and not run.stopped:
             for done, i in enumerate(todo.tolist()):
                 if not run.stopped:
-                    self._alone(i, max(run.timer.remaining / (len(todo) - done), 0.05))
+                    self._alone(i, max(run.timer.remaining / (len(todo) - done), _LEAST_SECONDS))
 
-    def _search(self, arrays: Arrays, low: Floats) -> small.Found:
+    def _small_search(self, arrays: Arrays, low: Floats) -> small.Found:
         run, cost = self.run, COSTS[self.run.objective.name]
-        waits = arrays.r is not None and arrays.r.any() and run.instance.n_jobs > _MOST_WAITING
-        work, arcs = small.WORK // (_BRIEFER if waits else 1), run.instance.precedence
+        waits = (
+            arrays.r is not None
+            and arrays.r.any()
+            and run.instance.n_jobs > _MOST_JOBS_WITH_RELEASES
+        )
+        work, arcs = small.WORK // (_LESS_WORK if waits else 1), run.instance.precedence
         return small.search_all(cost, arrays, arcs, kth_largest(1, 1), low, work, run.timer.flag)
 
     def _in_chunks(self, solve: Callable[[Arrays, Floats], small.Found]) -> None:
         run, todo = self.run, self.open
-        todo, arrays = todo[~self.stacked[todo]], Arrays.of(run.instance).apart()
+        todo, arrays = todo[~self.looped[todo]], Arrays.of(run.instance).apart()
 
         def chunk(some: Ints) -> None:
             if len(some) and not run.stopped:
@@ -73,15 +90,20 @@ class _Optima:
                 high = self.high[some] = np.minimum(self.high[some], found.costs[:, 0])
                 low = np.where(found.proved, high, np.minimum(found.bounds, high))
                 self.low[some] = np.maximum(np.minimum(self.low[some], high), low)
-                self.stacked[some] = not run.stopped
+                self.looped[some] = not run.stopped
 
         chunks = max(math.ceil(len(todo) / _CHUNK), 4 * run.threads if len(todo) > 16 else 1)
         thread_map(chunk, np.array_split(todo, chunks), run.threads)
 
     def _alone(self, i: int, seconds: float) -> None:
+        """Search scenario i by itself.
+
+        A proof's tolerance is a share of the value, and beside a huge cost it could hide a whole
+        regret. So the search is given only the part of the cost above the known bound. If its
+        tolerance is still half a unit or more, the scenario stays open, and is searched again from
+        the higher bound.
+        """
         one = self.run.instance._scenarios([i])
-        # A proof's tolerance is a share of the value, and could hide a whole regret. So only what
-        # lies above the bound is searched, again while the tolerance is half a unit or more.
         base = np.floor(self.low[i : i + 1])
         rule = kth_largest(1, 1)
         run = self.run.sibling(instance=one, rule=rule, offset=base, regret=False, gap=0.0)

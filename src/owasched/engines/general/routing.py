@@ -7,7 +7,7 @@ from owasched.engines.general.rounds import State
 
 # Up to this size, even trying every order takes only some milliseconds.
 _TINY_JOBS, _TINY_SCENARIOS = 7, 16
-_MANY_SCENARIOS = 32
+MANY_SCENARIOS = 32
 # From here on, a round on all scenarios takes longer than the first merged problems do.
 _VERY_MANY_SCENARIOS = 512
 _OVER_SETS_LIKELY_JOBS = 35  # with more, the search over sets seldom ends
@@ -42,7 +42,7 @@ def convex_criterion(state: State) -> bool:
 
 def many_scenarios(state: State) -> bool:
     """A problem that is itself a reduced one is not reduced again."""
-    return state.run.instance.n_scenarios >= _MANY_SCENARIOS and not state.reduced
+    return state.run.instance.n_scenarios >= MANY_SCENARIOS and not state.reduced
 
 
 def many_uncertain_times(state: State) -> bool:

@@ -12,6 +12,7 @@ from owasched.engines.general.bounds import Pairing, Pricing
 from owasched.engines.general.many_scenarios import normal, over_sets
 from owasched.engines.general.packing import arc_sets
 from owasched.engines.general.rounds import State, begin
+from owasched.engines.general.routing import MANY_SCENARIOS
 from owasched.engines.general.scoring import objective_of
 from owasched.engines.general.task import Task
 from owasched.engines.general.time_indexed.warmup import step_for
@@ -20,6 +21,7 @@ from owasched.host.clock import Timer
 from owasched.host.compilers import name_of
 from owasched.instance import Instance
 from owasched.kernels.criterion import criterion_value
+from owasched.kernels.general.costs import COSTS
 from owasched.model.rule import kth_largest
 from owasched.runtime.run import Run
 from owasched.runtime.searches import SearchTable, Turns
@@ -136,4 +138,9 @@ def ahead(run: Run) -> list[str]:
         steps = [forms.get(step, step) for step in steps]
     if time_indexed.applies(run):
         steps.insert(0 if run.rule.linear else 1, step_for(run))
+    state = State(run, SearchTable())
+    if run.instance.n_scenarios >= MANY_SCENARIOS and over_sets.applies(state):
+        steps.append(search_over_sets)
+    if run.instance.release is not None and run.rule.convex and COSTS[run.objective.name].summed:
+        steps.append(label_setting)
     return [*map(name_of, steps)]
