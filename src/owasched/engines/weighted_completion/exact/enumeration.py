@@ -20,7 +20,7 @@ from owasched.kernels.weighted_completion.exact.enumeration import (
 from owasched.model.arrays import Floats, Ints
 from owasched.runtime.searches import Turns
 
-_PRICED_SCENARIOS = 50  # with fewer, a node's own bounds cost little more than its prices
+_PRICED_SCENARIOS = 50  # with fewer, prices save too little to be worth compiling their kernels
 _MOST_THREADS = 4  # each has bounds as large as the instance
 _THREAD_TURN = 16 * TURN  # long enough to be worth starting a thread
 
