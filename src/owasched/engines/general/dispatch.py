@@ -23,12 +23,13 @@ _LOOK_BACK = (0.1, 1.0)  # how much earlier a job could end instead, as shares o
 # typical setups. A small scale for setups keeps families together.
 _ATCS_SCALES = (
     # a, b, setups
-    (0.1, 1.0, 0.2),
-    (3.0, 0.0, 0.6),
-    (0.1, 1.0, 0.02),
     (0.1, 1.0, 0.8),
+    (0.1, 1.0, 0.02),
+    (3.0, 0.0, 0.6),
+    (0.1, 1.0, 0.2),
     (3.0, 0.0, 0.1),
 )
+_MANY_JOBS, _SCALES_FOR_MANY = 3000, 3  # with more jobs, only the first few scales are tried
 _MOST_ATCS_STEPS = 2 * 10**7  # for one order. With more jobs, only those near the front compete.
 
 
@@ -57,7 +58,7 @@ def _offer_atcs(task: Task, p: Floats, r: Floats, d: Floats, w: Floats) -> None:
     weights = np.maximum(w, w.mean() / 1000 + LEAST_TIME)
     log_ratio = np.log(weights) - np.log(np.maximum(p, mean_time / 1000))
     jobs, start = np.stack((p, r, latest_start, log_ratio), axis=1), task.best
-    for factor, power, setup_share in _ATCS_SCALES:
+    for factor, power, setup_share in _ATCS_SCALES[: _SCALES_FOR_MANY if n > _MANY_JOBS else None]:
         if task.run.done:
             return
         scales = factor * n**power * mean_time, max(setup_share * setups.typical, LEAST_TIME)
