@@ -135,8 +135,12 @@ def descent_delay(state: State) -> float:
 
 
 def relaxation_share(state: State) -> float:
-    """On several threads, its turns include descents."""
-    return descent_share(state) * (1.5 if state.run.threads == 1 else 4)
+    """On several threads, its turns include descents.
+
+    While the bound is 0, the optimum may be 0 too, and then only the descent can end the run.
+    """
+    share = descent_share(state) * (1.5 if state.run.threads == 1 else 4)
+    return share if state.run.bound else share / 3
 
 
 def relaxation_delay(state: State) -> float:
