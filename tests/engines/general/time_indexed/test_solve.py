@@ -172,6 +172,12 @@ def test_it_ends_where_a_job_of_no_length_spoils_the_tables_best_order():
     assert run.bound <= run.value == naive.close(np.pi + np.e / 2)
 
 
+def test_jobs_of_no_length_that_share_a_wait_do_not_delay_each_other():
+    instance = ow.Instance([0, 0, 1, 1], [0, 0, 0, 0], release=[5, 2, 0, 6])
+    result = check_by(SEARCHES, instance, "total_tardiness", "average")
+    assert result.order.tolist() == [2, 1, 0, 3]
+
+
 def own_optima(instance):
     rows = zip(instance.processing, instance.due, instance.weight, strict=True)
     return np.array([alone(ow.Instance(*row), "total_tardiness", "max").value for row in rows])

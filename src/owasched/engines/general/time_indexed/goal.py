@@ -10,7 +10,10 @@ _MOST_FORGIVEN = 1e-6  # of the value, which under regret can be far smaller tha
 
 
 class Goal:
-    """Allows for rounding in tables. They hold costs, so under regret it grows with the offsets.
+    """Says which bound would end the run, and passes bounds on, with allowance for rounding.
+
+    Tables hold costs and not regrets. So their rounding is a share of the value plus the *offsets*,
+    which are the scenarios' own optima under regret, and 0 otherwise.
 
     Attributes
     ----------

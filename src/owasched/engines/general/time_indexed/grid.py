@@ -27,8 +27,8 @@ class TimeGrid:
     tick, origin
         Tick t of the grid is the instance's time ``(origin + t) * tick``.
     p, release
-        Each job's time and release date. A job is released no earlier than its ancestors can end,
-        which changes the schedule of no feasible order.
+        Each job's time and release date. Unless all releases are 0, a job is released no earlier
+        than its ancestors can end, which changes the schedule of no feasible order.
     """
 
     instance: Instance
@@ -102,7 +102,10 @@ def time_grid(instance: Instance) -> TimeGrid | None:
 
 
 def _after_ancestors(instance: Instance, p: Ints, release: Ints) -> Ints:
-    """Raise each release to the earliest end of the job's predecessors, if there are releases."""
+    """Raise each release to the earliest end of the job's predecessors.
+
+    Releases that are all 0 stay so, because some searches serve only tables without idle time.
+    """
     graph = instance._graph
     if len(graph.succ) and release.any():
         for i in instance._feasible_order():

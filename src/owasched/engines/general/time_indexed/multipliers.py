@@ -96,6 +96,9 @@ class Penalties:
 
         Rounding keeps the order of two sums, so the cheapest path is computed to be no dearer than
         that order's path. It is therefore enough to bound the terms along that one path.
+
+        Each μ is there twice, in a price and in the constant. Each ν is there at most eight times,
+        multiplied by a time within the horizon.
         """
         sizes, horizon = np.abs(multipliers), self.table.f.shape[1]
         terms = abs(cost) + 2 * sizes[: self.n].sum() + 8 * horizon * sizes[self.n :].sum()

@@ -34,12 +34,13 @@ def _idle_from(table: CostTable) -> Ints:
     and starts one earlier, so the order is not canonical. That rules out every t up to
     ``min(end_k − 1, release_j − p_k)``, where end_k ≤ release_j is the earliest end of k.
 
-    The wait for the sink begins when the order ends, and no order ends before the one by release.
+    The wait for the sink begins when the order ends. No order ends sooner than the one that takes
+    the jobs by rising release.
     """
     p, release, _, before = table
     if not has_releases(table):
         return np.append(release, p.sum())
-    fits = (release + p <= release[:, None]) & ~before.any(axis=0)
+    fits = (release + p <= release[:, None]) & ~before.any(axis=0)  # rows are j, and columns k
     ruled_out = np.minimum(release + p - 1, release[:, None] - p).max(1, where=fits, initial=-1)
     return np.append(ruled_out + 1, end_times(table, np.argsort(release))[-1])
 
@@ -175,7 +176,8 @@ class NetworkRelaxation:
             self.forward, self.backward = _labels(nodes), _labels(nodes)
 
     def _compact(self) -> None:
-        self._keep(self.net, network.compact(self.net, self.backward.via))
+        scratch = self.backward.via  # every pruning fills these labels afresh
+        self._keep(self.net, network.compact(self.net, scratch))
 
     def _keep(self, net: network.JobNetwork, nodes: int) -> None:
         first, tail, job, end, cost = net

@@ -76,16 +76,20 @@ class SetSearch:
                 pass
 
     def _search_below(self, bounds: sets.SetBounds, level: float) -> Turns:
-        """Find the best order up to the value `level`, or prove that there is none."""
+        """Find the best order up to the value `level`, or prove that there is none.
+
+        When a search ends, every order exceeds its last cutoff under some mix. Costs are whole, so
+        the next whole number is a bound on the criterion.
+        """
         run, step = self.run, max(unit_step(self.unit), self.scale)
         while not run.done:
-            top = min(run.value - step, self.goal.enough)
-            cutoff = top if level > top - self.last_step else level
+            final_cutoff = min(run.value - step, self.goal.enough)  # which would end the run
+            cutoff = final_cutoff if level > final_cutoff - self.last_step else level
             best = np.full(len(self.table.p), -1)
             cutoff, work = self._search(bounds, cutoff // self.scale, step / self.scale, best)
             if best[0] >= 0:
                 run.offer(order := self.problem.order(best))
-            if math.isnan(cutoff):
+            if math.isnan(cutoff):  # the search was cut short, so it proves nothing
                 return None
             self.goal.publish((math.floor(cutoff) + 1) * self.scale)
             if best[0] < 0 or run.done or not self._add_worst_mix(order):

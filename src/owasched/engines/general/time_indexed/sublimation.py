@@ -45,7 +45,7 @@ _ON_TIMELINE = AscentPace(boldness=0.3, rounds=1, stall=0.1)
 _ON_NETWORK = AscentPace(boldness=0.5, rounds=2, stall=0.08)
 _AFTER_SUBLIMATION = AscentPace(boldness=0.5, rounds=1, stall=0.1)
 _STEPS_PER_ROUND = 15  # of an ascent, between two prunings
-_CHAIN_LENGTH = 5  # successive jobs that the dominance rule looks at
+_CHAIN_LENGTH = 5  # successive jobs in the dominance rule, whose sums are exact up to seven
 # Between two ascents, at most this many jobs are sublimated, or until the network grows this much.
 _MOST_SUBLIMATED, _MOST_GROWTH = 8, 1.5
 _WORK_PER_DESCENT = 400_000  # in arcs visited. This gives dynasearch a tenth of the time.

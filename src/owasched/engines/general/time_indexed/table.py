@@ -20,7 +20,7 @@ def end_times(table: CostTable | TimeGrid, order: Ints) -> Ints:
     """When the job at each position ends. `order` may miss or repeat jobs."""
     p = table.p[order]
     busy = p.cumsum()
-    idle = np.maximum.accumulate(table.release[order] + p - busy)
+    idle = np.maximum.accumulate(table.release[order] + p - busy)  # in all, up to each job
     return busy + idle
 
 
@@ -70,7 +70,8 @@ class MixProblem:
         f, self.constant = self.costs(mix)
         cap = _CAP * f[np.arange(len(timed)), end_times(grid, timed)].sum()
 
-        ranking = np.argsort((f == f[:, :1]).sum(axis=1), kind="stable")
+        first_rise = (f == f[:, :1]).sum(axis=1)
+        ranking = np.argsort(first_rise, kind="stable")
         self.jobs, self.start, f = timed[ranking], np.argsort(ranking), f[ranking]
         self.unit = _make_whole(f, cap)
         p, release = grid.p[self.jobs], grid.release[self.jobs]
@@ -103,10 +104,12 @@ class MixProblem:
     def order(self, rows: Ints) -> Ints:
         """The instance's order for an order of the table.
 
-        Each job that was left out goes to the first place where it makes no other job wait.
+        Each job that was left out goes to the first place where it makes no other job wait. That is
+        before the first job to start at or after its release. Several in one place go by release.
         """
         starts = end_times(self.table, rows) - self.table.p[rows]
-        place: Floats = np.subtract(np.searchsorted(starts, self.grid.release), 0.5)
+        release = self.grid.release
+        place: Floats = np.searchsorted(starts, release) - 1 + (release + 1) / (release.max() + 2)
         place[self.jobs[rows]] = np.arange(len(rows))
         return feasible_by(self.grid.before, place)
 

@@ -53,7 +53,8 @@ def _dominated(table: CostTable, chain: Ints, front: int) -> bool:
     Each row begins with a job and its end. Let a be the first job to run, and b any later one. The
     chain is impossible if b is a again, or must precede a. It is dominated if a feasible move costs
     less, or costs the same and puts a job with a lower number than a first. The moves are to put a
-    after b, to put b before a, and to swap them. Costs are whole, so one comparison tests both.
+    after b, so that the others are `pulled` forward; to put b before a, so that they are `pushed`
+    back; and to swap the two. Costs are whole, so adding 1 to the `present` cost lets a tie win.
 
     A move shifts the jobs between a and b alike, keeping any idle time. It begins when a did and
     ends no later than b did, so no other job is delayed. If it starts a job before its release,

@@ -158,7 +158,7 @@ def link(
 
     The labels must be those of `prune`. `through` is scratch for the cheapest path up to and
     including each node. An arc from job i to job j must lie on a path within `cutoff`, and needs
-    ``may_follow[j, i]``.
+    ``may_follow[j, i]``, which says that precedence lets j come directly after i.
 
     The arc is also left out if swapping the two jobs is feasible and costs less, or costs the same
     and j < i. No other job would be delayed, so an order with this arc is not canonical. If j would
@@ -180,7 +180,7 @@ def link(
             low, high = first[_earliest_free(line, j, start)], first[start + 1]
             if arcs + int(high) - int(low) > len(tail):
                 return -1
-            could_start_earlier = start > line.release[j]
+            could_start_earlier = start > line.release[j]  # so it follows i without idle time
             for u in range(np.uintp(low), np.uintp(high)):
                 i = job[u]
                 keep = (through[u] <= allowed) & may_follow[j, i]
