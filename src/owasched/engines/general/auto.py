@@ -1,4 +1,8 @@
-"""Method `auto`: the table of the engine's searches. `routing` defines its conditions."""
+"""Method `auto`: the table of the engine's searches.
+
+`runtime.searches.Search` explains the columns. `routing` defines the conditions named `on.…`, and
+each other `applies` stands beside its search.
+"""
 
 from owasched.engines import enumeration
 from owasched.engines.general import changeovers, labels, late_jobs, rounds, small, time_indexed
@@ -31,7 +35,7 @@ SEARCHES: SearchTable[State] = SearchTable(
     Search("over_sets", over_sets.search,
            applies=over_sets.applies, when=on.many_scenarios,
            share=on.over_sets_share, delay=on.over_sets_delay),
-    Search("scenario_generation", generation.search,
+    Search("scenario_generation", generation.search,  # if only the few largest costs have weight
            applies=generation.applies, when=on.many_scenarios,
            share=on.reduction_share, delay=on.generation_delay),
     Search("split_scenarios", splitting.search,
@@ -44,7 +48,8 @@ SEARCHES: SearchTable[State] = SearchTable(
     Search("setup_relaxation", changeovers.relax,
            applies=changeovers.relaxation_applies, when=on.averaging_pays,
            share=on.relaxation_share, delay=on.relaxation_delay),
-    # These serve every instance, and pay for each of its scenarios.
+    # These pay for each scenario. Label setting needs a mean, release dates and few jobs. The
+    # others serve most instances.
     Search("prices", rounds.prices,
            applies=on.summed_cost, share=BOUND_SHARE, delay=on.prices_delay),
     Search("annealing", rounds.annealing, share=1, delay=on.full_size_delay),

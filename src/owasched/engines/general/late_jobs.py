@@ -28,12 +28,15 @@ def solve(run: Run) -> None:
 
 
 def solve_all(cost: Cost, arrays: Arrays, flag: Ints, threads: int = 1) -> Found:
-    """Solve B instances of one scenario each. If `threads` call this at once, they share memory."""
+    """Solve B instances of one scenario each. `threads` that call this at once divide the room.
+
+    An instance is proved if its order, scored afresh, costs the knapsack's optimum.
+    """
     d = searched_due(cost, arrays)[0][:, 0]
     by_due, late = np.argsort(d, axis=1), np.zeros(d.shape, np.int64)
     room = _MOST_STATES // threads
     states, links = np.empty((2, room)), np.empty(room, np.int64)
-    least = np.full(len(d), -1.0)
+    least = np.full(len(d), -1.0)  # which stays where the room or the time runs out
     p, d, w = (frozen(table.view()) for table in (arrays.p[:, 0], d, arrays.w[:, 0]))
     keep_on_time(p, d, w, by_due, states, links, late, least, flag)
     orders = np.lexsort((d, late), axis=1)

@@ -1,4 +1,7 @@
-"""Method `auto`: the table of the engine's searches."""
+"""Method `auto`: the table of the engine's searches.
+
+`runtime.searches.Search` explains the columns. The conditions are in this package's `searches`.
+"""
 
 from owasched.engines import enumeration
 from owasched.engines.max_tardiness import searches as s
@@ -11,7 +14,7 @@ SEARCHES: SearchTable[s.TardinessState] = SearchTable(
     Search("small_search", s.small_search, applies=s.is_small, brief=s.small_search_is_loaded),
     Search("first_schedules", s.first_schedules),
     Search("hurwicz", s.hurwicz, applies=s.is_hurwicz),
-    # These take turns, until the branch and bound is exhausted.
+    # These take turns, until the branch and bound is exhausted. Annealing is for many scenarios.
     Search("threshold_walk", s.threshold_walk, when=s.walk_suits, share=s.walk_share),
     Search("branch_and_bound", s.branch_and_bound, share=s.tree_share),
     Search("deepening", s.deepening, share=s.deepening_share, delay=s.DEEPENING_DELAY),

@@ -1,4 +1,4 @@
-"""The table of methods, and when each applies."""
+"""The table of methods. Each `_unless_…` says why its method does not apply, or returns None."""
 
 from collections.abc import Iterator
 

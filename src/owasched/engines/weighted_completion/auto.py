@@ -1,4 +1,8 @@
-"""The searches that `auto` runs, in order, and when each of them does."""
+"""The searches that `auto` runs, in order, and when each of them does.
+
+`runtime.searches.Search` explains the columns of the table. `Rule.alpha` is the Hurwicz parameter,
+so it is 0 for `min`, and None for a criterion that weighs more than the two extremes.
+"""
 
 import math
 from collections.abc import Iterator
@@ -140,7 +144,7 @@ def _solve_mean(problem: CompletionProblem) -> bool:
     error = mixing_rounding(problem.k)
     exposed = cost(p, w, order) if problem.has_arcs else cost_of_ties(p, w, order, error)
     problem.raise_bound(run.value - error * exposed)
-    return problem.n > MATRIX_JOBS
+    return problem.n > MATRIX_JOBS  # too many jobs for the branch and cut to close what is left
 
 
 def _enumerate(problem: CompletionProblem) -> Turns:
@@ -169,6 +173,7 @@ SEARCHES = SearchTable[CompletionProblem](
     Search("first_order", _first_order, brief=_starts_at_once),
     Search("lawler", _solve_mean, applies=_lawler_applies, brief=_is_tiny),
     Search("enumeration", _enumerate, when=_enumeration_is_best, brief=_is_tiny),
+    # `wait_and_see` solves each scenario alone and offers the cheapest order, which settles `min`.
     Search("smith", wait_and_see, applies=_is_min_without_arcs, brief=_is_small),
     Search("lawler", wait_and_see, applies=_is_min_series_parallel),
 

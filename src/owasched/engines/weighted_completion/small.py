@@ -37,6 +37,7 @@ def solve_stack(batch: Batch, answers: Answers) -> None:
     own = _costs(p, w, found.orders[:, None])
     costs[:] = OBJECTIVE.regrets(own, optima) if regret else own
     proved[:] = found.bounds >= found.values * (1 - TOLERANCE / 2)
-    # No value is below 0, and this many of the highest costs have no weight.
+    # The criterion ignores this many of the highest costs. If all the others are 0, so is the
+    # value, and no value is lower.
     ignored = 0 if rule.weights is None else np.flatnonzero(rule.weights)[0]
     proved |= np.isfinite(found.values) & (np.count_nonzero(costs, axis=1) <= ignored)

@@ -69,7 +69,12 @@ def hurwicz_intervals(
 
 
 def _intervals(inquiry: Inquiry) -> Iterator[HurwiczInterval]:
-    """Solve where two known lines cross, until none is lower. The optimum is concave in alpha."""
+    """Solve where two known lines cross, until none is lower. The optimum is concave in alpha.
+
+    The first two lines are those of the min-min schedule, which is best at alpha = 0, and of the
+    min-max schedule, which is best at 1 and is the run's own. `left` is best from `low` on, and
+    `ahead` is a stack of the lines that are best further right, with the nearest on top.
+    """
     run = inquiry.run
     floor, minmax = bounds = start(run)
     hurwicz = HurwiczSearch(run, bounds)

@@ -34,6 +34,12 @@ class BundleMethod:
         The best bound so far, and its λ.
     ceiling
         The piece's value at a mixture of the oracle's answers. No λ can beat it.
+    height
+        λ·f at the centre, for the oracle's costs f. A step's gain is measured from here.
+    level
+        The same, but before the first step it is an estimate, where `height` is −inf.
+    finish
+        The completion times behind each plane. They serve only to round a mixture to an order.
     """
 
     def __init__(self, problem: CompletionProblem, piece: Piece) -> None:

@@ -46,7 +46,11 @@ def oracles(problem: CompletionProblem) -> Iterator[Oracle]:
 
 
 class Sequencing:
-    """With certain times or weights, λ gives one deterministic problem."""
+    """With certain times or weights, λ gives one deterministic problem.
+
+    Its optimum is the bound, unless the arcs are not series-parallel. Then the bound is Lagrangian,
+    and `moved` keeps its multipliers, one for each arc, from call to call.
+    """
 
     def __init__(self, problem: CompletionProblem) -> None:
         self.problem = problem
@@ -112,7 +116,11 @@ class TransitiveClosure:
 
 
 class PairMatrix:
-    """Each pair on its cheaper side, with multipliers for the triangles that contain an arc."""
+    """Each pair on its cheaper side, with multipliers for the triangles that contain an arc.
+
+    `flow` has those multipliers, and `matrix` the cost of each side once they are applied.
+    `lateness` is a priority that says how late each job belongs. No due date is involved.
+    """
 
     def __init__(self, problem: CompletionProblem) -> None:
         n, closure = problem.n, TransitiveClosure(problem)

@@ -14,10 +14,11 @@ from owasched.model.arrays import Ints
 from owasched.runtime.searches import SearchTable
 
 _SLACK = 0.25  # of the gap that is allowed, for the small problem. Rounding gets the rest.
-_WORK_PER_SCORING = (
-    4  # between two scorings on all scenarios, the search gets this many times theirs
-)
-# A round that is known to understate a cost may take this much work, and that of all before it.
+# Scoring an order on all scenarios takes K·n steps. The search gets this many times as much work
+# between two scorings.
+_WORK_PER_SCORING = 4
+# A round that is known to understate a cost is cut short once it has taken this much more work
+# than all the rounds before it.
 _PATIENCE = 100_000_000
 _ROUND_WORK = 2_000_000  # of setting up and scoring a small problem, apart from the table's size
 

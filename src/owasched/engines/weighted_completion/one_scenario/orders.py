@@ -14,8 +14,8 @@ from owasched.model.arrays import Floats, Ints, frozen
 
 _POOLING_STEPS = 2_000_000  # for one scenario
 MOST_SWEEPS = 200
-# Moving weight along arcs needs positive times, so a time counts as this share of the longest.
-# That affects only the choice of multipliers, and any multipliers give a bound.
+# Moving weight along arcs needs positive times, so each counts as at least this share of the
+# longest. That affects only the choice of multipliers, and any multipliers give a bound.
 _SHORTEST_TIME = 1e-9
 # The weight that those moves may have made up by rounding, as a share of all the weight moved.
 _MOVED_WEIGHT_ERROR = 1e-14
@@ -78,7 +78,12 @@ def lawler(tree: Ints, p: Floats, w: Floats) -> Ints:
 def pooled(
     instance: Instance, p: Floats, w: Floats, moved: Floats, sweeps: int = MOST_SWEEPS
 ) -> tuple[Ints, Floats]:
-    """For each row an order under any arcs, and a bound. `moved` keeps the multipliers."""
+    """For each row an order under any arcs, and a Lagrangian bound.
+
+    An arc from a to b demands C_b ≥ C_a + p_b. Relaxing that with a multiplier μ ≥ 0 moves μ of
+    weight from b to a, and adds μ·p_b. No arcs are then left, so Smith's rule gives the bound.
+    `moved` has the μ of each row and arc, and is improved in place.
+    """
     arcs, starts = instance.precedence, np.arange(0, p.size, p.shape[1])[:, None]
 
     def shifted() -> Floats:

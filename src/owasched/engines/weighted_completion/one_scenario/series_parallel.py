@@ -31,6 +31,7 @@ def decompose(instance: Instance, order: Ints, timer: Timer) -> Ints | None:
     if (start[after] != end[before]).any() or entering[:n] @ leaving[:n] != len(before):
         return None
     tree = _reduce(start.tolist(), end.tolist(), timer)
+    # Only arcs to immediate successors made the tree, so the others must be shown to follow.
     return tree if tree is not None and _implies(tree, arcs) else None
 
 

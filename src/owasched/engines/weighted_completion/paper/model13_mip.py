@@ -23,6 +23,7 @@ _WARM_CYCLES = 8  # of annealing, for the warm start
 
 def _solve_by_highs(problem: CompletionProblem) -> None:
     run, chains = problem.run, Chains(problem.run.rule)
+    # A convex criterion is its own piece. With None, the model states the criterion by binaries.
     pieces: Iterable[Piece | None] = [chains.piece(()) if run.rule.convex else None]
     bounds = [-math.inf]
     if not run.rule.convex and run.rule.alpha is not None:
@@ -64,6 +65,7 @@ class _HighsSearch:
         self.model.problem.raise_bound(min(self.bounds))
 
     def _trust(self, bound: float) -> None:
+        """Take a bound of HiGHS back to the costs' units, less what its tolerances could add."""
         if math.isfinite(bound):
             self._raise(self.model.level + self.model.unit * bound - self.model.doubt)
 
