@@ -1,4 +1,4 @@
-"""The criterion, as every kernel applies it."""
+"""The criterion, as every kernel applies it. `model.rule` defines its kinds and `RuleData`."""
 
 import numpy as np
 
@@ -44,7 +44,9 @@ def criterion_value(rule: RuleData, f: Floats, ranking: Ints) -> float:
         for i in range(k):
             value += v[i] * f[i]
         return value / rule.total
-    # No weight on the second rank, and no corner between it and the last: only extremes count.
+    # Only the two extremes count if the ranks of no weight run from the second to the last but one.
+    # `x` has the shares of the ranks at which the weight changes. That run ends at x[1], or at x[2]
+    # if the first rank has weight.
     if kind == RANKED and k > 2 and v[1] == 0 and x[1 + (v[0] > 0)] * k > k - 1.5:
         high = low = f[0]
         for i in range(k):

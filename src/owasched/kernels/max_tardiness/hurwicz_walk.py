@@ -45,7 +45,9 @@ def walk_scenarios(
 
     Invariant: a schedule that beats `goal` with its least cost in scenario k costs at least
     ``reached[k]`` there, and at most ``ceilings[k]`` anywhere. A higher `reached` lowers the
-    ceiling, and the least cost in k under that ceiling raises `reached`. It ends at ``inf``.
+    ceiling, and the least cost in k under that ceiling raises `reached`. Scenario k is ruled out
+    once its ceiling is below `minmax`, the least worst cost of any schedule, or `reached` is too
+    high even beside that worst cost. ``reached[k]`` then becomes ``inf``.
     """
     minimised, caps, t = vectors[0], vectors[1], vectors[2]
     cutoff = (goal - alpha * minmax) / (1 - alpha)

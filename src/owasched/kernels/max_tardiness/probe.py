@@ -36,7 +36,7 @@ class ProbeState(NamedTuple):
     keys: Floats  # the load of that scenario at which a job should be looked at again
     links: Ints
     blocker: Ints  # that scenario, by job
-    margin: int  # jobs that a probe may leave, where only an estimate is wanted
+    margin: int  # a probe succeeds with this many jobs left. It is 0 unless a guess will do.
 
 
 def new_probe_state(k: int, n: int, margin: int = 0) -> ProbeState:
@@ -166,7 +166,7 @@ def probe(jobs: ByJob, state: ProbeState, m: int, t: Floats, flag: Ints) -> int:
         if len(jobs.pred):
             for before in jobs.pred[jobs.pred_span[j, 0] : jobs.pred_span[j, 1]]:
                 waiting[before] -= 1
-                if waiting[before] == 0 and before <= reached:
+                if waiting[before] == 0 and before <= reached:  # the scan will meet a later one
                     stack[top] = before
                     top += 1
 

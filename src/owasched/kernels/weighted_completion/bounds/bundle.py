@@ -17,10 +17,10 @@ class Bundle(NamedTuple):
     planes: Floats
     mixture: Floats
     centre: Floats  # as a density over the members of the piece
-    density: Floats
-    weights: Floats
-    z: Floats
-    pools: Floats
+    density: Floats  # the step's λ, by member and per unit of mass
+    weights: Floats  # the same λ, by scenario
+    z: Floats  # the density before its projection onto Λ
+    pools: Floats  # scratch for that projection
 
 
 @inner_kernel
@@ -35,7 +35,7 @@ def dot(a: Floats, b: Floats) -> float:
 def proximal_step(
     piece: Piece, bundle: Bundle, size: int, reach: float, level: float, rounds: int
 ) -> float:
-    """Maximise min_s λ·planes[s] − |λ − centre|² / (2·reach) over Λ, and return that minimum.
+    """Maximise min_s λ·planes[s] − |λ − centre|² / (2·reach) over Λ, and return the first term.
 
     In the dual, λ is the projection of centre + reach·(mixed planes). Each round moves mixture from
     the highest plane in use to the lowest, with a secant search. `level` is the centre's height.

@@ -37,7 +37,7 @@ WORK = 7  # steps so far, of about a nanosecond each
 COUNTS = 8
 
 CUT = 0  # as the SIGN of a row
-T, SLACK = 0, -1  # in `Lp.basic`. Variable 0 never enters, so t takes its number.
+T, SLACK = 0, -1  # in `Lp.basic`. Variable 0 is a dummy that stays at 0, so t takes its number.
 UNFIXED = NONBASIC = -1
 
 

@@ -59,6 +59,7 @@ def _violated_row(lp: Lp, pool: Ints, piece: Piece, model: Inversions) -> float:
     """Write a violated row after the active ones, and return its violation, or 0 if there is none.
 
     It tries the cheapest source first: a cut, then the pool of triangles, then a search for more.
+    The most violated cut is that of the λ which makes λ·f largest, and `support` finds it.
     """
     counts, m = lp.counts, lp.counts[ACTIVE]
     violation = support(piece, lp.costs, lp.cuts[m]) - lp.t[0]
@@ -108,6 +109,7 @@ def bound_node(
         solve_for_basics(lp, scratch.shift)
 
         # 2. Make one pivot and start again, or find the reason to stop.
+        # `room` is how far t may still rise.
         overshoot = _OVERSHOOT + _RELATIVE_OVERSHOOT * abs(cutoff)
         room = cutoff + (1 + abs(cutoff) if counts[RETRYING] else overshoot) - lp.t[0]
         m, variables = counts[ACTIVE], counts[END] + len(lp.base)
