@@ -81,7 +81,7 @@ class GridState:
 
         publish(0.0)
         proof = Sublimation(incumbent, enough, publish, self.streams[0], run.timer.flag)
-        with run.timer.limited(math.inf) as beside:
+        with run.timer.limited(math.inf) as beside:  # stops dynasearch when the proof ends
 
             def prove() -> None:
                 try:
@@ -117,6 +117,9 @@ def _solve_mixes(state: GridState) -> None:
 
     The first mixes swing from one extreme to another. So where time runs out before they have
     settled, the proof goes to the most promising one so far, which may be the plain mean.
+
+    `promised` is what the best known order costs under the mix, and so the bound if no reply is
+    better. The mixes have settled once no reply beats it by more than `slack`.
     """
     run = state.run
 
