@@ -64,6 +64,7 @@ def _least_makespans(task: Task) -> Floats:
     """
     setups = task.problem.setups
     spared = (setups.least + setups.entry - setups.first).max()
+    # The relaxed times already hold each least setup. `entry` is what a change of family adds.
     busy = task.field(P)[:, : task.k].sum(axis=0) + setups.entry.sum()
     rounding = 0.0 if task.exact else (task.n + 4) * EPSILON
     return busy * (1 - rounding) - spared
@@ -102,7 +103,7 @@ class Pricing:
         kept = empty_prices(task.n, width, cells)[0] if keep else None
         floors, flag = np.zeros(task.k), run.timer.flag
         assert run.costs is not None
-        targets = run.costs + run.offset
+        targets = run.costs + run.offset  # the steps aim at the costs of the best order
 
         def price_part(part: int) -> None:
             first, last = (task.k * at // run.threads for at in (part, part + 1))
@@ -115,6 +116,7 @@ class Pricing:
                 )
 
             # The first scenario starts from prices of 0. Each later one starts from the one before.
+            # The second call takes the first scenario again.
             price_until(min(first + 1, last), max(steps, _FEWEST_STEPS_FROM_ZERO))
             price_until(last, steps)
 

@@ -159,7 +159,7 @@ def propose(
     """Make one move in the trial order, and return the first and last position that it changes.
 
     The range is empty if no move was made. A move's distance is at most 2, 4… or 2^`scales`, and
-    each of these limits is equally likely.
+    each of these limits is equally likely. Without setups, `_move_jobs` is compiled in its place.
 
     Most random moves add far more setup time than any that is accepted. That takes O(1) to see,
     so they are skipped without being scored (after Subramanian and Farias, 2017).

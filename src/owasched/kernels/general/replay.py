@@ -2,14 +2,14 @@
 
 The schedule of the current order is kept, so only the jobs that a move shifts in time are run
 again. Each scenario's cost is kept as a sum with one *term* for each job, and a move changes only
-its own terms.
+its own terms. A *block* is `WIDTH` scenarios, which are computed together.
 
 Annealing cannot steer where most moves leave the cost as it is. So two kinds of cost are smoothed:
 
 - Where the largest job cost counts, the q-norm (Σ cost^q)^(1/q) stands in for the maximum. The
   terms are then the q-th powers. q is a power of 2, so powers and roots are repeated squarings
   and square roots.
-- A cost that jumps at the due date rises instead along a ramp that ends there.
+- A cost that jumps at the due date rises instead along a quadratic ramp that ends there.
 
 The smoothed costs only steer. The run scores each order that it is offered with the true ones.
 """

@@ -1,4 +1,7 @@
-"""The children of a node: which of them are needed, and a lower bound for each."""
+"""The children of a node: which of them are needed, and a lower bound for each.
+
+`state` defines the rows of a node, such as START, END, ALONE and PAY.
+"""
 
 import math
 
@@ -214,6 +217,7 @@ def expand(
         store(vectors, (depth, PAY, i), pay)
 
     # Keep the jobs that the arcs allow at this side, and note the one that could end soonest.
+    # That is judged by scenario 0 alone, which is safe because `_fits_before` tests them all.
     for j in range(path.bounds.shape[1]):
         path.bounds[depth, j] = math.inf
     candidates, soonest, least_end, in_the_way = 0, 0, math.inf, AFTER if backward else BEFORE

@@ -84,6 +84,7 @@ def tend_tables(
 def _cover(problem: PackedProblem, guide: Guide, path: TreePath, depth: int, m: int) -> None:
     """Give bits to the m jobs that would cost most if last, and list them and their blockers."""
     compact()
+    # The last row of `bounds` is scratch.
     jobs, last_cost, count = path.jobs, path.bounds[-1], list_rest(path, depth)
     side = AFTER if path.frames[depth, SIDE] == BACKWARD else BEFORE
     for at in range(count):
