@@ -73,6 +73,7 @@ def descend(task: Task) -> Turns:
 def relax(task: Task) -> Turns:
     """Ascend on one thread and descend on the others. Begin again for each new mix."""
     run = task.run
+    # Each other thread gets a walker, with a random stream that `descend` does not use.
     team = _Team(task, range(run.threads, 2 * run.threads - 1))
     while True:
         mix = task.mix
@@ -84,6 +85,7 @@ def relax(task: Task) -> Turns:
                 break
         if run.rule.linear:
             return False
+        # This mix is spent. Pass the turns, charged as if used, until there is a new one.
         for work in growing(_LONGEST_TURN, 1.5):
             if task.mix is not mix:
                 break

@@ -35,6 +35,8 @@ _CUT_WORK, _PRICING_WORK, _MOVE_WORK = 8, 16, 8  # for a cut, a priced move, and
 # The rows of `Walk.orders`, the rows of `Walk.sums`, and the cells of `Walk.state`.
 TRIAL, CURRENT, BEST, _SPARE, _NEW_CUTS, _CHANGED, _TRIED, ORDER_ROWS = range(8)
 _FINISH, _SETUP, _COST, _SLOPE, _JOIN, _LEAST_JOIN, SUM_ROWS = range(7)
+# _RECORD is the best value since the last fresh start, and _IDLE counts the descents after it.
+# _LOSS is what a kick loses on average, and _LIMIT is the learned limit on added setups.
 CURRENT_VALUE, BEST_VALUE, WORK, _RECORD, _IDLE, _LOSS, _LIMIT, _MOVES, STATE_CELLS = range(9)
 
 
@@ -187,8 +189,8 @@ def _improve_at(jobs: Jobs, walk: Walk, a: int, limit: float) -> float:
     changed, new_cuts = walk.orders[_CHANGED], walk.orders[_NEW_CUTS]
     tried, walk.orders[_TRIED, order[a]] = walk.orders[_TRIED, order[a]], walk.state[_MOVES]
     all_new = changed[order[a]] > tried
-    # `join` is what the setups gain if job a comes in at a cut. The new cuts are stacked, so that
-    # the nearest is on top.
+    # `join` is how much the setups grow if job a comes in at a cut. The new cuts are stacked, so
+    # that the nearest is on top.
     least, stacked = math.inf, 0
     for d in range(end, a + 1, -1):
         join[d] = setup[order[d - 1], order[a]] - own[d]
