@@ -95,6 +95,15 @@ def test_a_reduction_agrees_with_enumeration(name):
             assert (problem.run.value, problem.run.bound) == (naive.close(best), naive.close(best))
 
 
+@pytest.mark.parametrize("criterion", ["min", "hurwicz:0.3"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_reduction_of_few_scenarios_allows_for_the_cheapest(criterion, seed):
+    instance = standard(5, 9, seed, ["processing", "weight"], 0)
+    problem = problem_of(instance, criterion)
+    SEARCHES.only("scenario_generation").solve(problem.run, problem)
+    assert problem.run.bound <= naive.optimum(instance, NAME, criterion) * (1 + 1e-12)
+
+
 @pytest.mark.parametrize("criterion", ["max", "average", "cvar:0.8", "linear", "hurwicz:0.6"])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_reduction_agrees_with_the_search_on_all_scenarios(criterion, seed):

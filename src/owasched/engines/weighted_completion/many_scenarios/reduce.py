@@ -18,8 +18,8 @@ _CUTTING_PLANE_SCENARIOS = 700  # with fewer, one search on all of them beats a 
 
 
 def _top_heavy(rule: Rule) -> bool:
-    """Whether only the first few ranks carry weight."""
-    return rule.weights is not None and not rule.weights[_TOP_RANKS:].any()
+    """Whether only the first few ranks carry weight, and not the last: a subset may raise that."""
+    return rule.weights is not None and not (rule.weights[_TOP_RANKS:].any() or rule.weights[-1])
 
 
 def has_many_scenarios(problem: CompletionProblem) -> bool:
