@@ -63,6 +63,18 @@ def test_tables_threads_and_a_full_memory_change_no_optimum(objective, criterion
             assert searched(run, bounded=seed % 2, size=size, work=3000).value == naive.close(best)
 
 
+@pytest.mark.parametrize(
+    ("objective", "s", "best"), [("total_tardiness", 6, 115), ("max_tardiness", 70, 206)]
+)
+def test_a_huge_setup_into_the_first_job_hides_no_optimum(objective, s, best):
+    never = 1e18
+    setup = [[0, s, s], [never, 0, s], [never, s + 5, 0]]
+    instance = ow.Instance([[1, 30, 35]] * 2, due=[1, 0, 0], setup=setup)
+    run = cases.bare_run(instance, objective, "average")
+    run.offer([0, 2, 1])
+    assert searched(run).value == run.bound == best
+
+
 @MORE
 @given(cases.requests(max_jobs=6, setups=True), st.sampled_from([1, 10**5]))
 def test_floors_and_bounds_are_true(request, work):

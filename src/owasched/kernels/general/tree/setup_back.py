@@ -68,18 +68,21 @@ def _least_setups(problem: PackedProblem, path: TreePath, m: int, j: int) -> tup
     """Bounds on the setups of the m listed jobs if they come first, and on that of `j` after them.
 
     Each job has its least setup, and one job of each family has a change, except the very first.
+    Nothing is subtracted, because the change that the first job is spared may be huge.
     """
     compact()
     setups, seen = problem.setups, 0
-    time, spared, before_j = 0.0, -math.inf, math.inf
+    # The setups of the jobs so far, if one of them is the very first, and if none is.
+    with_first, without_first, before_j = math.inf, 0.0, math.inf
     for at in range(m):
         family = setups.family[path.jobs[REST, at]]
         # Two families may share a bit. One of them then goes uncounted, which leaves a true bound.
-        time += setups.least[family] + setups.entry[family] * (~seen >> (family % BITS) & 1)
+        own = setups.least[family] + setups.entry[family] * (~seen >> (family % BITS) & 1)
         seen |= 1 << (family % BITS)
-        spared = max(spared, setups.least[family] + setups.entry[family] - setups.first[family])
+        with_first = min(with_first + own, without_first + setups.first[family])
+        without_first += own
         before_j = min(before_j, setup_before(setups, family, j))
-    return max(time - spared, 0.0), before_j
+    return with_first, before_j
 
 
 @inline_kernel

@@ -260,6 +260,8 @@ def expand_node(
             share, offset = load(guide.vectors, (MIX, i)), load(guide.vectors, (OFFSET, i))
             if problem.summed:
                 cost = cost + own
+                if depth == 0:  # j is spared its least setup, which may dwarf the other terms
+                    rest = rest * (1 - CANCELLING)
                 rest = rest - cost_at(relaxed, b, j, finish_after(relaxed, b, j, start))
                 if owner >= 0:
                     idle = load(vectors, (depth, IDLE, i)) - load(vectors, (owner, IDLE, i))
