@@ -144,3 +144,13 @@ def test_a_bad_tie_break_is_refused(name, message):
         ow.solve(ow.Instance([1, 2]), "weighted_completion", tie_break=name)
     with pytest.raises(ow.InputError, match=message):
         ow.solve_many([ow.Instance([1, 2])], "weighted_completion", tie_break=name)
+
+
+def test_a_small_regret_beside_huge_whole_costs_does_not_rise():
+    p = [[1e5, 1, 1, 1, 2], [1e5, 1, 1, 2, 1], [1e5, 1, 2, 1, 1]]
+    w = [[1e6, 10, 10, 1, 1], [1e6, 10, 10, 1, 1], [1e6, 1, 1, 1, 1]]
+    instance = ow.Instance(p, [1e6, 1e6, 0, 1e6, 1e6], w, probability=[0.4999, 0.4999, 0.0002])
+    result = ow.solve(
+        instance, "weighted_completion", "average", regret=True, tie_break="total_tardiness"
+    )
+    naive.check(instance, "weighted_completion", "average", result, regret=True)

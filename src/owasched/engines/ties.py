@@ -23,6 +23,7 @@ from owasched.model.rule import kth_largest
 from owasched.model.setups import Setups
 from owasched.result import TOLERANCE
 from owasched.runtime.attempt import Scored
+from owasched.runtime.precision import is_whole
 from owasched.runtime.run import Run, value_of
 
 EXACT_JOBS = 8
@@ -67,9 +68,13 @@ class _TieSearch:
         self.best = self._score(order)
         # Orders that are equally good add up their times differently, so their computed values
         # can differ in the last digits. Such an order counts as no worse, unless the value is 0.
-        value = self.best.value
-        size = value if optima is None else value + value_of(run.rule, optima)
-        self.rounding = min(max(BOUND_ERROR * size, _drift(run.instance)), _MOST_ROUNDING)
+        size = value = self.best.value
+        drift = _drift(run.instance)
+        if drift < 1 and _is_whole(run.instance):
+            drift = 0.0  # costs and regrets are exact, and only the criterion rounds
+        elif optima is not None:
+            size += value_of(run.rule, optima)
+        self.rounding = min(max(BOUND_ERROR * size, drift), _MOST_ROUNDING)
         self.limit = value + min(self.rounding, TOLERANCE / 10 * size) if value else 0.0
         self.jobs = _lay_out(run.instance, run.objective.name, owner.second)
         self.goal = self._new_goal()
@@ -186,6 +191,14 @@ def _drift(instance: Instance) -> float:
     if instance.release is not None:
         latest_end += float(instance.release.max())
     return instance.n_jobs * EPSILON * latest_end * float(instance.weight.max())
+
+
+def _is_whole(instance: Instance) -> bool:
+    tables: list[Floats | None] = [instance.processing, instance.weight]
+    tables += [instance.due, instance.release]
+    if setups := instance._setups:
+        tables += [setups.table, setups.first, np.array([setups.change])]
+    return all(table is None or is_whole(table) for table in tables)
 
 
 def _lay_out(instance: Instance, first: str, second: str) -> TieJobs:
