@@ -227,6 +227,11 @@ def test_a_variance_and_a_standard_error_are_no_sd(read):
         ("10%,50%,90%", 0.1),
         ("25th percentile,50th percentile,75th percentile", 0.25),
         ("0.1,0.5,0.9", 0.1),
+        ("10th,50th,90th", 0.1),
+        ("Low (P10),Likely (P50),High (P90)", 0.1),
+        ("Duration low (P10),Duration median (P50),Duration high (P90)", 0.1),
+        ("Best case (5%),Median,Worst case (95%)", 0.05),
+        ("Lower quartile,Median,Upper quartile", 0.25),
     ],
 )
 def test_percentiles(read, tmp_path, header, level):
@@ -279,6 +284,30 @@ def test_cases_of_one_procedure_are_not_joined_in_silence(read):
 
 
 PAST = "Date,Procedure,Booked (min),Actual (min)\n1,hip,60,90\n2,Hip ,60,30\n3,knee,9,45\n4,eye,,?"
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "warning"),
+    [
+        ("Time,Minutes", "08:00,60", None),
+        ("Actual start time,Duration", "08:00,1:00", None),
+        ("Actual start,Booked (min),Actual", "0800,45,60", None),
+        ("Actual cost,Minutes", "900,60", None),
+        ("Cost,Booked (min)", "900,60", r"'Booked \(min\)' was taken for the past times"),
+        ("Time", "1:00", "'Time' was taken for the past times"),
+        ("Minutes,Count", "60,9", "ignored column 'Count', so each row counts once"),
+    ],
+)
+def test_which_column_of_a_history_holds_the_times(read, tmp_path, header, row, warning):
+    (past := tmp_path / "past.csv").write_text(f"Procedure,{header}\nhip,{row}\n")
+    found = read("Procedure\nhip", warning, history=past, by="Procedure", unit="minutes")
+    assert found.processing == ow.Observed([[60]])
+
+
+def test_a_past_time_of_zero_is_doubted(read):
+    past = pd.DataFrame({"Procedure": "hip", "Minutes": [60, 0]})
+    found = read("Procedure\nhip", "has a time of 0", history=past, by="Procedure")
+    assert found.processing == ow.Observed([[60, 0]])
 
 
 def test_a_list_is_joined_to_a_history(read, tmp_path):

@@ -130,6 +130,13 @@ def test_one_time_for_any_change(load, time):
     assert load(JOBS, setups=time, set_for="Black").first_setup.tolist() == [30, 0, 30]
 
 
+def test_a_mistyped_set_for_is_doubted(load):
+    with pytest.warns(InputWarning, match="set for 'white'"):
+        load(JOBS, setups=30, set_for="whte")
+    assert load(JOBS, setups=30, set_for="green").first_setup.tolist() == [30] * 3
+    assert load("job,p\nWO-1048,1", setups=3, set_for="WO-1047").first_setup.tolist() == [3]
+
+
 def test_which_column_holds_the_families(paint):
     assert paint(MATRIX, JOBS.replace("family", "Lack")) == PAINT
     assert paint(MATRIX, JOBS.replace("family", "x"), columns={"family": "x"}) == PAINT

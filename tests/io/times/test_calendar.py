@@ -152,7 +152,11 @@ def test_closed_from_a_file(load, refusal, tmp_path):
     path.write_text("date,name\n2027-03-26,Good Friday\n\n# and\n29.03.2027\n", "utf-8-sig")
     for closed in (path, str(path), [str(path), "2027-12-25"]):
         assert load(AFTER_EASTER, closed=closed, **MONDAY).due.tolist() == [[40]]
-    for text, cause in (("\n2027-02-30", "line 2: '2027-02-30'"), ("2027-03-26,2027-03-29", "one")):
+    for text, cause in (
+        ("\n2027-02-30", "line 2: '2027-02-30'"),
+        ("2027-03-26,2027-03-29", "one"),
+        ("2027-03-26 Good Friday", "Put a comma before a name"),
+    ):
         path.write_text(text)
         assert cause in refusal(AFTER_EASTER, closed=path, **MONDAY)
 

@@ -17,17 +17,28 @@ from owasched.io.files import load, name_of, workbook_in
 from owasched.io.formats.opening import errors_in, opened
 from owasched.io.names import names_in
 from owasched.io.options import TableOptions, listing
-from owasched.io.tables.header import loosely, meaning, roles_in, squash, unit_of, words_in
+from owasched.io.tables.header import (
+    VAGUE,
+    loosely,
+    meaning,
+    roles_in,
+    squash,
+    unit_of,
+    words_in,
+)
 from owasched.io.tables.labels import statistic_in
 from owasched.io.tables.layout import layout_of
 from owasched.io.tables.marks import marks_passed_over
 from owasched.io.tables.numerals import NumberReader, shown_unit
 from owasched.io.tables.reading import Reading
 from owasched.io.tables.table import Table, as_text, as_texts, distinct, is_blank
+from owasched.io.times.units import is_clock
 from owasched.model.arrays import Floats
 
 _HAPPENED = {"actual", "actuals", "taken", "real", "elapsed", "observed", "measured", "spent"}
 _PLANNED = {"booked", "planned", "plan", "scheduled", "estimate", "estimated", "est", "expected"}
+_MOMENT = {"start", "started", "begin", "end", "ended", "finish", "finished", "date", "arrival"}
+_COUNTS = {"count", "frequency", "freq", "occurrences"}
 _PAST = "past times"  # the header of the column that the list is given
 
 
@@ -167,6 +178,16 @@ class _History:
         if (empty := np.isnan(times).all(axis=0)).any():
             more = f" and {empty.sum() - 1:,} more" * int(empty.sum() > 1)
             notes.append(f"ignored {table.row(int(empty.argmax()))}{more}, with no time")
+        if (zero := (times == 0).any(axis=0)).any():
+            notes.append(
+                f"{table.row(int(zero.argmax()))} has a time of 0, which counts like any other. "
+                "If the job was cancelled or not timed, leave the cell empty"
+            )
+        notes += [
+            f"ignored column {header!r}, so each row counts once"
+            for at, header in enumerate(table.headers)
+            if squash(header) in _COUNTS and at not in (key, *columns)
+        ]
         used = {at: table.column(at) for at in (key, *columns)}
         notes += marks_passed_over(table.marks, set(table.rows.tolist()), used)
 
@@ -188,10 +209,15 @@ def _time_header(table: Table, key: int, notes: list[str]) -> str:
         header = table.headers[at]
         guess, words = meaning(header), set(words_in(header))
         is_time = guess.role == "processing" if guess else unit_of(header) is not None
-        happened = bool(words & _HAPPENED) and (is_time or table.holds_numbers(at))
+        is_time &= unit_of(header) is not None or not words & _MOMENT
+        # "Actual" alone is a time, but "Actual cost" is not.
+        is_time |= bool(words) and words <= _HAPPENED and _holds_amounts(table, at)
+        happened = is_time and bool(words & _HAPPENED)
         plausible = happened or is_time or (not guess and table.holds_numbers(at))
         rank = guess.rank if guess else 99
-        return plausible, happened, not words & _PLANNED, is_time, -rank
+        says_span = bool(guess and guess.rank < VAGUE) or unit_of(header) is not None
+        lasts = says_span or not _holds_clock_times(table, at)
+        return plausible, is_time and lasts, happened, not words & _PLANNED, is_time, -rank
 
     merits = {at: merit(at) for at, header in enumerate(table.headers) if header and at != key}
     best = [at for at in merits if merits[at] == max(merits.values()) and merits[at][0]]
@@ -203,8 +229,19 @@ def _time_header(table: Table, key: int, notes: list[str]) -> str:
             f"{spelled(columns={'processing': example})}"
         )
     header = table.headers[best[0]]
-    _, happened, unplanned, is_time, _ = merits[best[0]]
-    if not (happened or (is_time and unplanned)):
+    _, is_span, happened, unplanned, _, _ = merits[best[0]]
+    if not (is_span and (happened or unplanned)):
         confirm = spelled(columns={"processing": header})
         notes.append(f"column {header!r} was taken for the past times. If it is, use {confirm}")
     return header
+
+
+def _holds_clock_times(table: Table, column: int) -> bool:
+    """Tell a column of cells such as 08:30, which may say when a job ran and not for how long."""
+    cells = [cell.strip() for cell in as_texts(distinct(table.columns[column])[0])]
+    return any(cells) and all(map(is_clock, filter(None, cells)))
+
+
+def _holds_amounts(table: Table, column: int) -> bool:
+    """Tell a column in which some cell begins with a digit, unlike one of "yes" and "no"."""
+    return any(cell.strip()[:1].isdigit() for cell in as_texts(distinct(table.columns[column])[0]))

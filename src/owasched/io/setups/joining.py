@@ -1,6 +1,7 @@
 """Giving the jobs their setups: which column holds the families, and what each change takes."""
 
 import copy
+import difflib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -67,6 +68,7 @@ def add_setups(
             first = None if set_for is None else _first_of_any(setup, families, set_for)
             reading.setups_from, begins = "one time for any change", set_for
             notes += _spelled_twice(families) if family else []
+            notes += _nearly_named(set_for, families) if set_for else []
         else:
             setup, first, begins = _from_chart(chart, times, labels, family is None, set_for)
             reading.setups_from = chart.way
@@ -288,6 +290,18 @@ def _first_of_own(reading: Reading, set_for: str) -> Any:
     raise InputError(
         f"the set_for option names {set_for!r:.60}, which is none of {listing(families)}"
     )
+
+
+def _nearly_named(set_for: str, families: list[str]) -> list[str]:
+    """Doubt a name that is nearly a family's. Names that differ in a number are meant to differ."""
+    name, spellings = loosely(set_for), {loosely(family): family for family in families}
+    alike = [x for x in spellings if re.sub(r"\D", "", x) == re.sub(r"\D", "", name)]
+    return [
+        f"no job is of the family {set_for!r:.60}, so any first job has a setup. Is the machine "
+        f"set for {spellings[near]!r:.60}?"
+        for near in difflib.get_close_matches(name, alike, 1, cutoff=0.8)
+        if near != name
+    ]
 
 
 def _spelled_twice(families: list[str]) -> list[str]:

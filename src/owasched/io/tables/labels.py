@@ -80,7 +80,13 @@ _NUMBERED_STEP = re.compile(r"(?:step|stage|phase|op|operation|part|pass|leg|sch
 _QUANTILE = re.compile(r"(?:[pq]|pct|percentile|quantile)\d\d|\d\d(?:th)?(?:pct|percentile)|median")
 _PERCENTILE = re.compile(
     r"(?:p|q|pct|percentile|quantile)(\d\d?(?:\.\d+)?)|"
-    r"(\d\d?(?:\.\d+)?)(?:st|nd|rd|th)?(?:%|pct|pctl|percentile|%ile)|q?(0\.\d+)|median"
+    r"(\d\d?(?:\.\d+)?)(?:th|(?:st|nd|rd|th)?(?:%|pct|pctl|percentile|%ile))|q?(0\.\d+)"
+)
+_NAMED_LEVELS = {"lowerquartile": 25.0, "median": 50.0, "upperquartile": 75.0}
+# What a header may call a percentile beside its level, as in "Worst case (P90)".
+_NAME_OF_LEVEL = re.compile(
+    r"low|best(?:case)?|optimistic|(?:most)?likely|typical|mid(?:dle)?|median|"
+    r"high|worst(?:case)?|pessimistic"
 )
 _TIME_WORDS = {"duration", "dur", "processing", "time", "estimate", "est", "in"}
 _MOST_HEADERS = 200  # a table with more has a column for each scenario
@@ -154,12 +160,13 @@ def estimate_in(header: str) -> str | None:
 
 
 def percentile_in(header: str) -> float | None:
-    """Return the level of a header such as "P90", "90%" or "Duration (90th percentile)"."""
+    """Return the level of a header such as "P90", "High (90%)" or "Duration (90th)"."""
     text = narrow(split_unit(header)[0]).casefold()[:100]
     words = [word for word in re.split(r"[\s_()\[\]/-]+", text) if word not in _TIME_WORDS]
-    if not (found := _PERCENTILE.fullmatch("".join(w for w in words if not is_unit(w)))):
-        return None
-    return 50.0 if found[0] == "median" else float(found[1] or found[2] or f"{found[3]}e2")
+    label = "".join(word for word in words if not is_unit(word))
+    if not (found := _PERCENTILE.fullmatch(_NAME_OF_LEVEL.sub("", label))):
+        return _NAMED_LEVELS.get(label)
+    return float(found[1] or found[2] or f"{found[3]}e2")
 
 
 def percentiles_in(headers: Sequence[str]) -> dict[int, float]:

@@ -102,6 +102,12 @@ def _lines(path: Path) -> Iterator[tuple[str, str]]:
             raise InputError(
                 f"the closed option: {path}, line {number} has more than one date or time. {_FORMS}"
             )
+        date, _, name = entries[0].partition(" ")
+        if is_whole_date(date) and name.strip()[:1].isalpha() and not _is_entry(entries[0]):
+            raise InputError(
+                f"the closed option: {path}, line {number} has words after its date. Put a comma "
+                f"before a name. {_FORMS}"
+            )
         yield f"{path}, line {number}: ", entries[0]
 
 
