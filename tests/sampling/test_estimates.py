@@ -264,10 +264,12 @@ def test_labelled_series_name_the_jobs_and_must_agree():
         stats.truncate(stats.Normal(mu=[1, 2]), 0),
         [stats.Mixture([stats.truncate(stats.Normal(mu=4), 0), stats.Uniform(a=1, b=3)]), 2],
         [stats.Uniform(a=1, b=3), ow.PERT(1, 2, 3)],
+        [abs(stats.Normal(mu=4)), 2],
     ],
 )
 def test_estimates_are_values(law):
     estimates = ow.Estimates(law, due=[3, 4], correlation=0.2)
+    estimates.sample(2)  # SciPy's objects pickle differently once they have been used
     copy = pickle.loads(pickle.dumps(estimates))
     assert copy == estimates != estimates.replace(processing=ow.Uniform(1, 2))
     assert estimates != estimates.replace(due=[3, 5])

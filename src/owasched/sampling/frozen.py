@@ -161,6 +161,9 @@ class RandomVariable(Distribution):
         vars(self).update(attributes)
         for part, its_class in classes:
             part.__class__ = its_class
+            # A part that has been used remembers its methods, and those are now the wrong class's.
+            if hasattr(part, "reset_cache"):
+                part.reset_cache()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RandomVariable):
