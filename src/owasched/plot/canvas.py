@@ -224,12 +224,15 @@ def finish(ax: "Axes", heading: str, x: str, y: str, legend_title: str) -> "Axes
     ax.set(xlabel=x, ylabel=y)
     ax.grid(alpha=0.25)
     if ax.lines:
+        # Without a layout engine, nothing makes room between these axes and the next.
+        figure = ax.figure.figure
+        inside = len(figure.axes) > 1 and figure.get_layout_engine() is None
         ax.legend(
             title=legend_title,
             alignment="left",
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            frameon=False,
+            loc="best" if inside else "upper left",
+            bbox_to_anchor=None if inside else (1, 1),
+            frameon=inside,
             fontsize="small",
             handlelength=3,
         )
