@@ -47,6 +47,9 @@ def paint(load, folder):
         *(f"{corner},white,black,red\n{BODY}" for corner in ("From → To", "to → from ↓", "To →")),
         *(f'"{corner}",white,black,red\n{BODY}' for corner in ("To\nFrom", "from/to (min)")),
         *(f"{corner},white,black,red\n{TURNED}" for corner in ("to \\ from", "From → To ↓")),
+        *(f"{x},white,black,red\n{TURNED}" for x in ("New \\ Old", "To (rows) / From (columns)")),
+        "New line,white,black,red\n" + BODY,
+        "New colour,Old colour,min\n" + "".join(f"{b},{a},{t}\n" for (a, b), t in BY_PAIR.items()),
         ",From,,\nTo,white,black,red\n" + TURNED,
         "Changeovers from column to row\n,white,black,red\n" + TURNED,
         ",from white,from black,from red\n" + TURNED,
@@ -80,6 +83,18 @@ def test_tables_as_people_keep_them(paint, text):
 )
 def test_numbered_families(paint, text):
     assert paint(text, "job,p,family\na,1,1\nb,2,2").setup.tolist() == [[0, 5], [7, 0]]
+
+
+def test_families_may_be_called_old_and_new(paint):
+    jobs = "job,p,family\na,1,old\nb,2,new"
+    assert paint("x,old,new\nold,,5\nnew,7,", jobs).setup.tolist() == [[0, 5], [7, 0]]
+    assert paint("old,new,5\nnew,old,7", jobs).setup.tolist() == [[0, 5], [7, 0]]
+    assert paint("old,new,5 min\nnew,old,7 min", jobs, unit="minutes").setup[0, 1] == 5
+
+
+def test_costs_are_doubted_as_setups(paint):
+    with pytest.warns(InputWarning, match="'Cost' was read as the times"):
+        assert paint("From,To,Cost\n" + PAIRS) == PAINT
 
 
 def test_setups_in_memory(load):

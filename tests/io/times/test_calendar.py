@@ -147,6 +147,13 @@ def test_closed_may_fill_itself_on_demand_as_the_holidays_package_does(load):
     assert load(AFTER_EASTER, closed=Holidays(), **MONDAY).due.tolist() == [[48]]
 
 
+def test_an_exported_midnight_among_other_times_is_doubted(load):
+    text = "job,hours,due\na,1,2027-03-02 00:00{}\nb,2,2027-03-02 12:00:00"
+    with pytest.warns(ow.InputWarning, match="is the beginning of that day"):
+        assert load(text.format(":00"), start="2027-03-01").due.tolist() == [[24, 36]]
+    assert load(text.format(""), start="2027-03-01").due.tolist() == [[24, 36]]
+
+
 def test_closed_from_a_file(load, refusal, tmp_path):
     path = tmp_path / "holidays.csv"
     path.write_text("date,name\n2027-03-26,Good Friday\n\n# and\n29.03.2027\n", "utf-8-sig")

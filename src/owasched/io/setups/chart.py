@@ -24,7 +24,11 @@ _DIRECTIONS = {
     **dict.fromkeys(["current", "last", "source", "von"], "from"),
     **dict.fromkeys(["to", "next", "following", "successor", "after", "target", "nach"], "to"),
 }
+# Names of families and titles have these words too, so they count only as a pair.
+_OPPOSITES = (("old", "new"), ("outgoing", "incoming"), ("origin", "destination"))
 _TIME_WORDS = {"time", "setup", "set", "changeover", "change", "duration", "rüstzeit"}
+_NO_TIME_WORDS = {"cost", "costs", "price", "id"}
+_AXES = {"row", "rows", "column", "columns"}
 _NUMBER = re.compile(r"[+−-]?[\d.,\s]+(?:e[+-]?\d+)?|[+-]?inf", re.IGNORECASE)
 _PREFIX = re.compile(r"(from|to)[\s_:]+(?=\S)", re.IGNORECASE)
 # A word such as "day" is a unit only where it stands as one.
@@ -109,6 +113,16 @@ def _direction(text: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+def _with_usual_directions(headers: list[str]) -> list[str]:
+    """Write "from" and "to" for a pair of words such as "old" and "new"."""
+    words = {word for text in headers for word in words_in(text)}
+    for pair in _OPPOSITES:
+        if words.issuperset(pair) and not {"from", "to"} & words:
+            for word, way in zip(pair, ("from", "to"), strict=True):
+                headers = [re.sub(f"(?i){word}", f" {way} ", text) for text in headers]
+    return headers
+
+
 def _unit_in(texts: Iterable[str]) -> str | None:
     """Return the unit that titles, headers or footnotes state."""
     units: dict[str, str] = {}
@@ -126,7 +140,7 @@ def _unit_in(texts: Iterable[str]) -> str | None:
 def _unused_remark(header: str) -> str | None:
     """Doubt what a header has in brackets, unless it gives the unit or the direction."""
     remark = remark_in(header)
-    if not remark or _unit_in([remark]) or {"from", "to", "row", "rows"} & set(words_in(remark)):
+    if not remark or _unit_in([remark]) or {"from", "to", *_AXES} & set(words_in(remark)):
         return None
     return f"the remark {remark!r:.60} in {header!r:.60} was not used. It is no unit that is known"
 
@@ -139,7 +153,10 @@ def _pairs(rows: list[_Row]) -> Chart | None:
     """Read rows of from, to and time, under a header that says so or as the only three columns."""
     for at, header in enumerate(rows[:_TOP]):
         texts = header.texts()
-        ways = list(map(_direction, texts))
+        usual = _with_usual_directions(texts)
+        if usual != texts and {row.text(0) for row in rows if row is not header} & {*texts} - {""}:
+            usual = texts  # these are families
+        ways = list(map(_direction, usual))
         ends = [ways.index(way) for way in ("from", "to") if ways.count(way) == 1]
         if len(ends) == 2 and sum(map(bool, texts)) > 2:
             time = _time_column(texts, ends, rows[at + 1 :])
@@ -160,7 +177,7 @@ def _time_column(headers: list[str], ends: list[int], body: list[_Row]) -> int:
     others = [at for at, text in enumerate(headers) if text and at not in ends]
     tests = (
         lambda at: not all(_is_label(row, at) or not row.text(at) for row in body[:_TOP]),
-        lambda at: not {"cost", "costs", "id"} & set(words_in(headers[at])),
+        lambda at: not _NO_TIME_WORDS & set(words_in(headers[at])),
         lambda at: _unit_in([headers[at]]) or _TIME_WORDS & set(words_in(headers[at])),
     )
     for test in tests:
@@ -203,7 +220,13 @@ def _chart_of_pairs(
         cells[a, b], places[a, b] = row.cell(time), row.number
     named = f" ({listing(headers)})" if all(headers) else ""
     way = f"rows of from, to and time{named}"
-    return Chart(sources, targets, cells, places, unit, way, _unused_remark(headers[2]))
+    doubt = _unused_remark(headers[2])
+    if not unit and _NO_TIME_WORDS & set(words_in(headers[2])):
+        doubt = (
+            f"column {headers[2]!r:.60} was read as the times of the setups. A setup takes machine "
+            "time and costs nothing else. If they are times, write their unit in the header"
+        )
+    return Chart(sources, targets, cells, places, unit, way, doubt)
 
 
 def _matrix_of_columns(rows: list[_Row]) -> Chart | None:
@@ -255,7 +278,7 @@ def _matrix(rows: list[_Row]) -> Chart | None:
             signs.append(found[0])
             labels[:] = [_PREFIX.sub("", text, 1) for text in labels]
     titles = [text for at, text in above if at <= left]
-    rows_are, doubt = _rows_are(corner, by_rows, by_columns, titles)
+    rows_are, doubt = _rows_are(_with_usual_directions([corner])[0], by_rows, by_columns, titles)
     doubt = doubt or _unused_remark(corner)
     cells, places = _block(body, [at + shift for at in columns])
     if rows_are == "to":

@@ -82,6 +82,11 @@ class DatedCells:
                 "all due dates have the time 00:00, which is the beginning of their day. "
                 "Leave the time out to mean its end"
             )
+        elif role == "due" and (padded := [x for x in cells if _is_padded(x)]):
+            self._notes.append(
+                f"the due date {padded[0]!r:.60} is the beginning of that day. Leave the time out "
+                "to mean its end, or write 00:00 if it is right"
+            )
         timeless |= midnight & ~written
         return self.local_times(calendar, moments, role, timeless, cells, zoned)
 
@@ -142,3 +147,8 @@ class DatedCells:
 
 def at_midnight(moments: np.ndarray) -> np.ndarray:
     return moments == moments.astype("M8[D]")
+
+
+def _is_padded(cell: Any) -> bool:
+    """Tell the midnight that a database or pandas writes after a date that has no time."""
+    return isinstance(cell, str) and cell.strip().endswith((" 00:00:00", "T00:00:00"))
