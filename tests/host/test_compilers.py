@@ -19,6 +19,7 @@ from owasched.host.compilers import in_other_process, name_of
 from owasched.host.locks import exclusive
 from owasched.host.notice import notice
 from owasched.precompile.steps import all_steps
+from owasched.runtime.searches import Search, SearchTable
 from owasched.solver import carry_out, new_attempt
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
@@ -54,7 +55,7 @@ def solve(tmp_path, monkeypatch):
         attempt = new_attempt(instance, "weighted_completion", "max")
         attempt.run.offer(instance._feasible_order())
         attempt.method = replace(attempt.method, ahead=lambda run: [name_of(endless_step)])
-        vars(attempt.method)["solve"] = work
+        attempt.searches = SearchTable(Search("waiting", work))
         with suppress(KeyboardInterrupt):
             carry_out(attempt, threads, progress)
         return int(pid.read_text()) if pid.exists() else None

@@ -49,12 +49,12 @@ def counted(thread):
     start(thread)
     most[0] += 1
 threading.Thread.start = counted
-for asked in (None, 2):
+for asked in (None, None, 2):  # the first solve also loads modules on threads
     most[0] = 0
     ow.solve(ow.generate.standard(60, 8), "max_tardiness", "kth:3", method="subsets", threads=asked)
     print(most[0])
 """
-    alone, two = map(int, run("-c", code, NUMBA_NUM_THREADS="1").split())
+    _, alone, two = map(int, run("-c", code, NUMBA_NUM_THREADS="1").split())
     assert alone == 1 < two
 
 
