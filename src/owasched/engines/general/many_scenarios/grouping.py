@@ -3,7 +3,8 @@
 Any grouping gives a true bound when the groups are merged, so nothing here can make one false.
 Merging loses something only where a job is late in some scenarios of a group and on time in
 others. So scenarios are compared by how late each job is in them, under the best order known, and
-a job counts for more if it is heavy and as often late as not.
+a job counts for more if it is heavy and as often late as not. Likewise it loses where a job waits for
+its release in only some of them.
 """
 
 import numpy as np
@@ -33,7 +34,7 @@ class Grouping:
         self.sample = slice(None, None, -(-len(rows) // _SAMPLE))
         axes = self._main_axes(rows[self.sample], mass[self.sample])
         chunks = np.array_split(rows, -(-len(rows) * n // _CHUNK))
-        self.points = np.concatenate([self._lateness(chunk) @ axes for chunk in chunks])
+        self.points = np.concatenate([self._overruns(chunk) @ axes for chunk in chunks])
         self.points -= self.points[self.sample].mean(axis=0)
 
     def groups(self, count: int) -> list[Ints]:
@@ -44,27 +45,34 @@ class Grouping:
             centres = np.array([_mean(points[at], mass[at]) for at in _nearest(points, centres)])
         return _nearest(self.points, centres)
 
-    def _lateness(self, rows: Ints) -> Floats:
-        instance = self.run.instance
+    def _overruns(self, rows: Ints) -> Floats:
+        """How late each job is. With releases, also how long after its release the machine is free."""
+        instance, jobs = self.run.instance, self.order[self.places]
         release = None if instance.release is None else instance.release[rows]
         ends = finish_times(instance.processing[rows], release, self.order, instance._setups)
-        if instance.due is None or not COSTS[self.run.objective.name].needs_due:
-            return ends[:, self.places]
-        due = instance.due[rows][:, self.order[self.places]]
-        return ends[:, self.places] - np.minimum(due, 2 * ends[:, -1:])
+        lateness = ends[:, self.places]
+        if instance.due is not None and COSTS[self.run.objective.name].needs_due:
+            lateness = lateness - np.minimum(instance.due[rows][:, jobs], 2 * ends[:, -1:])
+        if release is None:
+            return lateness
+        return np.hstack((lateness, ends[:, self.places[1:] - 1] - release[:, jobs[1:]]))
 
     def _main_axes(self, rows: Ints, mass: Floats) -> Floats:
-        """The matrix that takes the jobs' lateness to its scaled principal components."""
-        lateness = self._lateness(rows)
+        """The matrix that takes the overruns to their scaled principal components."""
+        overruns, count = self._overruns(rows), len(self.places)
         weights = self.run.instance.weight[rows][:, self.order[self.places]]
-        weight, counts = _mean(weights, mass) / (weights.max() or 1), lateness > 0
+        weight, counts = _mean(weights, mass) / (weights.max() or 1), overruns[:, :count] > 0
         if not COSTS[self.run.objective.name].summed:  # only the job that costs most counts
-            costs = weights * lateness
+            costs = weights * overruns[:, :count]
             weight, counts = weight**2, counts & (costs == costs.max(axis=1, keepdims=True))
         chance = _mean(counts, mass)
-        scale = np.sqrt(weight * (np.abs(chance * (1 - chance)) + _SURE_JOB))
-        scale /= max(np.abs(lateness).max(), LEAST_TIME)
-        return scale[:, None] * _spread(lateness * scale, mass)[1][:, -_DIMENSIONS:]
+        importance = weight * (np.abs(chance * (1 - chance)) + _SURE_JOB)
+        if overruns.shape[1] > count:  # a wait delays the jobs after it, as far as they are late
+            waits = _mean(overruns[:, count:] < 0, mass)
+            delayed = np.cumsum((weight * chance)[:0:-1])[::-1]
+            importance = np.concatenate((importance, delayed * np.abs(waits * (1 - waits))))
+        scale = np.sqrt(importance) / max(np.abs(overruns).max(), LEAST_TIME)
+        return scale[:, None] * _spread(overruns * scale, mass)[1][:, -_DIMENSIONS:]
 
 
 def _mean(points: np.ndarray, mass: Floats) -> Floats:
