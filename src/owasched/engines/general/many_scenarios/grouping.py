@@ -3,8 +3,8 @@
 Any grouping gives a true bound when the groups are merged, so nothing here can make one false.
 Merging loses something only where a job is late in some scenarios of a group and on time in
 others. So scenarios are compared by how late each job is in them, under the best order known, and
-a job counts for more if it is heavy and as often late as not. Likewise it loses where a job waits for
-its release in only some of them.
+a job counts for more if it is heavy and as often late as not. Likewise merging loses where a
+job waits for its release in only some of them.
 """
 
 import numpy as np
@@ -46,7 +46,7 @@ class Grouping:
         return _nearest(self.points, centres)
 
     def _overruns(self, rows: Ints) -> Floats:
-        """How late each job is. With releases, also how long after its release the machine is free."""
+        """How late each job is. With releases, also how long it is kept waiting after its own."""
         instance, jobs = self.run.instance, self.order[self.places]
         release = None if instance.release is None else instance.release[rows]
         ends = finish_times(instance.processing[rows], release, self.order, instance._setups)
