@@ -80,11 +80,11 @@ def test_regret_is_shown_beside_cost():
 
 def test_a_large_answer_stays_short(tmp_path):
     ow.write(ow.generate.standard(300, 100), tmp_path / "large.json")
-    ran = run("solve", tmp_path / "large.json")
+    ran = run("solve", tmp_path / "large.json", "--tie-break", "none")
     lines = ran.out.splitlines()
     assert len(lines) < 35 and max(map(len, lines)) <= 100
     assert "275 more" in " ".join(ran.out.split()) and "... 87 more" in ran.out
-    costs = run_json("solve", tmp_path / "large.json")["costs"]
+    costs = run_json("solve", tmp_path / "large.json", "--tie-break", "none")["costs"]
     assert float(ran.field(f"S{np.argmax(costs) + 1}").split()[0]) == max(costs)
 
 
