@@ -25,6 +25,8 @@ _BATCHES, _LEAST_BATCHES = 10, 4  # where searches do not end, fewer batches get
 _TRIAL_SCENARIOS, _LEAST_SCENARIOS, _MOST_SCENARIOS = 12, 64, 4096
 _LEAST_TRIALS = 2
 _MARGIN = 1.3  # on the time of the trials, when the number of batches is set
+_SAFE = 2  # on that time too, when a larger size is chosen
+_NEGLIGIBLE = 0.001  # larger batches could not narrow such a gap by much
 _LONGEST = 4  # one search may take this many times its share of the time
 _TIGHT = 0.005  # a search that leaves no wider a gap has as good as ended
 _LOOSE = 0.01  # a narrower limit is not worth the time that smaller batches take to try
@@ -111,9 +113,13 @@ class _Batches:
             if not (trials := self._trials(size, seconds)):
                 break
             value, bound, _, took, _ = np.mean(trials, axis=0)
+            if best[0] < largest and _SAFE * took * _BATCHES > timer.remaining:
+                break  # a search that does not end gives a far weaker bound than a smaller batch
             if best[0] < largest or relative_gap(value, bound) < gap_of_large:
                 most = max(_MOST_SCENARIOS // size, _BATCHES)
                 best = size, int(np.clip(timer.remaining / (_MARGIN * took), _BATCHES, most))
+            if size >= _LEAST_SCENARIOS and relative_gap(value, bound) < _NEGLIGIBLE:
+                break
             size *= 4 if 8 * took < seconds else 2
         return best
 
@@ -135,7 +141,8 @@ class _Batches:
                 break
             left = count - len(solved)
             # Where most searches end early, a hard one may take some of the time that they leave.
-            ends_early = 2 * sum(one.unproved <= _TIGHT for one in solved[-8:]) > len(solved[-8:])
+            ended = sum(one.unproved <= _TIGHT for one in solved[-8:])
+            ends_early = count > _LEAST_BATCHES and 2 * ended >= len(solved[-8:])
             seconds = timer.remaining * (min(_LONGEST, 1 + left / 5) if ends_early else 1) / left
             seconds = min(max(seconds - overrun, seconds / 2), timer.remaining)
             solved.append(last := self.solve(size, seconds))

@@ -25,6 +25,7 @@ BOUND_SHARE = 1 / 4  # of annealing's work, for each bound that needs no search
 # Sizes in jobs, where twice the scenarios count as two more jobs.
 _LIKELY_PROVED, _SELDOM_PROVED = 40, 50
 _MOST_SHARE_PER_TURN = 2
+_SLOW_DISPATCH_JOBS = 1000
 # The first bound by prices gets no more work than this, so that a huge instance soon anneals.
 _MOST_FIRST_PRICING = 5 * 10**7
 
@@ -89,10 +90,13 @@ class State:
 
 def dispatching(state: State) -> None:
     """Give the run its first orders and its first bound."""
-    first_floors(state.task)
-    offer_starts(state.task)
-    if state.task.n == 1:
-        state.run.prove()
+    run, task = state.run, state.task
+    # With thousands of jobs and a short limit, some time must be left for a better bound.
+    with run.phase(run.timer.remaining / 2 if task.n >= _SLOW_DISPATCH_JOBS else math.inf):
+        first_floors(task)
+        offer_starts(task)
+    if task.n == 1:
+        run.prove()
 
 
 def begin(run: Run) -> Task:
